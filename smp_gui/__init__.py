@@ -1,0 +1,21 @@
+"""Structured Markov processes and multi-server queues, solved by cyclic reduction. See docs/python.md."""
+
+from smp_gui.api import solve
+from smp_gui.errors import ModelError, SmpError, SolverError, UnstableError
+from smp_gui.files.models import load, parse, save
+from smp_gui.solver.passage import first_passage
+from smp_gui.solver.records import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "ModelError",
+    "Result",
+    "SmpError",
+    "SolverError",
+    "UnstableError",
+    "first_passage",
+    "load",
+    "parse",
+    "save",
+    "solve",
+]

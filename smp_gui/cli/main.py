@@ -1,0 +1,65 @@
+"""`smp-gui`: the arguments, and errors as messages with an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from smp_gui import __version__
+from smp_gui.cli import commands
+from smp_gui.errors import SmpError
+from smp_gui.model.options import METHODS, TOLERANCE
+
+_STATUS = "Exit status: 0 solved; 2 bad input or past a limit; 3 no stationary distribution; 4 no convergence or back end failure."
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console lacks π and ×
+    parsers = {"solve": _solve_parser}
+    chosen = parsers[words.pop(0)]() if words and words[0] in parsers else _window_parser()
+    parsed = chosen.parse_args(words)
+    try:
+        return parsed.command(parsed) or 0
+    except SmpError as error:
+        print(f"smp-gui: {error}", file=sys.stderr)
+        return error.status
+    except KeyboardInterrupt:
+        print("smp-gui: Cancelled.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        print(f"smp-gui: Unexpected {type(error).__name__}: {error}", file=sys.stderr)
+        return 4
+
+
+def _window_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "smp-gui",
+        description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
+        epilog="Commands, each with its own --help: solve.",
+    )
+    parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
+    parser.add_argument("--solve", action="store_true", help="start solving at once")
+    parser.add_argument("--version", action="version", version=f"smp-gui {__version__}")
+    parser.set_defaults(command=commands.window)
+    return parser
+
+
+def _solve_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("smp-gui solve", description="Solve a model.", epilog=_STATUS)
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file")
+    add("--json", action="store_true", help="print the whole result as one JSON object")
+    add("--levels", type=int, metavar="N", help="list levels 0 to N - 1 (default: until the tail is below 1e-12)")
+    add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
+    add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")
+    add("--no-shift", dest="shift", action="store_false", help="reduce without the shift")
+    add("--backend", default="classical", help="classical (default) or aer")
+    parser.set_defaults(command=commands.solve)
+    return parser

@@ -1,0 +1,27 @@
+"""The failures that a user is told about, each with its exit status."""
+
+
+class SmpError(Exception):
+    """A failure with a message for the user. `place` is the path in the model that it concerns, if any."""
+
+    status = 4
+
+    def __init__(self, message: str, place: tuple[object, ...] = ()) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+class ModelError(SmpError, ValueError):
+    """Bad input, or input past a stated limit."""
+
+    status = 2
+
+
+class UnstableError(SmpError):
+    """The model has no stationary distribution, or more than one."""
+
+    status = 3
+
+
+class SolverError(SmpError):
+    """The method did not converge, or the back end failed."""

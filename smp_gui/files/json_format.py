@@ -1,0 +1,103 @@
+"""The model file: JSON, format 1."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.model.chain import Chain, Row, block_name
+from smp_gui.model.fields import choice, matrix, members, number, plain, shown
+
+FORMAT = 1
+Draft = Chain
+"""A model that may be unfinished or invalid."""
+
+
+def loads(text: str) -> Any:
+    brackets = re.sub(r'"(?:[^"\\\n]++|\\.)*+"?|[^\[\]{}"]++', "", text)
+    codes = np.frombuffer(brackets.encode(), np.uint8)
+    depth = np.cumsum(np.where((codes == ord("[")) | (codes == ord("{")), np.int8(1), np.int8(-1)), dtype=np.int32)
+    limits.require(depth.max(initial=0), limits.NESTING, "The file's brackets nest {} deep")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        cause = "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg.lower()
+        raise ModelError(f"The file is not valid JSON at line {error.lineno}, column {error.colno}: {cause}.") from None
+
+
+def _integer(text: str) -> float:
+    return int(text) if len(text) < 19 else float(text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = {}
+    for key, value in pairs:
+        if key in found:
+            raise ModelError(f"The key {shown(key)} stands twice in one object; one of the two would be lost.")
+        found[key] = value
+    return found
+
+
+def draft(document: Any) -> Draft:
+    """The model in a JSON document. Its form is checked, but not yet its numbers."""
+    keys = {str(key).strip().lower(): value for key, value in document.items()} if isinstance(document, dict) else {}
+    if (version := number(keys.get("format", FORMAT), "The format")) != FORMAT:
+        raise ModelError(f"The file has format {version:g}, and this version reads format {FORMAT}; update smp-gui.")
+    found = members(document, ("format", "name", "time", "A", "B", "arrival_rate"), "the model")
+    name = str(found.get("name") or "")
+    if "A" not in found:
+        raise ModelError("The model has no blocks under 'A'.")
+    boundary = found.get("B") or []
+    if not isinstance(boundary, list):
+        raise ModelError('B must be a list with one object for each boundary level, such as [{"0": …, "1": …}].')
+    rate = found.get("arrival_rate")
+    return Chain(
+        _row(found["A"], None),
+        tuple(_row(row, level) for level, row in enumerate(boundary)),
+        choice(found.get("time", "discrete"), ("discrete", "continuous"), "a kind of time"),
+        name,
+        None if rate is None else number(rate, "The arrival_rate"),
+    )
+
+
+def _row(value: Any, level: int | None) -> Row:
+    name = "A" if level is None else f"B[{level}]"
+    if not isinstance(value, dict) or not value:
+        raise ModelError(f'{name} must be an object of blocks by change of level, such as {{"-1": …, "0": …}}.')
+    row = {}
+    for key, block in value.items():
+        if not re.fullmatch(r"[+-]?[0-9]{1,30}", plain(str(key))):
+            raise ModelError(f"The key {shown(key)} of {name} is not a change of level, such as -1, 0 or 2.")
+        if (jump := int(plain(str(key)))) in row:
+            raise ModelError(f"Block {block_name(level, jump)} stands twice.")
+        row[jump] = matrix(block, f"Block {block_name(level, jump)}", (level, jump))
+    return dict(sorted(row.items()))
+
+
+def document(model: Draft) -> dict[str, Any]:
+    def blocks(row: Row) -> dict[str, Any]:
+        return {str(jump): np.where(np.isfinite(row[jump]), row[jump], np.array(None)).tolist() for jump in sorted(row)}
+
+    parts = {
+        "format": FORMAT,
+        "name": model.name,
+        "time": model.time,
+        "arrival_rate": model.arrival_rate,
+        "A": blocks(model.A),
+        "B": [blocks(row) for row in model.B],
+    }
+    return {key: value for key, value in parts.items() if value not in (None, "", [])}
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with each row of numbers on a line of its own."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{json.dumps(key)}: {dumps(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)

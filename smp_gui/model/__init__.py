@@ -1,0 +1,1 @@
+"""Chains, queues, laws and options: frozen values, and the checks on them."""

@@ -1,0 +1,63 @@
+"""A structured Markov chain, as its blocks."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Row = Mapping[int, Array]
+"""The blocks of one level, by change of level. A missing key is a zero block."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Level i uses the row `B[i]` where there is one, and `A` otherwise. A jump below level 0 stops at level 0."""
+
+    A: Row
+    B: tuple[Row, ...] = ()
+    time: str = "discrete"
+    name: str = ""
+    arrival_rate: float | None = None
+
+    def row(self, level: int | None) -> Row:
+        """The blocks of a level; None stands for the repeating part."""
+        return self.A if level is None or level >= len(self.B) else self.B[level]
+
+    def rows(self) -> Iterator[tuple[int | None, Row]]:
+        yield None, self.A
+        yield from enumerate(self.B)
+
+    def phases(self, level: int | None = None) -> int:
+        return next((len(block) for block in self.row(level).values()), 0)
+
+    def shape(self, level: int | None, jump: int) -> tuple[int, int]:
+        """The size that a block must have."""
+        return self.phases(level), self.phases(None if level is None else max(level + jump, 0))
+
+    def reach(self) -> tuple[int, int]:
+        """The longest jumps down and up in the repeating part, each at least 1."""
+        jumps = [jump for jump, block in self.A.items() if block.any()]
+        return -min([-1, *jumps]), max([1, *jumps])
+
+    @property
+    def kind(self) -> str:
+        down, up = self.reach()
+        if down == 1:
+            return "QBD" if up == 1 else "M/G/1-type"
+        return "G/M/1-type" if up == 1 else "GI/G/1-type"
+
+    def series(self) -> Array:
+        """The repeating blocks as one array, the longest jump down first."""
+        down, up = self.reach()
+        blocks = np.zeros((down + up + 1, self.phases(), self.phases()))
+        for jump, block in self.A.items():
+            if -down <= jump <= up:
+                blocks[jump + down] = block
+        return blocks
+
+
+def block_name(level: int | None, jump: int) -> str:
+    return f"A[{jump}]" if level is None else f"B[{level}][{jump}]"

@@ -1,0 +1,99 @@
+"""Values as people write them, and JSON objects whose every key is accounted for."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model.chain import Array
+
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "⁄": "/", "\u200b": None, "\ufeff": None})
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""1,234 and 1.234, where the mark may be a decimal mark or may group thousands."""
+
+
+def plain(text: str) -> str:
+    """Without surrounding space and typographic signs."""
+    return text.translate(_SIGNS).strip()
+
+
+def to_number(text: str) -> float | None:
+    """A decimal number with a point or a comma, a fraction or a percentage; None for anything else."""
+    text = plain(text).replace(",", ".")
+    if text.endswith("%"):
+        text = text[:-1] + "/100"
+    parts = [part.strip() for part in text.split("/")]
+    if len(parts) > 2 or not all(_DECIMAL.fullmatch(part) for part in parts):
+        return None
+    top, bottom = (float(part.lower().replace("d", "e")) for part in [*parts, "1"][:2])
+    return top / bottom if bottom and math.isfinite(top / bottom) else None
+
+
+def shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def number(value: Any, what: str, place: tuple[object, ...] = ()) -> float:
+    """A JSON value as a number; null, an empty cell, is NaN."""
+    if value is None:
+        return math.nan
+    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+        return float(value) if not abs(value) > 1e308 else math.inf
+    if isinstance(value, str) and "," in value and THOUSANDS.fullmatch(value.strip()):
+        raise ModelError(f"{what} is {value!r}, where the comma could mark decimals or thousands; use a point.", place)
+    if isinstance(value, str) and (parsed := to_number(value)) is not None:
+        return parsed
+    raise ModelError(f"{what} is {shown(value)}, which is not a number or a fraction such as 1/3.", place)
+
+
+def matrix(value: Any, what: str, place: tuple[object, ...] = ()) -> Array:
+    rows = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(rows, list):
+        rows = [[rows]]
+    if not rows or not all(isinstance(row, list) and row for row in rows):
+        raise ModelError(f"{what} must be a list of rows, such as [[0.1, 0.2], [0.3, 0.4]].", place)
+    for index, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise ModelError(f"{what}, row {index} has {len(row)} entries, but row 1 has {len(rows[0])}.", place)
+    if set(map(type, chain.from_iterable(rows))) == {float}:
+        return np.array(rows)
+    return np.array(
+        [
+            [x if type(x) is float else number(x, f"{what}, row {i}, column {j}", place) for j, x in enumerate(row, 1)]
+            for i, row in enumerate(rows, 1)
+        ]
+    )
+
+
+def choice(word: object, known: Iterable[str], what: str, place: tuple[object, ...] = ()) -> str:
+    """The known word that is meant, in any letter case. Anything else is refused, with the likeliest word."""
+    names = {_key(name): name for name in known}
+    if isinstance(word, str) and _key(word) in names:
+        return names[_key(word)]
+    likely = difflib.get_close_matches(_key(str(word)[:60]), names, 1, 0.5)
+    hint = f"did you mean {names[likely[0]]!r}?" if likely else f"choose from {', '.join(names.values())}."
+    raise ModelError(f"{shown(word)} is not {what}; {hint}", place)
+
+
+def members(value: Any, known: Iterable[str], what: str, place: tuple[object, ...] = ()) -> dict[str, Any]:
+    """A JSON object with its keys spelt as in `known`."""
+    if not isinstance(value, dict):
+        raise ModelError(f"{what[0].upper()}{what[1:]} must be an object in braces, not {shown(value)}.", place)
+    found: dict[str, Any] = {}
+    for key, item in value.items():
+        name = choice(key, known, f"a key of {what}", place)
+        if name in found:
+            raise ModelError(f"The key {name!r} stands twice in {what}.", place)
+        found[name] = item
+    return found
+
+
+def _key(word: str) -> str:
+    return re.sub(r"[\s-]+", "_", word.strip().lower())

@@ -1,0 +1,19 @@
+"""The limits that docs/limits.md states. Each is checked before the memory is taken."""
+
+from smp_gui.errors import ModelError
+
+PHASES = 2_500
+JUMP = 100_000
+ENTRIES = 60_000_000
+SERVERS = 200_000
+LEVELS = 2_000_000
+FILE_BYTES = 256 * 2**20
+NESTING = 32
+QUBITS = 22
+
+
+def require(count: float, limit: int, what: str, remedy: str = "", place: tuple[object, ...] = ()) -> None:
+    """Refuse a count past its limit. `what` is the start of the sentence, with {} where the count goes."""
+    if count > limit:
+        shown = f"{int(count):,}" if count < 1e15 else f"about 1e{len(str(int(min(count, 1e300)))) - 1}"
+        raise ModelError(f"{what.replace('{}', shown)}; the limit is {limit:,}. {remedy}".strip(), place)

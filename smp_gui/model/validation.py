@@ -1,0 +1,160 @@
+"""Checks on a chain. A fault names its block, row and cause, and carries them as (level, jump, row, column)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.model.chain import Array, Chain, Row, block_name
+
+ROUNDING = 2e-3
+SILENT = 1e-9
+
+
+def checked(chain: Chain) -> tuple[Chain, list[str]]:
+    """The chain with rounding taken out of its row sums, and a warning where that mattered."""
+    chain = replace(chain, A=_arrays(None, chain.A), B=tuple(_arrays(*row) for row in enumerate(chain.B)))
+    if chain.time not in ("discrete", "continuous"):
+        raise ModelError(f"The time must be 'discrete' or 'continuous', not {chain.time!r}.")
+    if chain.arrival_rate is not None and not 0 < chain.arrival_rate < np.inf:
+        raise ModelError(f"The arrival_rate must be a positive number, not {chain.arrival_rate:g}.")
+    check_size(chain)
+    _check_shapes(chain)
+    rows, rounded = [], []
+    for level, row in chain.rows():
+        for jump, block in row.items():
+            _check_entries(chain, level, jump, block)
+        error = np.abs(row_errors(chain, level))
+        worst = int(np.argmax(error > ROUNDING + 1e-12 if error.max() > ROUNDING + 1e-12 else error))
+        if error[worst] > ROUNDING + 1e-12:
+            raise _row_sum_error(chain, level, worst)
+        if error[worst] > SILENT:
+            rounded.append((error[worst], f"row {worst + 1} of {_row_name(level)}"))
+        rows.append(balanced(chain, level))
+    warnings = []
+    if rounded:
+        error, where = max(rounded)
+        warnings = [f"Rows that were off by rounding were rescaled; the worst, {where}, by {error:.2g}."]
+    return replace(chain, A=rows[0], B=tuple(rows[1:])), warnings
+
+
+def row_sums(chain: Chain, level: int | None) -> Array:
+    return sum((block.sum(axis=1) for block in chain.row(level).values()), np.zeros(chain.phases(level)))
+
+
+def row_errors(chain: Chain, level: int | None) -> Array:
+    """How far each row is from its sum of 1 or, relative to the diagonal, of 0."""
+    sums = row_sums(chain, level)
+    if chain.time == "discrete":
+        return sums - 1
+    diagonal = np.abs(chain.row(level)[0].diagonal()) if 0 in chain.row(level) else np.zeros(len(sums))
+    return sums / np.where(diagonal > 0, diagonal, np.where(sums == 0, 1, np.abs(sums)))
+
+
+def balanced(chain: Chain, level: int | None) -> Row:
+    """A level's blocks with exact row sums: probabilities are rescaled, and the diagonal of rates is rebuilt."""
+    row = dict(chain.row(level))
+    if chain.time == "continuous":
+        return with_diagonal(row, 0.0)
+    sums = row_sums(chain, level)[:, None]
+    return {jump: block / np.where(sums > 0, sums, 1) for jump, block in row.items()}
+
+
+def with_diagonal(row: Row, total: float) -> Row:
+    """The blocks with the diagonal that makes each row sum to `total`."""
+    size = len(next(iter(row.values())))
+    blocks = {**row, 0: row[0].copy() if 0 in row else np.zeros((size, size))}
+    np.fill_diagonal(blocks[0], 0)
+    np.fill_diagonal(blocks[0], total - sum(block.sum(axis=1) for block in blocks.values()))
+    return blocks
+
+
+def check_size(chain: Chain) -> None:
+    entries = 0
+    for level, row in chain.rows():
+        if not row:
+            raise ModelError(f"There are no blocks in {_row_name(level)}.", (level,))
+        jump, size = max(row, key=abs), chain.phases(level)
+        limits.require(abs(jump), limits.JUMP, f"Block {block_name(level, jump)} jumps {{}} levels", place=(level, jump))
+        limits.require(size, limits.PHASES, f"There are {{}} phases in {_row_name(level)}", place=(level,))
+        lowest = min(0, *row) if level is None else max(min(0, *row), -level)
+        entries += (max(0, *row) - lowest + 1) * size * max(block.shape[1] for block in row.values())
+    limits.require(entries, limits.ENTRIES, "With the zero blocks between them, the blocks hold {} entries")
+    group = min(chain.reach())
+    remedy = "Shorten the jumps in one direction."
+    limits.require(group * chain.phases(), limits.PHASES, f"Grouping {group} levels gives {{}} phases", remedy)
+
+
+def _arrays(level: int | None, row: Row) -> Row:
+    blocks = {}
+    for jump, block in row.items():
+        try:
+            blocks[int(jump)] = array = np.asarray(block, dtype=float)
+        except (TypeError, ValueError):
+            raise ModelError(f"Block {block_name(level, jump)} is not a matrix of numbers.", (level,)) from None
+        if array.ndim != 2 or not array.size:
+            raise ModelError(f"Block {block_name(level, jump)} is not a matrix with rows and columns.", (level, jump))
+    return dict(sorted(blocks.items()))
+
+
+def _check_shapes(chain: Chain) -> None:
+    for level, row in chain.rows():
+        for jump, block in row.items():
+            if block.shape != (wanted := chain.shape(level, jump)):
+                raise ModelError(
+                    f"Block {block_name(level, jump)} has size {block.shape[0]}×{block.shape[1]}, but the phases "
+                    f"of the levels that it joins make it {wanted[0]}×{wanted[1]}.",
+                    (level, jump),
+                )
+    if any(block.any() for jump, block in chain.A.items() if jump < 0):
+        for level in range(max(len(chain.B) - chain.reach()[0], 0), len(chain.B)):
+            if chain.phases(level) != chain.phases():
+                raise ModelError(
+                    f"The A blocks, of size {chain.phases()}×{chain.phases()}, jump down to level {level}, which has "
+                    f"{chain.phases(level)} phases; add a boundary level with a rectangular block down.",
+                    (level,),
+                )
+
+
+def _check_entries(chain: Chain, level: int | None, jump: int, block: Array) -> None:
+    bad = ~((block >= 0) & (block < 1e150))
+    if chain.time == "continuous" and jump == 0:
+        np.fill_diagonal(bad, ~(np.abs(block.diagonal()) < 1e150))
+    if not bad.any():
+        return
+    i, j = (int(index) for index in np.argwhere(bad)[0])
+    if np.isnan(block[i, j]):
+        cause = "is empty or not a number"
+    elif abs(block[i, j]) >= 1e150:
+        cause = f"is too large ({block[i, j]:g})"
+    elif chain.time == "continuous":
+        cause = f"is negative ({block[i, j]:g}), which a rate may be only on the diagonal of block 0"
+    else:
+        hint = "; if these are rates, set the time to continuous" if jump == 0 and i == j else ""
+        cause = f"is negative ({block[i, j]:g}), which no probability can be{hint}"
+    raise ModelError(f"Block {block_name(level, jump)}, row {i + 1}, column {j + 1} {cause}.", (level, jump, i, j))
+
+
+def looks_transposed(chain: Chain) -> bool:
+    """Whether the columns of A have the sums that its rows lack."""
+    if len({size for block in chain.A.values() for size in block.shape}) != 1:
+        return False
+    turned = replace(chain, A={jump: block.T for jump, block in chain.A.items()})
+    return bool(np.abs(row_errors(turned, None)).max() <= ROUNDING < np.abs(row_errors(chain, None)).max())
+
+
+def _row_sum_error(chain: Chain, level: int | None, row: int) -> ModelError:
+    jumps = list(chain.row(level))
+    names = [block_name(level, jump) for jump in jumps]
+    blocks = " + ".join(names if len(names) <= 4 else [names[0], "…", names[-1]])
+    hint = "; the columns do, so transpose the blocks" if looks_transposed(chain) else ""
+    return ModelError(
+        f"Row {row + 1} of {blocks} sums to {row_sums(chain, level)[row]:.6g}, "
+        f"but each row must sum to {int(chain.time == 'discrete')}{hint}.",
+        (level, 0 if 0 in jumps else jumps[0], row),
+    )
+
+
+def _row_name(level: int | None) -> str:
+    return "A" if level is None else f"B[{level}]"

@@ -1,0 +1,1 @@
+"""Cyclic reduction on quantum circuits. The only package that imports Qiskit."""

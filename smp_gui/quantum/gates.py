@@ -1,0 +1,103 @@
+"""Multiplexed rotations, and the two things built from them: loading a state, and one unitary for each control value.
+
+Qubit lists start with the least significant. Qiskit's own state preparation and multiplexers drop small angles or the
+global phase, and both matter here.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate, UCRYGate, UCRZGate
+from scipy.linalg import cossin
+
+from smp_gui.model.chain import Array
+
+Qubits = Sequence[int]
+
+
+def rotate(circuit: QuantumCircuit, axis: str, angles: Array, target: int, controls: Qubits) -> None:
+    """Turn the target about y or z by angles[value of the controls]."""
+    angles, controls = _without_idle(angles, controls)
+    if not controls and angles[0]:
+        getattr(circuit, f"r{axis}")(float(angles[0]), target)
+    elif controls:
+        circuit.append((UCRYGate if axis == "y" else UCRZGate)(angles.tolist()), [target, *controls], copy=False)
+
+
+def _without_idle(values: Array, qubits: Qubits) -> tuple[Array, list[int]]:
+    """Drop the qubits on which the values do not depend: each halves the two-qubit gates."""
+    values, kept = values.reshape(-1), []
+    for qubit in qubits:
+        halves = values.reshape(-1, 2, 2 ** len(kept))
+        if np.array_equal(halves[:, 0], halves[:, 1]):
+            values = halves[:, 0].reshape(-1)
+        else:
+            kept.append(qubit)
+    return values, kept
+
+
+def load(circuit: QuantumCircuit, amplitudes: Array, qubits: Qubits) -> None:
+    """Take |0…0⟩ to a real unit vector, with a tree of RY rotations. The last layer sets the signs."""
+    amplitudes, used = amplitudes.reshape(-1), list(qubits[:1])
+    for qubit in qubits[1:]:
+        halves = amplitudes.reshape(-1, 2, 2 ** len(used))
+        if halves[:, 1].any():
+            used.append(qubit)
+        else:
+            amplitudes = halves[:, 0].reshape(-1)
+    layers = []
+    for _ in used:
+        layers.append(2 * np.arctan2(amplitudes[1::2], amplitudes[0::2]))
+        amplitudes = np.hypot(amplitudes[0::2], amplitudes[1::2])
+    for index in reversed(range(len(used))):
+        rotate(circuit, "y", layers[index], used[index], used[index + 1 :])
+
+
+class Multiplexer:
+    """Applies one unitary to the targets for each value of the controls, by cosine-sine decompositions.
+
+    Phases that commute with the next rotation are held back, so a run of unitaries ends in one diagonal: `finish`.
+    """
+
+    def __init__(self, circuit: QuantumCircuit, targets: Qubits, controls: Qubits) -> None:
+        self.circuit, self.qubits = circuit, [*targets, *controls]
+        self.phases = np.zeros(2 ** len(self.qubits))
+
+    def apply(self, unitaries: Array) -> None:
+        for bit, values in _factors(unitaries):
+            if bit is None:
+                self.phases = self.phases + values.reshape(-1)
+                continue
+            halves = self.phases.reshape(-1, 2, 2**bit)
+            others = self.qubits[:bit] + self.qubits[bit + 1 :]
+            rotate(self.circuit, "z", halves[:, 1] - halves[:, 0], self.qubits[bit], others)
+            rotate(self.circuit, "y", values, self.qubits[bit], others)
+            self.phases = np.repeat(halves.mean(axis=1, keepdims=True), 2, axis=1).reshape(-1)
+
+    def finish(self) -> None:
+        phases, qubits = _without_idle(self.phases, self.qubits)
+        if qubits:
+            self.circuit.append(DiagonalGate(np.exp(1j * phases).tolist()), qubits, copy=False)
+        else:
+            self.circuit.global_phase += phases[0]
+
+
+def _factors(unitaries: Array) -> Iterator[tuple[int | None, Array]]:
+    """In the order of application: (None, phases) for a diagonal, and (bit, angles) for a multiplexed RY."""
+    half = unitaries.shape[1] // 2
+    if half == 1:
+        (a, b), (c, d) = unitaries.transpose(1, 2, 0)
+        top, bottom = np.angle(a), np.angle(c)
+        yield None, np.stack([np.zeros(len(a)), np.angle(a * d - b * c) - top - bottom], axis=1)
+        yield 0, 2 * np.arctan2(np.abs(c), np.abs(a))
+        yield None, np.stack([top, bottom], axis=1)
+        return
+    cache: dict[bytes, tuple[Array, Array, Array]] = {}
+    for unitary in unitaries:
+        if (key := unitary.tobytes()) not in cache:
+            cache[key] = cossin(unitary, half, half, separate=True)
+    after, angles, before = (np.array(part) for part in zip(*(cache[unitary.tobytes()] for unitary in unitaries)))
+    yield from _factors(before.reshape(-1, half, half))
+    yield half.bit_length() - 1, 2 * angles
+    yield from _factors(after.reshape(-1, half, half))

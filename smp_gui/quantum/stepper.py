@@ -1,0 +1,86 @@
+"""Algorithms Q.1 and Q.3: the shared loop of cyclic reduction, with each step read from a circuit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_gui.errors import SolverError
+from smp_gui.model.chain import Array
+from smp_gui.model.options import Options
+from smp_gui.quantum import blueprint
+from smp_gui.quantum.blueprint import CircuitRun, bits, phase_bits
+from smp_gui.solver import growth
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.records import Report
+from smp_gui.solver.reduction import Passage, Stepper, reduce
+from smp_gui.solver.series import needed, norm, norms, resolvent
+
+
+class CircuitStepper(Stepper):
+    """Reads exact amplitudes from Aer, which no device can do."""
+
+    name = "quantum cyclic reduction"
+
+    def __init__(self, equation: Equation, options: Options, report: Report) -> None:
+        super().__init__(equation, options.shift)
+        self.options, self.report, self.size = options, report, equation.blocks.shape[1]
+        self.balanced, self.index, self.tiny = False, 0, 1e-15
+
+    def qubits(self, levels: int) -> int:
+        return 2 * phase_bits(self.size) + bits(levels) + 4 + (self.options.value_bits or 0)
+
+    def levels(self, phi: Array, hat: Array) -> tuple[int, int]:
+        """The coefficients that the step will have, and the power of two that holds them."""
+        least = 1 << bits(max(len(phi) // 2 + 1, 3))
+        blueprint.require_room(self.qubits(least), self.size, least)
+        length = blueprint.degree(phi, hat, self.tiny)
+        blueprint.require_room(self.qubits(1 << bits(length)), self.size, 1 << bits(length))
+        return length, 1 << bits(length)
+
+    def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
+        self.index += 1
+        length, levels = self.levels(phi, hat)
+        self.report(f"Step {self.index}: {self.qubits(levels)} qubits on {self.options.backend}")
+        phi, hat = self.run(phi, hat, length, levels)
+        if not self.equation.recurrent and not self.shift:  # here φ̂ does not vanish, but the power of G does
+            self.power = min(2 * norm(resolvent(phi[1]) @ phi[0]), 1.0)
+        return phi, hat
+
+    def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
+        from smp_gui.quantum.simulator import amplitudes
+
+        plan = blueprint.whole_step(phi, hat, levels, self.options.value_bits)
+        state = amplitudes(plan)
+        if self.options.amplify:
+            plan = blueprint.with_rounds(plan, float(np.sum(np.abs(state[:, :, 0]) ** 2)), self.options.amplify)
+            state = amplitudes(plan) if plan.rounds else state
+        passed = state[0, 0, 0, 0].real
+        self.circuits = (CircuitRun("All columns", plan, float(np.sum(passed**2)), passed.reshape(-1) ** 2),)
+        series = plan.scale * passed[: self.size, :, :length, : self.size].transpose(1, 2, 3, 0)
+        # Amplitudes carry rounding in proportion to the whole state; what lies below that is no part of the series.
+        noise = 4e-16 * abs(plan.scale) * self.size**0.5
+        phi, hat = (part[: max(needed(norms(part) > noise, 0), least)] for part, least in zip(series, (3, 2)))
+        self.floor = 4 * noise * len(hat)
+        return phi, hat
+
+    def settled(self, before: Array, after: Array, measure: float, tolerance: float) -> bool:
+        return measure <= max(tolerance, self.floor)
+
+    def finish(self, hat: Array, iterations: int, measure: float) -> Passage:
+        passage = super().finish(hat, iterations, measure)
+        if self.options.value_bits:
+            note = f"f₁ was rounded to {self.options.value_bits} bits, so G is off by up to about {passage.error_bound:.1g}."
+        elif self.options.tolerance > 1e-13:
+            note = f"The iteration stopped at the tolerance of {self.options.tolerance:g}, so G is that approximate."
+        elif not passage.residual <= 1e-8:
+            raise SolverError(f"Rounding in the circuits left a residual of {passage.residual:.1g}; try the shift.")
+        elif (passage.error_bound or 0) > 1e-9:
+            note = f"Rounding in the circuits may leave G off by up to {passage.error_bound:.1g}."
+        else:
+            return passage
+        return replace(passage, approximations=[note])
+
+
+def solve_on_circuits(equation: Equation, options: Options, report: Report) -> Passage:
+    stepper = CircuitStepper(equation, options, report)
+    return reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))

@@ -1,0 +1,129 @@
+"""The stationary distribution over all levels: Ramaswami's recursion, and closed forms for what is not listed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from smp_gui.model import limits
+from smp_gui.model.chain import Array, Chain
+from smp_gui.solver.boundary import solve_boundary
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.ladder import Ladder
+from smp_gui.solver.markov import class_vectors, sojourn
+from smp_gui.solver.roots import find_root
+from smp_gui.solver.series import from_above
+
+SMALL_TAIL, FEWEST_LEVELS, MOST_PAST_BOUNDARY = 1e-12, 50, 10_000
+
+
+class Distribution:
+    """`low` is π on the levels up to the first that uses A. Beyond them, πₙ = inflowₙ + Σ πₙ₋ₖ Rₖ."""
+
+    def __init__(self, chain: Chain, ladder: Ladder, drift: Drift | None) -> None:
+        """`drift` lends its accuracy near saturation; pass None where G is approximate and does not agree with it."""
+        boundary = solve_boundary(chain, ladder.descent)
+        self.size = size = chain.phases()
+        self.ascent = ladder.ascent.reshape(size, -1, size).transpose(1, 0, 2)
+        self.total_visits = _total_visits(self.ascent.sum(axis=0), ladder, drift)
+        inflow = boundary.inflow @ ladder.stay
+        above = inflow.sum(axis=0) @ self.total_visits
+        mass = np.concatenate(boundary.pi).sum() + above.sum()
+        self.low = [vector / mass for vector in boundary.pi]
+        self.inflow, self.above = inflow / mass, above / mass
+        self._high = np.zeros((0, size))
+
+    @cached_property
+    def low_probability(self) -> Array:
+        return np.add.reduceat(np.concatenate(self.low), np.cumsum([0, *map(len, self.low[:-1])]))
+
+    def mean_above(self, floor: int = 0) -> float:
+        """E[max(level − floor, 0)], for a floor among the low levels."""
+        top = len(self.low) - 1
+        steps = np.tensordot(np.arange(1, len(self.ascent) + 1), self.ascent, 1)
+        excess = (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ steps) @ self.total_visits
+        low = np.arange(top + 1 - floor) @ self.low_probability[floor:]
+        return float(low + (top - floor) * self.above.sum() + excess.sum())
+
+    def high(self, count: int) -> Array:
+        """π on the first `count` levels after the low ones."""
+        done, size, depth = len(self._high), self.size, len(self.ascent)
+        if count > done:
+            limits.require(count * size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels.")
+            pi = np.zeros((count, size))
+            pi[: len(self.inflow)] = self.inflow[:count]
+            pi[:done] = self._high
+            flat, stack = pi.reshape(-1), self.ascent[::-1].reshape(-1, size)
+            for level in range(max(done, 1), count):
+                if level < depth:
+                    pi[level] += flat[: level * size] @ stack[-level * size :]
+                else:
+                    pi[level] += flat[(level - depth) * size : level * size] @ stack
+            self._high = pi
+        return self._high[:count]
+
+    def beyond(self, count: int) -> Array:
+        """By phase, the probability of all levels after those `count`."""
+        recent = self.high(count)[::-1][: len(self.ascent)]
+        crossing = np.einsum("ki,kij->j", recent, self._ascent_from_above[: len(recent)])
+        return (self.inflow[count:].sum(axis=0) + crossing) @ self.total_visits
+
+    @cached_property
+    def _ascent_from_above(self) -> Array:
+        return from_above(self.ascent)
+
+    def listing(self, levels: int | None) -> tuple[list[Array], Array, Array]:
+        """π, the level's probability and P[level > k], on `levels` levels or until the tail is small."""
+        top = len(self.low)
+        count = max((levels or FEWEST_LEVELS) - top, 0)
+        while levels is None and count < MOST_PAST_BOUNDARY - 1 and self.beyond(count).sum() >= SMALL_TAIL:
+            count = min(2 * count + 16, MOST_PAST_BOUNDARY - 1)
+        high = self.high(count)
+        probability = np.concatenate([self.low_probability, high.sum(axis=1)])
+        tail = np.minimum(from_above(np.append(probability[1:], self.beyond(count).sum())), 1)
+        levels = levels or listed_by_default(tail)
+        return [*self.low, *high][:levels], probability[:levels], tail[:levels]
+
+    def decay_rate(self) -> float:
+        """The z at which Σ Rₖ z⁻ᵏ, on the phases that far levels visit, has spectral radius 1."""
+        used = np.flatnonzero((self.above > 0) & self.ascent.any(axis=(0, 2)))
+        ascent = self.ascent[:, used][:, :, used]
+        total = _radius(ascent.sum(axis=0)) if len(used) else 0.0
+        if len(ascent) == 1 or not 0 < total < 1:
+            return min(total, 1.0)
+        sizes = ascent.max(axis=(1, 2))
+        jumps = np.flatnonzero(sizes) + 1
+        shapes, logs = ascent[jumps - 1] / sizes[jumps - 1, None, None], np.log(sizes[jumps - 1])
+
+        def log_radius(t: float) -> float:
+            weights = logs + t * jumps
+            radius = _radius(np.tensordot(np.exp(weights - weights.max()), shapes, 1))
+            return float(weights.max() + np.log(radius + 1e-300))
+
+        return float(np.exp(-find_root(log_radius, -np.log(total) / len(ascent), -np.log(total))))
+
+
+def listed_by_default(tail: Array) -> int:
+    return max(int(np.count_nonzero(tail >= SMALL_TAIL)) + 1, FEWEST_LEVELS)
+
+
+def _total_visits(r: Array, ladder: Ladder, drift: Drift | None) -> Array:
+    """(I − ΣRₖ)⁻¹. The factorisation gives α(I − ΣRₖ) from the drift, so that this too needs no subtraction."""
+    size = len(r)
+    if drift is not None and len(drift.alpha) == 1 and drift.alpha.min() > 1e-100:
+        falls = ladder.descent.reshape(size, -1, size)
+        if len(landing := class_vectors(falls.sum(axis=1))) == 1:
+            depth = landing[0] @ falls.sum(axis=2) @ np.arange(falls.shape[1], 0, -1)
+            slack, alpha = -drift.value / depth * landing[0] @ ladder.stay, drift.alpha[0]
+            return sojourn(r.T * alpha, slack).T * alpha
+    return np.maximum(np.linalg.inv(np.eye(size) - r), 0)
+
+
+def _radius(matrix: Array) -> float:
+    if len(matrix) > 200:
+        from scipy.sparse.linalg import ArpackError, eigs
+
+        try:
+            return float(abs(eigs(matrix, 1, which="LR", v0=np.ones(len(matrix)), ncv=40, maxiter=20)[0][0]))
+        except ArpackError:
+            pass
+    return float(np.abs(np.linalg.eigvals(matrix)).max())

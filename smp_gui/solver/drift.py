@@ -1,0 +1,52 @@
+"""The mean change of level, which decides whether a stationary distribution exists."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_gui.errors import UnstableError
+from smp_gui.model.chain import Array
+from smp_gui.solver.markov import class_vectors
+
+_ROUNDING = 16 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class Drift:
+    """For each closed class of phases: its stationary vector α, and its mean rates of rising and falling."""
+
+    alpha: Array
+    rise: Array
+    fall: Array
+
+    @classmethod
+    def of(cls, blocks: Array, down: int) -> "Drift":
+        """`blocks` starts with the jump of `down` levels down."""
+        alpha = class_vectors(blocks.sum(axis=0))
+        flows = blocks.sum(axis=2) @ alpha.T * np.abs(np.arange(len(blocks)) - down)[:, None]
+        return cls(alpha, flows[down + 1 :].sum(axis=0), flows[:down].sum(axis=0))
+
+    @property
+    def values(self) -> Array:
+        """The drifts, with 0 where the rounding of the entries could explain all of it."""
+        drift = self.rise - self.fall
+        return np.where(np.abs(drift) <= _ROUNDING * self.fall, 0.0, drift)
+
+    @property
+    def value(self) -> float:
+        return float(self.values.max())
+
+    def require_stable(self) -> None:
+        if self.value < 0:
+            return
+        worst = self.alpha[np.argmax(self.values)]
+        where = f" in the closed class of {name_phases(np.flatnonzero(worst))}" if len(self.alpha) > 1 else ""
+        cause = f"{self.value:+.6g}{where}, so the level grows without bound"
+        if self.value == 0:
+            cause = f"0 to within rounding{where}, so nothing pulls the level back"
+        raise UnstableError(f"The chain has no stationary distribution: its drift is {cause}. It must be negative.")
+
+
+def name_phases(phases: Array) -> str:
+    shown = ", ".join(str(phase + 1) for phase in phases[:8]) + (", …" if len(phases) > 8 else "")
+    return f"phase{'s' * (len(phases) > 1)} {shown}"

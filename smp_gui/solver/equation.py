@@ -1,0 +1,76 @@
+"""The matrix equation G = Σ blocks[j] Gʲ, and its shifted form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+from smp_gui.solver.series import evaluate, flushed, from_above, norm
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Non-negative blocks, the step down first.
+
+    `recurrent`: G is stochastic. `stochastic`: the blocks' rows sum to 1.
+    `left`: a left fixed vector of the blocks' sum that belongs to a class which drifts up, if there is one.
+    """
+
+    blocks: Array
+    recurrent: bool = True
+    stochastic: bool = True
+    left: Array | None = None
+
+    def weights(self) -> Array:
+        """The u of Q = 1uᵀ. It is a guess at a row of G, so it keeps the zero columns of the step down."""
+        columns = self.blocks[0].sum(axis=0)
+        return columns / (columns.sum() or 1)
+
+    def shifted(self, length: int | None = None) -> Array:
+        """The first `length` blocks, with the root 1 moved to 0 (Algorithm Q.3), or to ∞ where the drift is up."""
+        blocks = self.blocks[:length].copy()
+        if self.recurrent:
+            sums = self.blocks @ np.ones(blocks.shape[2])
+            above = np.concatenate([-sums[:1], from_above(sums)[2:], np.zeros_like(sums[:1])])
+            blocks += above[: len(blocks), :, None] * self.weights()
+        elif self.left is not None:
+            flows = self.left @ self.blocks
+            blocks[1] += flows[0]
+            blocks[2:] -= from_above(flows)[2 : len(blocks), None, :]
+        return blocks
+
+    def unshift(self, solution: Array) -> Array:
+        return solution + self.weights() if self.recurrent else solution
+
+    def image(self, g: Array) -> Array:
+        """Σ blocks[j] gʲ."""
+        blocks, power, length = self.blocks, g, 1
+        # Once the powers have equal rows they no longer change, and the far blocks act through their row sums.
+        while self.recurrent and len(blocks) > 24 and 2 * length < len(blocks):
+            if norm(power - power[0]) < 1e-15:
+                return evaluate(blocks[:length], g) + np.outer(blocks[length:].sum(axis=(0, 2)), power[0])
+            power, length = flushed(power @ power), 2 * length
+        return evaluate(blocks, g)
+
+    def residual(self, g: Array) -> float:
+        return norm(self.image(g) - g)
+
+    def support(self) -> Array:
+        """Where G is not zero, from the blocks' zeros alone."""
+        links = (self.blocks > 0).astype(float)
+        support = links[0]
+        while True:
+            stay = _any_path(links[1:], support) + np.eye(len(support))
+            for _ in range(len(support).bit_length()):
+                stay = np.sign(stay @ stay)
+            grown = np.sign(stay @ links[0])
+            if np.array_equal(grown, support):
+                return support > 0
+            support = grown
+
+
+def _any_path(links: Array, step: Array) -> Array:
+    paths = links[-1]
+    for block in links[-2::-1]:
+        paths = np.sign(block + paths @ step)
+    return paths

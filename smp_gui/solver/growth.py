@@ -1,0 +1,90 @@
+"""How errors grow: a run's distance from the exact sequence, beside Theorems 3.1 to 3.3 of the paper.
+
+The exact sequence is computed alongside, in extended precision, and never feeds the run.
+"""
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+from smp_gui.solver.records import Growth
+from smp_gui.solver.series import needed, norm, norms, padded, star_norm
+
+Pair = tuple[Array, Array]
+PRECISION = float(np.finfo(np.longdouble).eps)
+
+
+def affordable(blocks: Array) -> bool:
+    """Extended precision has no BLAS, so only small models are tracked."""
+    return len(blocks) * blocks.shape[1] ** 3 <= 40_000 and len(blocks) <= 256
+
+
+class Tracker:
+    def __init__(self, phi: Array, shifted: bool) -> None:
+        self.shifted = shifted
+        self.exact: Pair = (phi.astype(np.longdouble), phi[1:].astype(np.longdouble))
+        self.run = self.exact
+        self.predicted: Pair = (np.zeros_like(phi), np.zeros_like(phi[1:]))
+        self.worst_local = 0.0
+        self.gains: list[float] = []
+
+    def measure(self, phi: Array, hat: Array) -> Growth:
+        """Take the series that the run has just produced."""
+        local = _minus((phi, hat), ExactStep(self.run).result)
+        step = ExactStep(self.exact)
+        carried = step.derivative(self.predicted)
+        self.predicted = _minus(carried, (-local[0], -local[1]))
+        self.exact, self.run = step.result, (phi, hat)
+        self.worst_local = max(self.worst_local, _size(local))
+        self.gains.append(step.gain(self.shifted))
+        # υ(1 + γₙ + γₙ₋₁γₙ + …): the first inequality of Theorems 3.2 and 3.3, with this run's own υ and γ.
+        bound = self.worst_local * (1 + float(np.cumprod(self.gains[:0:-1]).sum()))
+        return Growth(_size(local), _size(_minus(self.run, self.exact)), _size(self.predicted), bound)
+
+
+class ExactStep:
+    """One step at the roots of unity, in the precision of its input, and the step's derivative."""
+
+    def __init__(self, series: Pair, precision: type = np.longdouble) -> None:
+        phi, hat = (part.astype(precision) for part in series)  # type: ignore[var-annotated]
+        self.points = 2 << (max(len(phi), len(hat)) - 1).bit_length()
+        self.noise = 8 * float(np.finfo(precision).eps)
+        identity = np.eye(phi.shape[1])
+        while True:
+            even, odd, hat_even, hat_odd = self._sample((phi, hat))
+            stay = np.linalg.inv(identity - odd.astype(complex))
+            stay = stay + stay @ (identity - (identity - odd) @ stay)  # Newton's step supplies the further digits
+            self.w, self.v, self.hat_v = stay @ even, even @ stay, hat_odd @ stay
+            self.result = self._series(odd, even @ self.w, hat_even + hat_odd @ self.w)
+            if max(map(len, self.result)) <= 0.75 * self.points or self.points >= 4096:
+                break
+            self.points *= 2
+
+    def derivative(self, error: Pair) -> Pair:
+        """Theorem 3.1, with the formula for φ̂ that the corrected step implies."""
+        even, odd, hat_even, hat_odd = self._sample(error)
+        inner = even + odd @ self.w
+        return self._series(odd, even @ self.w + self.v @ inner, hat_even + hat_odd @ self.w + self.hat_v @ inner)
+
+    def gain(self, shifted: bool) -> float:
+        """γₙ. With the shift, the largest norm of V, V̂ and W stands for the θσ^(2ⁿ) that bounds them."""
+        if not shifted:
+            return 2 * (1 + norm(self.v[0]))
+        return (1 + max(star_norm(np.fft.irfft(x, self.points, axis=0)) for x in (self.v, self.hat_v, self.w))) ** 2
+
+    def _sample(self, series: Pair) -> list[Array]:
+        return [np.fft.rfft(part[start::2], self.points, axis=0) for part in series for start in (0, 1)]
+
+    def _series(self, odd: Array, product: Array, hat: Array) -> Pair:
+        odd, product, hat = (np.fft.irfft(x, self.points, axis=0) for x in (odd, product, hat))
+        phi = np.roll(odd, 1, axis=0) + product
+        floor = self.noise * max(star_norm(phi), star_norm(hat))
+        return phi[: max(needed(norms(phi) > floor, 0), 3)], hat[: max(needed(norms(hat) > floor, 0), 2)]
+
+
+def _minus(left: Pair, right: Pair) -> Pair:
+    phi, hat = (padded(a, max(len(a), len(b))) - padded(b, max(len(a), len(b))) for a, b in zip(left, right))
+    return phi, hat
+
+
+def _size(error: Pair) -> float:
+    return max(star_norm(error[0]), star_norm(error[1]))

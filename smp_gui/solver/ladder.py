@@ -1,0 +1,95 @@
+"""From the repeating blocks of any class to the first passage downwards, which is all that π needs.
+
+An M/G/1-type chain gives it directly as G. A G/M/1-type chain is reversed in time, which makes it M/G/1-type and
+exchanges G and R. Jumps of several levels both ways are grouped in the shorter direction.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.markov import sojourn
+from smp_gui.solver.reduction import Passage
+from smp_gui.solver.regroup import grouped
+from smp_gui.solver.series import flushed
+
+
+def fold(row: Array, descent: Array, keep: int) -> Array:
+    """Send what lands beyond the first `keep` columns of a wide row down by `descent`, from the top, in place."""
+    size, span = descent.shape
+    for start in range(row.shape[-1] - size, keep - 1, -size):
+        row[..., start - span : start] += row[..., start : start + size] @ descent
+    return row
+
+
+def side_by_side(blocks: Array) -> Array:
+    return np.concatenate(list(blocks), axis=1)
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """`descent` is [… G₂ G₁], where Gₖ says that the first level below the start is k lower.
+
+    `stay` is the time at a level before the descent. `ascent` is [R₁ R₂ …], so that πₙ = Σ πₙ₋ₖ Rₖ.
+    """
+
+    descent: Array
+    stay: Array
+    ascent: Array
+
+    @classmethod
+    def of(cls, blocks: Array, descent: Array) -> "Ladder":
+        size, span = descent.shape
+        row = fold(side_by_side(blocks), descent, span + size)
+        stay = sojourn(row[:, span : span + size], row[:, :span].sum(axis=1))
+        return cls(descent, stay, (row[:, span + size :].reshape(-1, size) @ stay).reshape(size, -1))
+
+
+class Reduced:
+    """The M/G/1-type equation behind a chain's repeating blocks, and the way back from its solution."""
+
+    def __init__(self, blocks: Array, down: int, drift: Drift) -> None:
+        up, self.size = len(blocks) - down - 1, blocks.shape[1]
+        # Without its self-loops the chain has the same G, rates and probabilities look alike, and nothing cancels.
+        jumps = blocks.copy()
+        np.fill_diagonal(jumps[down], 0)
+        self.rates = jumps.sum(axis=(0, 2))
+        jumps /= self.rates[:, None]
+        self.reversed, self.group = down > up, min(down, up)
+        self.scale = np.ones(self.size)
+        if not self.reversed:
+            self.jumps = jumps
+            self.equation = Equation(grouped(jumps, down, down))
+            return
+        alpha = drift.alpha.sum(axis=0) * self.rates
+        stochastic = alpha.min() > 1e-100 * alpha.max()
+        if stochastic:
+            self.scale = alpha / alpha.sum()
+        self.jumps = np.ascontiguousarray(jumps[::-1].transpose(0, 2, 1) * self.scale / self.scale[:, None])
+        left = np.tile(self.scale, up)
+        self.equation = Equation(grouped(self.jumps, up, up), False, bool(stochastic), left / left.sum())
+
+    def matrix(self, passage: Passage) -> Array:
+        """The solution in the user's terms: G, or R where the chain was reversed."""
+        if not self.reversed:
+            return passage.G
+        weights = np.tile(self.scale / self.rates, self.group)
+        return passage.G.T * weights / weights[:, None]
+
+    def descent(self, passage: Passage) -> Array:
+        """[… G₂ G₁], non-negative and with rows that sum to 1."""
+        g = passage.G
+        if not passage.entrywise and (passage.approximations or g.min() < 1e-12):
+            g = np.where(self.equation.support(), np.maximum(g, 1e-300), 0)
+        descent = g[: self.size]
+        if self.reversed:
+            span = descent.shape[1]
+            row = fold(side_by_side(self.jumps), descent, span + self.size)
+            moves = row[:, span:].reshape(self.size, -1, self.size).transpose(2, 1, 0)
+            moves = moves * self.scale / self.scale[:, None, None]
+            falls = moves[:, :0:-1].reshape(self.size, -1)
+            descent = sojourn(moves[:, 0], falls.sum(axis=1)) @ falls
+        return flushed(descent / descent.sum(axis=1, keepdims=True))

@@ -1,0 +1,109 @@
+"""Choosing a method for G, checking its answer, and falling back on a safer one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from smp_gui.errors import SolverError
+from smp_gui.model.chain import Array
+from smp_gui.model.options import Options
+from smp_gui.solver import growth, iterations
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.records import Report
+from smp_gui.solver.reduction import Passage, Stepper, reduce
+from smp_gui.solver.series import evaluate, norm, star_norm
+
+Solver = Callable[[Equation], Passage]
+_CAREFUL_FLOPS = 3e9  # of blocks² × M³; past this, the subtraction-free method would take minutes
+
+
+def solve_equation(equation: Equation, options: Options, report: Report, entrywise: bool = True) -> Passage:
+    """G by the fastest method that passes its checks. With `entrywise`, small entries must be right too."""
+    track = options.track_errors and growth.affordable(equation.blocks)
+    if options.inject:
+        return reduce(Faulty(equation, options), options.tolerance, report, track)
+    loose = options.tolerance > 1e-13
+    allowed = max(100 * options.tolerance, 5e-14 if options.method == "auto" else 1e-12)
+    entrywise = entrywise and not loose and options.method == "auto"
+    size, length = equation.blocks.shape[1], len(equation.blocks)
+    failure, steps = "", 0
+    for attempt in _attempts(equation, options, report, track, entrywise):
+        try:
+            with np.errstate(all="ignore"):
+                passage = attempt()
+        except (SolverError, np.linalg.LinAlgError) as error:
+            failure = failure or str(error)
+            continue
+        steps += passage.iterations
+        mass = float(np.abs(passage.G.sum(axis=1) - 1).max()) if equation.recurrent else 0.0
+        if not (passage.residual <= allowed + 1e-16 * size and (loose or mass <= 10 * allowed)):
+            failure = failure or f"The residual of {passage.method} stayed at {max(passage.residual, mass):.1g}."
+            continue
+        notes = []
+        if entrywise and not passage.entrywise:
+            if (g := _right_in_every_entry(equation, passage.G)) is not None:
+                passage = replace(passage, G=g, entrywise=True)
+            elif length**2 * size**3 <= _CAREFUL_FLOPS or length == 3:
+                continue
+            else:
+                notes = ["Entries of G below 1e-16 are right only to 1e-16, so very far tails may be off."]
+        if loose:
+            notes = [f"The iteration stopped at the tolerance of {options.tolerance:g}, so G is that approximate."]
+        warnings = [f"{failure} A safer method took over."] if failure and options.method != "auto" else []
+        return replace(passage, iterations=steps, approximations=notes, warnings=warnings)
+    raise SolverError(f"No method reached the tolerance. {failure}")
+
+
+def _attempts(
+    equation: Equation, options: Options, report: Report, track: bool, entrywise: bool
+) -> Iterator[Callable[[], Passage]]:
+    run = partial(reduce, tolerance=options.tolerance, report=report, track=track)
+    blocks = equation.blocks
+    if options.method in iterations.METHODS:
+        yield partial(iterations.iterate, equation, options, report)
+    # Large sparse blocks give a G with entries over many decades, which the shift would blur.
+    elif not (entrywise and len(blocks) <= 8 and blocks.shape[1] >= 64 and (blocks > 0).mean() < 0.05):
+        if options.shift or not entrywise:
+            stepper = Stepper(equation, options.shift, cut=not track)
+            yield partial(run, stepper)
+            if stepper.keep:
+                yield partial(run, Stepper(equation, options.shift))
+    yield partial(run, Stepper(equation, shift=False, entrywise=True))
+
+
+def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:
+    """G, cleared of rounding where it is zero, if each entry satisfies the equation to 12 digits."""
+    support = equation.support() if g.min() < 1e-12 else np.ones(g.shape, bool)
+    g = np.where(support, g, 0)
+    if not (g[support] > 0).all():
+        return None
+    image = evaluate(equation.blocks, g) if g.min() < 1e-4 else equation.image(g)
+    return g if np.all(np.abs(image - g) <= 1e-12 * g) else None
+
+
+class Faulty(Stepper):
+    """Classical steps that each add a random error of a chosen size, to show how errors grow."""
+
+    def __init__(self, equation: Equation, options: Options) -> None:
+        super().__init__(equation, options.shift)
+        self.balanced = False
+        self.size, self.random = options.inject, np.random.default_rng(options.seed or 0)
+
+    def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
+        phi, hat = (part.copy() for part in super().step(phi, hat))
+        for part in (phi[:3], hat[:2]):
+            error = self.random.random(part.shape)
+            # Mass is taken away: added mass could push a chain near saturation past it.
+            part -= self.size * error / star_norm(error)
+        return phi, hat
+
+    def settled(self, before: Array, after: Array, measure: float, tolerance: float) -> bool:
+        return measure <= max(tolerance, 2 * self.size)
+
+    def finish(self, hat: Array, iterations: int, measure: float) -> Passage:
+        passage = super().finish(hat, iterations, measure)
+        error = norm(passage.G - reduce(Stepper(self.equation, False, entrywise=True), 1e-15, lambda _: None).G)
+        note = f"An error of {self.size:g} was injected at every step, which left G off by {error:.1g}."
+        return replace(passage, error_bound=None, error_estimate=error, approximations=[note])

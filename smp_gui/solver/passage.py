@@ -1,0 +1,47 @@
+"""G from bare blocks."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.model.chain import Array, Chain
+from smp_gui.model.options import TOLERANCE, Options
+from smp_gui.model.validation import checked
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.methods import solve_equation
+from smp_gui.solver.records import ignore
+from smp_gui.solver.series import padded
+
+
+def first_passage(blocks: ArrayLike, *, method: str = "auto", tolerance: float = TOLERANCE, shift: bool = True) -> Array:
+    """The minimal non-negative solution of G = Σ blocks[j] Gʲ, in discrete time and with the step down first.
+
+    `blocks` has shape (d + 1, M, M). Where the drift is positive, the rows of G sum to less than 1. G is right in
+    norm; `solve` also keeps the digits of its very small entries. Raises ModelError for blocks that are not
+    probabilities, and SolverError where no method reaches the tolerance.
+    """
+    options = Options(method=method, tolerance=tolerance, shift=shift)
+    series = _series(blocks)
+    sums = series @ np.ones(series.shape[2])
+    if not (series.min() >= 0 and np.abs(sums.sum(axis=0) - 1).max() < 1e-14):
+        chain, _ = checked(Chain(dict(enumerate(series, -1))))
+        series = np.array(list(chain.A.values()))
+    equation = Equation(series)
+    if (np.arange(-1, len(series) - 1) @ sums).max() >= 0:
+        drift = Drift.of(series, 1)
+        if drift.value > 0 or not drift.fall.all():
+            equation = Equation(series, False, True, drift.alpha[np.argmax(drift.values)] if drift.value > 0 else None)
+    return np.maximum(solve_equation(equation, options, ignore, entrywise=False).G, 0)
+
+
+def _series(blocks: ArrayLike) -> Array:
+    try:
+        series = np.asarray(blocks, dtype=float)
+    except (TypeError, ValueError):
+        raise ModelError("The blocks must be matrices of numbers, all of one size.") from None
+    if series.ndim != 3 or series.shape[1] != series.shape[2] or not series.size:
+        raise ModelError(f"The blocks must have the shape (d + 1, M, M), not {series.shape}.")
+    limits.require(series.shape[1], limits.PHASES, "The blocks have {} phases")
+    return series if len(series) >= 3 else padded(series, 3)

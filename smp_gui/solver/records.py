@@ -1,0 +1,86 @@
+"""What a running solve reports, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The errors of one step in the series norm, and what the paper's theorems make of them."""
+
+    local: float
+    total: float
+    predicted: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """One finished step. `measure` is what the stopping rule compares with the tolerance."""
+
+    method: str
+    index: int
+    measure: float
+    blocks: int
+    growth: Growth | None = None
+    circuits: tuple[Any, ...] = ()
+
+
+Report = Callable[[Any], None]
+"""Receives each Step as it is finished and, as text, what a long wait is for."""
+
+
+def ignore(event: object) -> None:
+    """The Report of a caller that does not watch."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A solved model. docs/results.md defines each attribute; those that do not apply are None."""
+
+    kind: str
+    method: str
+    backend: str
+    iterations: int
+    residual: float
+    error_bound: float | None = None
+    error_estimate: float | None = None
+    drift: float
+    decay_rate: float | None
+    approximations: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    mean_level: float
+    servers: int | None = None
+    utilization: float | None = None
+    mean_in_system: float | None = None
+    mean_wait: float | None = None
+    mean_response: float | None = None
+    wait_probability: float | None = None
+    loss_probability: float | None = None
+    wait_percentiles: dict[str, float] | None = None
+    response_percentiles: dict[str, float] | None = None
+    wait_distribution: dict[str, Array] | None = field(default=None, repr=False)
+    response_distribution: dict[str, Array] | None = field(default=None, repr=False)
+    G: Array | None = field(default=None, repr=False)
+    R: Array | None = field(default=None, repr=False)
+    level_probability: Array = field(repr=False)
+    tail: Array = field(repr=False)
+    pi: list[Array] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain lists and numbers, as `smp-gui solve --json` prints it."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {key: _plain(value) for key, value in values.items() if value is not None or key == "decay_rate"}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list) else value

@@ -1,0 +1,21 @@
+"""Several levels taken as one."""
+
+import numpy as np
+
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+
+
+def grouped(blocks: Array, down: int, group: int) -> Array:
+    """The blocks, the step down first, of the chain whose level is `group` of these levels. Needs group ≥ down."""
+    if group == 1:
+        return blocks
+    size = blocks.shape[1]
+    count = 2 + -(-(len(blocks) - down - 1) // group)
+    limits.require(count * (group * size) ** 2, limits.ENTRIES, f"In groups of {group} levels, the blocks hold {{}} entries")
+    wide = blocks.transpose(1, 0, 2).reshape(size, -1)
+    out = np.zeros((group, size, count * group * size))
+    for level in range(group):
+        start = (group + level - down) * size
+        out[level, :, start : start + wide.shape[1]] = wide
+    return np.ascontiguousarray(out.reshape(group * size, count, group * size).transpose(1, 0, 2))

@@ -1,0 +1,90 @@
+"""Matrix power series, as arrays of shape (coefficients, M, M)."""
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+
+
+def norm(matrix: Array) -> float:
+    """The infinity norm."""
+    return float(np.abs(matrix).sum(axis=1).max())
+
+
+def norms(series: Array) -> Array:
+    """The infinity norm of each coefficient."""
+    return (np.abs(series) @ np.ones(series.shape[2])).max(axis=1)
+
+
+def star_norm(series: Array) -> float:
+    """‖Σ|Sᵢ|‖∞, the norm of the paper's error theorems."""
+    return float(np.abs(series).sum(axis=(0, 2)).max())
+
+
+def from_above(values: Array) -> Array:
+    """Element k is the sum of elements k and later."""
+    return np.cumsum(values[::-1], axis=0)[::-1]
+
+
+def needed(sizes: Array, tiny: float) -> int:
+    """How many leading terms leave a remainder of at most `tiny`."""
+    return int(np.count_nonzero(np.cumsum(sizes[::-1]) > tiny))
+
+
+def trim(series: Array, tiny: float, least: int) -> Array:
+    return series[: max(needed(norms(series), tiny), least)] if len(series) > least else series
+
+
+def padded(series: Array, length: int) -> Array:
+    out = np.zeros((length, *series.shape[1:]), series.dtype)
+    out[: len(series)] = series[:length]
+    return out
+
+
+def times(series: Array, matrix: Array) -> Array:
+    """Each coefficient times a matrix, as one tall product."""
+    return (series.reshape(-1, series.shape[2]) @ matrix).reshape(len(series), series.shape[1], matrix.shape[1])
+
+
+def evaluate(series: Array, x: Array) -> Array:
+    """Σ series[j] xʲ by Estrin's scheme: the products of Horner's rule, in log₂(n) calls."""
+    while len(series) > 3:
+        folded = series[0::2].copy()
+        folded[: len(series) // 2] += times(series[1::2], x)
+        series, x = folded, flushed(x @ x)
+    value = series[-1]
+    for coefficient in series[-2::-1]:
+        value = coefficient + value @ x
+    return value
+
+
+def flushed(matrix: Array, tiny: float = 1e-150) -> Array:
+    """Zero the entries whose products would be subnormal, in place: processors multiply those very slowly."""
+    if matrix.size > 1024:
+        matrix *= np.abs(matrix) > tiny
+    return matrix
+
+
+def inverse(matrix: Array) -> Array:
+    """The inverse of a matrix near diagonal dominance, by halves, which runs at the rate of a matrix product.
+
+    Pivoting stays within the smallest blocks; the residual of every solve confirms that this was enough.
+    """
+    size = len(matrix)
+    if size <= 48:
+        return np.linalg.inv(matrix)
+    half = size // 2
+    first = flushed(inverse(matrix[:half, :half]), 1e-75)
+    out, through = first @ matrix[:half, half:], matrix[half:, :half] @ first
+    result = np.empty_like(matrix)
+    result[half:, half:] = second = flushed(inverse(matrix[half:, half:] - matrix[half:, :half] @ out), 1e-75)
+    result[half:, :half] = lower = -(second @ through)
+    result[:half, half:] = -(out @ second)
+    result[:half, :half] = first - out @ lower
+    return result
+
+
+def resolvent(matrix: Array) -> Array:
+    """(I − matrix)⁻¹."""
+    system = np.negative(matrix, order="C")
+    system.reshape(-1)[:: len(matrix) + 1] += 1
+    return inverse(system)

@@ -1,0 +1,76 @@
+"""A chain, solved: the drift, the matrix equation, then the distribution."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smp_gui.errors import SolverError
+from smp_gui.model.chain import Array, Chain
+from smp_gui.solver.distribution import Distribution
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.ladder import Ladder, Reduced
+from smp_gui.solver.methods import Solver
+from smp_gui.solver.records import Result
+from smp_gui.solver.reduction import Passage
+
+
+@dataclass(frozen=True)
+class Solution:
+    kind: str
+    drift: float
+    passage: Passage
+    ladder: Ladder
+    distribution: Distribution
+    G: Array | None
+    R: Array | None
+
+    def result(self, backend: str, levels: int | None) -> Result:
+        pi, probability, tail = self.distribution.listing(levels)
+        passage, mass = self.passage, probability.sum() + tail[-1]
+        # The sum of the listed levels and the closed form for the rest are independent routes to the total.
+        if not abs(mass - 1) < 1e-6:
+            raise SolverError(f"The probabilities sum to {mass:.9g}, not 1: rounding has swamped this model.")
+        return Result(
+            kind=self.kind,
+            method=passage.method,
+            backend=backend,
+            iterations=passage.iterations,
+            residual=passage.residual,
+            error_bound=passage.error_bound if self.G is not None else None,
+            error_estimate=passage.error_estimate,
+            drift=self.drift,
+            decay_rate=self.distribution.decay_rate(),
+            approximations=passage.approximations,
+            warnings=passage.warnings,
+            mean_level=self.distribution.mean_above(),
+            G=self.G,
+            R=self.R,
+            pi=pi,
+            level_probability=probability,
+            tail=tail,
+        )
+
+
+def reduced(chain: Chain) -> tuple[Array, Drift, Reduced]:
+    """The repeating blocks, their drift and their equation. Raises UnstableError unless the drift is negative."""
+    blocks, down = chain.series(), chain.reach()[0]
+    drift = Drift.of(blocks, down)
+    drift.require_stable()
+    return blocks, drift, Reduced(blocks, down, drift)
+
+
+def solve_chain(chain: Chain, solver: Solver) -> Solution:
+    """Solve a valid chain, with G from `solver`."""
+    blocks, drift, reduction = reduced(chain)
+    passage = solver(reduction.equation)
+    ladder = Ladder.of(blocks, reduction.descent(passage))
+    rough = bool(passage.approximations)
+    if rough and not passage.entrywise:
+        note = "Before π was computed, negative entries of G were set to 0 and its rows rescaled to sum to 1."
+        passage = replace(passage, approximations=[*passage.approximations, note])
+        if np.abs(np.linalg.eigvals(ladder.ascent.reshape(chain.phases(), -1, chain.phases()).sum(axis=1))).max() >= 1:
+            raise SolverError("G is too rough for a chain this near saturation: it gives no stationary distribution.")
+    kind, matrix = chain.kind, reduction.matrix(passage)
+    g = matrix if kind in ("QBD", "M/G/1-type") else None
+    r = {"QBD": ladder.ascent, "G/M/1-type": matrix}.get(kind)
+    return Solution(kind, drift.value, passage, ladder, Distribution(chain, ladder, None if rough else drift), g, r)

@@ -1,0 +1,98 @@
+"""One classical step of cyclic reduction:
+
+    W = (I − φ_odd)⁻¹ φ_even      φ′ = z φ_odd + φ_even W      φ̂′ = φ̂_even + φ̂_odd W
+
+Each function returns φ′, φ̂′ and W₀, which estimates the power of G that the old series acted on.
+"""
+
+import numpy as np
+
+from smp_gui.errors import SolverError
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+from smp_gui.solver.series import flushed, from_above, needed, norms, padded, trim
+
+TINY = 1e-17
+Stepped = tuple[Array, Array, Array]
+
+
+def quadratic(phi: Array, hat: Array, stay: Array) -> Stepped:
+    """The step of a QBD: six products. `stay` is (I − A₀)⁻¹."""
+    size = phi.shape[1]
+    ends = phi[0::2].reshape(2 * size, size)
+    down, up = flushed(stay @ phi[0]), flushed(stay @ phi[2])
+    downs, ups = ends @ down, ends @ up
+    new = np.empty_like(phi)
+    new[0], new[2] = downs[:size], ups[size:]
+    np.add(downs[size:], ups[:size], out=new[1])
+    new[1] += phi[1]
+    new_hat = np.empty_like(hat)
+    np.add(hat[0], downs[size:], out=new_hat[0])
+    new_hat[1] = flushed(new)[2]
+    return new, new_hat, down
+
+
+def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, tiny: float = TINY) -> Stepped:
+    """The first `keep` coefficients, or all that matter, with one wide product for each. It subtracts nothing."""
+    size = phi.shape[1]
+    even, odd, hat_odd = phi[0::2], phi[1::2], hat[1::2]
+    terms = max(len(even), len(hat_odd), 2)
+    stacked = np.zeros((terms, 3 * size, size))
+    stacked[1 : len(odd), :size] = flushed(stay @ odd[1:])
+    stacked[: len(even), size : 2 * size] = even
+    stacked[: len(hat_odd), 2 * size :] = hat_odd
+    wide = stacked[:0:-1].transpose(1, 0, 2).reshape(3 * size, -1)
+    reach = None if keep else from_above(norms(stacked[1:]))[::-1]
+
+    length = keep or 2 * terms
+    w, sums = padded(stay @ even, length), np.zeros((length, 3 * size, size))
+    count = 1
+    while count < length:
+        used = min(count, terms - 1)
+        np.dot(wide[:, -used * size :], w[count - used : count].reshape(-1, size), out=sums[count])
+        w[count] += sums[count, :size]
+        flushed(w[count])
+        count += 1
+        if reach is None or count < terms or (count < length and count % 4 and size < 32):
+            continue
+        if reach @ norms(w[count - terms + 1 : count]) <= tiny:
+            break
+        if count == length:
+            length = _doubled(length, size)
+            w, sums = padded(w, length), padded(sums, length)
+    products = flushed(sums[:count, size:] + stacked[0, size:] @ w[:count])
+    return *_add_rest(products[:, :size], products[:, size:], phi, hat, keep, tiny), w[0]
+
+
+def pointwise(phi: Array, hat: Array, points: int, tiny: float = TINY) -> Stepped:
+    """The step at the roots of unity, with more of them until the series has died away before it wraps round."""
+    size = phi.shape[1]
+    while True:
+        even, odd, hat_odd = (np.fft.rfft(part, points, axis=0) for part in (phi[0::2], phi[1::2], hat[1::2]))
+        w = np.linalg.solve(np.eye(size) - odd, even)
+        products = np.fft.irfft(np.concatenate([even, hat_odd], axis=1) @ w, points, axis=0)
+        sizes = norms(products)
+        noise = 4e-16 * sizes.sum() / points**0.5 + tiny
+        if sizes[-max(points // 8, 2) :].max() <= 4 * noise:
+            break
+        points = _doubled(points, size)
+    products = products[: max(needed(sizes > noise, 0), 3)]
+    first = (w[0] + w[-1] + 2 * w[1:-1].sum(axis=0)).real / points
+    return *_add_rest(products[:, :size], products[:, size:], phi, hat, None, tiny), first
+
+
+def _add_rest(top: Array, low: Array, phi: Array, hat: Array, keep: int | None, tiny: float) -> tuple[Array, Array]:
+    odd, hat_even = phi[1::2], hat[0::2]
+    length = max(len(top), len(odd) + 1, len(hat_even), 3)
+    new, new_hat = padded(top, length), padded(low, length)
+    new[1 : len(odd) + 1] += odd
+    new_hat[: len(hat_even)] += hat_even
+    if keep:
+        return new[:keep], new_hat[: keep - 1]
+    return trim(new, tiny, 3), trim(new_hat, tiny, 2)
+
+
+def _doubled(length: int, size: int) -> int:
+    if 2 * length * size * size > 2 * limits.ENTRIES or length > 8 * limits.JUMP:
+        raise SolverError("The series of cyclic reduction do not decay within the limit on memory.")
+    return 2 * length

@@ -1,0 +1,25 @@
+"""The benchmark's models. `load` is the mean rise over the mean fall; a jump of k levels up has weight 1/k²."""
+
+import numpy as np
+
+
+def _weights(count, loads):
+    """For each phase, the probability of each block: 20% stay, and the rest gives the load."""
+    jumps = np.arange(1.0, count - 1)
+    up = np.outer(jumps**-2 / (1 / jumps).sum(), loads)
+    down = 0.8 / (1 + up.sum(axis=0))
+    return np.vstack([down, np.full(len(loads), 0.2), up * down])
+
+
+def dense(size, count, load):
+    blocks = np.random.default_rng(size + count).random((count, size, size))
+    return blocks / blocks.sum(axis=2, keepdims=True) * _weights(count, np.full(size, load))[:, :, None]
+
+
+def ring(size, count, load):
+    """The phase moves round a ring once in 100 steps, and the phases' loads lie between 0.5 and 1.5 times the mean."""
+    loads = 1 + 0.5 * np.cos(2 * np.pi * np.arange(size) / size)
+    for _ in range(60):
+        weights = _weights(count, loads)
+        loads *= load * weights[0].sum() / (np.arange(1, count - 1) @ weights[2:]).sum()
+    return weights[:, :, None] * (0.99 * np.eye(size) + 0.01 * np.roll(np.eye(size), 1, axis=1))
