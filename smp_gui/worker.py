@@ -5,8 +5,8 @@ freeze nothing, stop at once when it is killed, and can crash without taking the
 """
 
 import multiprocessing
-import multiprocessing.connection
 import os
+import pkgutil
 import signal
 import threading
 import traceback
@@ -36,7 +36,7 @@ class Worker:
     def alive(self) -> bool:
         return self._process.is_alive()
 
-    def call(self, job: Callable[..., Any], *arguments: Any, report: Report = ignore) -> Any:
+    def call(self, job: Callable[..., Any] | str, *arguments: Any, report: Report = ignore) -> Any:
         """Return job(*arguments, report), passing on its reports and its errors."""
         try:
             self._pipe.send((job, arguments))
@@ -81,6 +81,7 @@ def _serve(pipe: Any) -> None:
         except EOFError:
             return
         try:
+            job = pkgutil.resolve_name(job) if isinstance(job, str) else job
             pipe.send(("done", job(*arguments, lambda event: pipe.send(("report", event)))))
         except SmpError as error:
             pipe.send(("error", error))

@@ -68,3 +68,10 @@ def write_atomically(path: Path, data: bytes) -> None:
         if os.path.exists(temporary):
             temporary.unlink()
         raise ModelError(f"Cannot save {path}: {error.strerror}. Nothing there was changed.") from None
+
+
+def state_folder() -> Path:
+    """Where settings, unsaved work and the jobs of hardware runs are kept. SMP_GUI_HOME overrides it."""
+    from platformdirs import user_state_path
+
+    return Path(os.environ.get("SMP_GUI_HOME") or user_state_path("smp-gui", appauthor=False))

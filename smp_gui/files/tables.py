@@ -1,0 +1,52 @@
+"""A result as named tables, for the window and for sheets."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from smp_gui.solver.records import Result
+
+Table = tuple[list[str], Any]
+"""A header, and a sequence of rows."""
+
+
+class _Levels(Sequence[list[Any]]):
+    """Rows made on demand: there may be a million."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+    def __len__(self) -> int:
+        return len(self.result.pi)
+
+    def __getitem__(self, level: Any) -> Any:
+        result = self.result
+        return [level, float(result.level_probability[level]), float(result.tail[level]), *result.pi[level].tolist()]
+
+
+def measures(result: Result) -> dict[str, Any]:
+    """Every single number and word of a result, under its key in the JSON: `response_percentiles.99`."""
+    found = {}
+    for item in fields(result):
+        value = getattr(result, item.name)
+        if isinstance(value, int | float | str):
+            found[item.name] = value
+        elif item.name.endswith("percentiles") and value:
+            found |= {f"{item.name}.{key}": number for key, number in value.items()}
+        elif item.name in ("approximations", "warnings"):
+            found[item.name] = " ".join(value)
+    return found
+
+
+def result_tables(result: Result, name: str = "") -> dict[str, Table]:
+    rows = [[key, value] for key, value in {"name": name, **measures(result)}.items() if value != ""]
+    tables: dict[str, Table] = {"Summary": (["key", "value"], rows)}
+    for label, matrix in (("G", result.G), ("R", result.R)):
+        if matrix is not None:
+            tables[label] = [f"to {j + 1}" for j in range(len(matrix))], matrix
+    phases = [f"phase {j + 1}" for j in range(max(map(len, result.pi)))]
+    tables["Levels"] = ["level", "probability", "P[level > k]", *phases], _Levels(result)
+    for label, curve in (("Wait", result.wait_distribution), ("Response", result.response_distribution)):
+        if curve:
+            tables[label] = ["t", f"P[{label.lower()} > t]"], list(zip(curve["t"].tolist(), curve["tail"].tolist()))
+    return tables

@@ -1,0 +1,62 @@
+"""The open model, its file, and its history of changes."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from smp_gui.files.json_format import Draft
+from smp_gui.model.editing import new_chain
+
+
+class Document(QObject):
+    changed = Signal()
+    opened = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.draft: Draft = new_chain()
+        self.path: Path | None = None
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(500)
+
+    @property
+    def modified(self) -> bool:
+        return not self.history.isClean()
+
+    def open(self, draft: Draft, path: Path | None = None, unsaved: bool = False) -> None:
+        self.draft, self.path = draft, path
+        self.history.clear()
+        if unsaved:
+            self.history.resetClean()
+        self.opened.emit()
+        self.changed.emit()
+
+    def edit(self, draft: Draft, description: str, field: object = None) -> None:
+        """Successive edits of one `field` are undone as one, like the letters of a typed number."""
+        self.history.push(_Edit(self, draft, description, field))
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, after: Draft, description: str, field: object) -> None:
+        super().__init__(description)
+        self.document, self.before, self.after, self.field = document, document.draft, after, field
+
+    def id(self) -> int:
+        return -1 if self.field is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other.field != self.field:
+            return False
+        self.after = other.after
+        return True
+
+    def redo(self) -> None:
+        self._show(self.after)
+
+    def undo(self) -> None:
+        self._show(self.before)
+
+    def _show(self, draft: Draft) -> None:
+        self.document.draft = draft
+        self.document.changed.emit()

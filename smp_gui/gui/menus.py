@@ -1,0 +1,52 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from smp_gui.files.examples import examples
+from smp_gui.model.editing import new_chain
+
+if TYPE_CHECKING:
+    from smp_gui.gui.window import Window
+
+Key = QKeySequence.StandardKey
+
+
+def add(menu: QMenu, text: str, tip: str, slot: Callable[[], object], key: Key | str = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(key))
+    action.setToolTip(tip)
+    action.setStatusTip(tip)
+    action.triggered.connect(lambda: slot())
+    menu.setToolTipsVisible(True)
+    return action
+
+
+def build_menus(window: "Window") -> None:
+    bar, files, history = window.menuBar(), window.files, window.document.history
+    menu = bar.addMenu("&File")
+    add(menu, "New &chain", "Start a chain from its blocks.", lambda: files.new(new_chain()), "Ctrl+Shift+N")
+    add(menu, "&Open…", "Open a model.", files.ask_open, Key.Open)
+    menu.addSeparator()
+    add(menu, "&Save", "Save the model, finished or not.", files.save, Key.Save)
+    add(menu, "Save &as…", "Save the model under another name.", partial(files.save, ask=True), Key.SaveAs)
+    menu.addSeparator()
+    add(menu, "&Quit", "Close the application.", window.close, "Ctrl+Q")
+
+    menu = bar.addMenu("&Edit")
+    undo, redo = history.createUndoAction(window, "&Undo"), history.createRedoAction(window, "&Redo")
+    undo.setShortcuts(Key.Undo)
+    redo.setShortcuts(list({key.toString(): key for key in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values()))
+    menu.addActions([undo, redo])
+
+    menu = bar.addMenu("E&xamples")
+    for example in examples():
+        add(menu, example.title, example.about, partial(window.open_example, example))
+
+    menu = bar.addMenu("&Solve")
+    add(menu, "&Solve", "Solve the model with the settings above the plots.", window.solve, "Ctrl+Return")
+    add(menu, "&Cancel", "Stop solving.", window.cancel, "Esc")

@@ -1,0 +1,122 @@
+"""The plots of a solve, drawn as its steps arrive."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from PySide6.QtCore import QTimer, Slot
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from smp_gui.gui.plot import Curve, Plot
+from smp_gui.gui.runs import Run, Runs
+from smp_gui.gui.widgets import button, check_box, column, row
+from smp_gui.solver.records import Result
+
+_MOST_PHASES = 4
+
+
+class RunPlots(QWidget):
+    def __init__(self, runs: Runs) -> None:
+        super().__init__()
+        self.runs = runs
+        self.convergence = Plot(
+            "Convergence", "Step", "Stopping measure", "What the stopping rule compares with the tolerance.", True, True
+        )
+        tip = "The distance from the exact sequence of series, beside the paper's bound for this run."
+        self.growth = Plot("Error growth", "Step", "Error in the series", tip, True, True)
+        self.levels = Plot("Stationary distribution π", "Level", "Probability", "The probability of each level.", False, True)
+        self.tail = Plot("Tail", "Level k", "P[level &gt; k]", "The probability of the levels above k.", True, True)
+        self.keep = check_box("Keep earlier runs", "Leave earlier runs in the plots, to compare methods or back ends.")
+        self.by_phase = check_box("π by phase", f"Split π into its {_MOST_PHASES} likeliest phases.", True)
+        self.clear = button("Clear earlier runs", "Show the newest run alone.", lambda: runs.clear(keep_newest=True))
+        self.tools = row(self.keep, self.clear, self.by_phase, None)
+        self.grid = QGridLayout()
+        self.grid.setSpacing(4)
+        self._arrange()
+        self.setLayout(column(self.tools, self.grid, grow=self.grid))
+        # One plot is redrawn at a time, so that the window answers between them.
+        self._due: list[Plot] = []
+        self._timer = QTimer(self, interval=8)
+        self._timer.timeout.connect(self._draw_next)
+        runs.stepped.connect(self._steps_changed)
+        runs.ended.connect(self.redraw)
+        self.by_phase.toggled.connect(self.redraw)
+
+    @property
+    def settled(self) -> bool:
+        return not self._due
+
+    def _arrange(self) -> None:
+        for index, plot in enumerate((self.convergence, self.growth, self.levels, self.tail)):
+            self.grid.addWidget(plot, index // 2, index % 2)
+
+    @Slot()
+    def _steps_changed(self) -> None:
+        self._schedule(self.convergence, self.growth)
+
+    @Slot()
+    def redraw(self) -> None:
+        self.clear.setEnabled(len(self.runs.all) > 1)
+        self._due = []
+        self._schedule(self.levels, self.tail, self.convergence, self.growth)
+
+    def _schedule(self, *plots: Plot) -> None:
+        self._due += [plot for plot in plots if plot not in self._due]
+        if not self._timer.isActive():
+            self._timer.start()
+
+    @Slot()
+    def _draw_next(self) -> None:
+        plot = self._due.pop(0)
+        if not self._due:
+            self._timer.stop()
+        drawers = {self.convergence: _convergence, self.growth: self._growth, self.levels: self._levels, self.tail: _tail}
+        runs = self.runs.all
+        curves = [curve for index, run in enumerate(runs) for curve in drawers[plot](run, index)]
+        untracked = plot is self.growth and runs and runs[-1].result
+        plot.show_curves(curves, "Errors are tracked for cyclic reduction on small models." if untracked else "")
+
+    def _growth(self, run: Run, tint: int) -> Iterator[Curve]:
+        steps = [step for step in run.steps if step.growth and step.method == run.steps[-1].method]
+        x, found, alone = [step.index for step in steps], [step.growth for step in steps if step.growth], len(self.runs.all) == 1
+        if not found:
+            return
+        yield Curve("global error" if alone else run.label, x, [growth.total for growth in found], tint, symbol="o")
+        theorem = f"bound, Theorem {'3.3' if 'with the shift' in steps[0].method else '3.2'}"
+        yield Curve(theorem, x, [growth.bound for growth in found], tint + alone, "dash")
+        if alone:
+            yield Curve("first order, Theorem 3.1", x, [growth.predicted for growth in found], 2, "none", "+")
+            yield Curve("local error", x, [growth.local for growth in found], 3, "dot")
+
+    def _levels(self, run: Run, tint: int) -> Iterator[Curve]:
+        if not (result := run.result):
+            return
+        count = min(max(int(np.count_nonzero(result.tail > 1e-3)) + 2, 8), len(result.tail))
+        alone = len(self.runs.all) == 1
+        yield Curve("all phases" if alone else run.label, range(count), result.level_probability[:count], tint, symbol="o")
+        if self.by_phase.isChecked() and run is self.runs.newest:
+            for rank, (name, values) in enumerate(_phases(result, count), 1):
+                yield Curve(name, range(count), values, tint + rank, "dash")
+
+
+def _phases(result: Result, count: int) -> Iterator[tuple[str, np.ndarray]]:
+    table = np.zeros((count, max(map(len, result.pi[:count]))))
+    for line, pi in zip(table, result.pi):
+        line[: len(pi)] = pi
+    if table.shape[1] > 1:
+        for phase in sorted(np.argsort(-table.sum(axis=0))[:_MOST_PHASES]):
+            yield f"phase {phase + 1}", table[:, phase]
+
+
+def _convergence(run: Run, tint: int) -> Iterator[Curve]:
+    for attempt, (method, group) in enumerate(groupby(run.steps, lambda step: step.method)):
+        steps = list(group)
+        name = f"then {method}" if attempt else run.label
+        # A measure of exactly 0 has no place on a log axis, and one of 1e-200 would flatten the rest.
+        measures = [step.measure if step.measure > 1e-99 else np.nan for step in steps]
+        yield Curve(name, [step.index for step in steps], measures, tint, "dash" if attempt else "solid", "o")
+
+
+def _tail(run: Run, tint: int) -> Iterator[Curve]:
+    if run.result:
+        yield Curve(run.label, range(len(run.result.tail)), run.result.tail, tint, "dash" if tint % 2 else "solid")

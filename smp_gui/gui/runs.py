@@ -1,0 +1,93 @@
+"""Solves, finished or under way, and the one controller that starts them."""
+
+from dataclasses import dataclass, field, replace
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from smp_gui import api
+from smp_gui.errors import SmpError
+from smp_gui.files.json_format import Draft
+from smp_gui.gui.runner import Runner
+from smp_gui.model.options import Options
+from smp_gui.solver.records import Result, Step
+
+_MOST_KEPT = 5
+
+
+@dataclass(eq=False)
+class Run:
+    draft: Draft
+    options: Options
+    steps: list[Step] = field(default_factory=list)
+    result: Result | None = None
+    error: str = ""
+    title: str = ""
+
+    @property
+    def label(self) -> str:
+        options = self.options
+        words = [options.backend, options.method * (options.method != "auto"), "shifted" if options.shift else "unshifted"]
+        words += [f"{options.shots:,} shots" if options.shots else "", f"{options.value_bits} bits" if options.value_bits else ""]
+        return self.title or ", ".join(word for word in words if word)
+
+
+class Runs(QObject):
+    """`all` holds the kept runs, then the newest."""
+
+    stepped = Signal()
+    ended = Signal()
+    noticed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.all: list[Run] = []
+        self.runner = Runner(self)
+        self._waiting: list[tuple[Draft, Options]] = []
+        self.runner.reported.connect(self._report)
+        self.runner.finished.connect(self._end)
+        self.runner.failed.connect(self._end)
+
+    @property
+    def newest(self) -> Run | None:
+        return self.all[-1] if self.all else None
+
+    @property
+    def solved(self) -> Run | None:
+        return next((run for run in reversed(self.all) if run.result), None)
+
+    def start(self, draft: Draft, options: list[Options], keep: bool) -> None:
+        """Solve once with each of the options, in turn."""
+        kept = [run for run in self.all if run.result] if keep else []
+        self.all = [*kept[-_MOST_KEPT:], Run(draft, options[0])]
+        self._waiting = [(draft, later) for later in options[1:]]
+        self.runner.start(api.run, draft, replace(options[0], track_errors=True))
+        self.stepped.emit()
+
+    def cancel(self) -> None:
+        if self.runner.busy:
+            self.runner.cancel()
+            self._waiting = []
+            self._end(SmpError("Cancelled. The model is unchanged."))
+
+    def clear(self, keep_newest: bool) -> None:
+        if not keep_newest and self.runner.busy:
+            self.runner.cancel()
+        self.all = self.all[-1:] if keep_newest else []
+        self.ended.emit()
+
+    @Slot(object)
+    def _report(self, event: Step | str) -> None:
+        if isinstance(event, Step):
+            self.all[-1].steps.append(event)
+            self.stepped.emit()
+        self.noticed.emit(event if isinstance(event, str) else f"Step {event.index}: measure {event.measure:.1e}")
+
+    @Slot(object)
+    def _end(self, outcome: Result | SmpError) -> None:
+        if isinstance(outcome, Result):
+            self.all[-1].result = outcome
+        else:
+            self.all[-1].error = str(outcome)
+        self.ended.emit()
+        if self._waiting:
+            self.start(self._waiting[0][0], [options for _, options in self._waiting], keep=True)

@@ -1,0 +1,174 @@
+"""Small pieces that every panel uses. Each control gets a tooltip and an accessible name on creation."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from smp_gui.files.disk import state_folder
+
+W = TypeVar("W", bound=QWidget)
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+
+
+def dark() -> bool:
+    return QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
+
+
+def colour(index: int, alpha: float = 1.0) -> QColor:
+    chosen = QColor(COLOURS[index % len(COLOURS)]).lighter(125 if dark() else 100)
+    chosen.setAlphaF(alpha)
+    return chosen
+
+
+def settings() -> QSettings:
+    return QSettings(str(state_folder() / "settings.ini"), QSettings.Format.IniFormat)
+
+
+def described(widget: W, name: str, tip: str) -> W:
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip)
+    return widget
+
+
+def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
+    made = described(QPushButton(text), text.replace("&", ""), tip)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def check_box(text: str, tip: str, checked: bool = False) -> QCheckBox:
+    made = described(QCheckBox(text), text, tip)
+    made.setChecked(checked)
+    return made
+
+
+def combo(name: str, tip: str, items: Mapping[Any, str] | None = None) -> QComboBox:
+    made = described(QComboBox(), name, tip)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    fill(made, items or {})
+    return made
+
+
+def fill(box: QComboBox, items: Mapping[Any, str]) -> None:
+    """Replace the items, keeping the choice where it is still there."""
+    chosen = box.currentData()
+    box.blockSignals(True)
+    box.clear()
+    for value, text in items.items():
+        box.addItem(text, value)
+    box.setCurrentIndex(max(box.findData(chosen), 0))
+    box.blockSignals(False)
+
+
+def choose(box: QComboBox, value: object) -> None:
+    box.setCurrentIndex(box.findData(value))
+
+
+def spin(name: str, tip: str, least: int, most: int, value: int, when_least: str = "") -> QSpinBox:
+    made = described(QSpinBox(), name, tip)
+    made.setRange(least, most)
+    made.setValue(value)
+    made.setSpecialValueText(when_least)
+    made.setKeyboardTracking(False)
+    return made
+
+
+def line_edit(name: str, tip: str, text: str = "", hint: str = "", width: int = 0) -> QLineEdit:
+    made = described(QLineEdit(text), name, tip)
+    made.setPlaceholderText(hint)
+    if width:
+        made.setMaximumWidth(made.fontMetrics().horizontalAdvance("0" * width) + 16)
+    return made
+
+
+class Note(QLabel):
+    """Wrapped text that is never read as markup, since it may quote a file."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+    def say(self, text: str, tone: str = "") -> None:
+        """The tones are "good", "warning" and "error". An empty note takes no room."""
+        tint = {"good": colour(2, 0.16), "warning": colour(4, 0.22), "error": colour(1, 0.25)}.get(tone)
+        style = f"QLabel {{background: {tint.name(QColor.NameFormat.HexArgb)}; padding: 4px; border-radius: 3px}}" if tint else ""
+        if style != self.styleSheet():
+            self.setStyleSheet(style)
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+Part = QWidget | QLayout | str | None
+
+
+def row(*parts: Part) -> QBoxLayout:
+    """Side by side. A string is a label for the next part, and None is stretch."""
+    return _filled(QHBoxLayout(), parts)
+
+
+def column(*parts: Part, grow: Part = None) -> QBoxLayout:
+    layout = _filled(QVBoxLayout(), parts)
+    if isinstance(grow, QWidget | QLayout):
+        layout.setStretchFactor(grow, 1)
+    return layout
+
+
+def panel(layout: QLayout, margin: int = 0) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    return widget
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(QLabel(part) if isinstance(part, str) else part)
+    return layout
+
+
+def ask_open(parent: QWidget, title: str, patterns: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(settings().value("folder", "")), f"{patterns};;All files (*)")
+    return _remembered(Path(name)) if name else None
+
+
+def ask_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
+    """`kinds` maps each suffix to its description. The dialog adds the suffix, so it also asks before replacing."""
+    suffixes = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
+    dialog = QFileDialog(parent, title, str(settings().value("folder", "")), ";;".join(suffixes))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
+    dialog.selectFile(stem)
+    return _remembered(Path(dialog.selectedFiles()[0])) if dialog.exec() else None
+
+
+def _remembered(path: Path) -> Path:
+    settings().setValue("folder", str(path.parent))
+    return path

@@ -1,0 +1,147 @@
+"""The main window: the model on the left; the solver, the answers and the pages on the right."""
+
+from PySide6.QtCore import QEvent, Slot
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+
+from smp_gui.errors import SmpError
+from smp_gui.files.examples import Example
+from smp_gui.files.models import read_draft
+from smp_gui.gui.circuit_page import CircuitPage
+from smp_gui.gui.document import Document
+from smp_gui.gui.file_actions import FileActions
+from smp_gui.gui.headline import Headline
+from smp_gui.gui.menus import build_menus
+from smp_gui.gui.model_panel import ModelPanel
+from smp_gui.gui.plot import Plot
+from smp_gui.gui.run_plots import RunPlots
+from smp_gui.gui.runner import Runner
+from smp_gui.gui.runs import Runs
+from smp_gui.gui.solver_panel import SolverPanel
+from smp_gui.gui.tables import Numbers
+from smp_gui.gui.widgets import Note, column, described, panel
+from smp_gui.inspection import Inspection
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document, self.runs = Document(self), Runs(self)
+        self.files = FileActions(self, self.document)
+        self.model_panel = ModelPanel(self.document)
+        for runner in (self.runs.runner, self.model_panel.runner):
+            runner.warm_up()
+        self.solver, self.headline, self.about = SolverPanel(), Headline(), Note()
+        self.plots, self.circuit = RunPlots(self.runs), CircuitPage(self.runs)
+        self.numbers = Numbers(lambda: None)
+        self.pages = described(QTabWidget(), "Pages", "")
+        self.add_page(self.plots, "Plots", "Convergence, errors and the distribution.")
+        self.add_page(self.numbers, "Numbers", "G, R and π with all their digits.")
+        self.add_page(self.circuit, "Circuit", "The quantum circuit of each step.")
+        self.splitter = QSplitter()
+        self.splitter.addWidget(panel(column(self.about, self.model_panel, grow=self.model_panel), 6))
+        self.splitter.addWidget(panel(column(self.solver, self.headline, self.pages, grow=self.pages), 6))
+        self.splitter.setStretchFactor(1, 1)
+        self.splitter.setChildrenCollapsible(False)
+        self.splitter.setSizes([450, 900])
+        self.setCentralWidget(self.splitter)
+        self.resize(1340, 700)
+        self.statusBar()
+        build_menus(self)
+
+        self.document.opened.connect(self._opened)
+        self.document.changed.connect(self._show_state)
+        self.document.history.cleanChanged.connect(self._show_title)
+        self.model_panel.inspected.connect(self._inspected)
+        self.solver.solve_clicked.connect(self.solve)
+        self.solver.cancel_clicked.connect(self.cancel)
+        self.solver.changed.connect(self._solve_if_cheap)
+        self.runs.runner.busy_changed.connect(self.solver.show_busy)
+        self.runs.noticed.connect(self.statusBar().showMessage)
+        self.runs.ended.connect(self._ended)
+
+    def add_page(self, page: QWidget, title: str, tip: str) -> None:
+        if layout := page.layout():
+            layout.setContentsMargins(6, 6, 6, 6)
+        self.pages.setTabToolTip(self.pages.addTab(page, title), tip)
+
+    def open_example(self, example: Example) -> None:
+        if self.files.new(read_draft(example.path)):
+            self.about.say(example.about)
+
+    @Slot()
+    def solve(self) -> None:
+        try:
+            options = self.solver.options()
+        except SmpError as error:
+            self.headline.show_result(None, str(error), "error")
+            return
+        self.runs.start(self.document.draft, [options], self.plots.keep.isChecked())
+        if not self.solver.classical or not self.model_panel.inspection.cheap:
+            self.headline.show_result(None, "Solving…", "good")
+
+    @Slot()
+    def cancel(self) -> None:
+        self.runs.cancel()
+
+    @Slot()
+    def _opened(self) -> None:
+        self.about.say("")
+        self.runs.clear(keep_newest=False)
+
+    @Slot(object)
+    def _inspected(self, inspection: Inspection) -> None:
+        newest = self.runs.newest
+        if not newest or newest.draft is not self.document.draft:
+            self._solve_if_cheap()
+        self._show_state()
+
+    @Slot()
+    def _solve_if_cheap(self) -> None:
+        newest = self.runs.newest
+        circuits_running = self.runs.runner.busy and newest and newest.options.backend != "classical"
+        if self.model_panel.inspection.cheap and self.solver.classical and not circuits_running:
+            self.solve()
+
+    @Slot()
+    def _ended(self) -> None:
+        self.statusBar().clearMessage()
+        self.numbers.show_result(self.runs.newest.result if self.runs.newest else None)
+        self._show_state()
+
+    @Slot()
+    def _show_state(self) -> None:
+        self._show_title()
+        run, inspection = self.runs.newest, self.model_panel.inspection
+        if self.runs.runner.busy:
+            self.headline.figures.setEnabled(False)
+        elif not run:
+            self.headline.show_result(None, "Press Solve." if inspection.valid else "", "good")
+        elif run.draft is self.document.draft:
+            self.headline.show_result(run.result, run.error, "error")
+        elif self.model_panel.runner.busy and inspection.cheap and self.solver.classical:
+            self.headline.figures.setEnabled(False)  # new figures are moments away; a banner would only flicker
+        elif inspection.valid:
+            self.headline.show_result(run.result, "Stale: the model has changed since these results. Press Solve.")
+        else:
+            self.headline.show_result(None, "No results: see the message under the model. The plots are stale.")
+
+    @Slot()
+    def _show_title(self) -> None:
+        name = self.document.path.name if self.document.path else self.document.draft.name or "Untitled"
+        self.setWindowTitle(f"{name.replace('[*]', '')}[*] – smp-gui")
+        self.setWindowModified(self.document.modified)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            for plot in self.findChildren(Plot):
+                plot.restyle()
+        super().changeEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        for runner in self.findChildren(Runner):
+            runner.close()
+        event.accept()

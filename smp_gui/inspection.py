@@ -1,0 +1,90 @@
+"""What the editor shows about a model as it is typed, short of solving it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from smp_gui.errors import SmpError
+from smp_gui.files.json_format import Draft
+from smp_gui.model import editing
+from smp_gui.model.chain import Array, Chain
+from smp_gui.model.validation import checked, looks_transposed
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.records import Report, ignore
+
+REMEDIES: dict[str, Callable[[Chain], Chain]] = {
+    "Rescale rows": editing.rescale_rows,
+    "Fill diagonal": editing.fill_diagonal,
+    "Transpose": editing.transpose,
+}
+_THUMBNAIL = 24
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The corner of the transition matrix: the levels shown, and each block's shades from 0 to 1 by (from, to)."""
+
+    levels: list[int]
+    boundary: int
+    shades: dict[tuple[int, int], Array]
+    phase_names: dict[int, list[str]] = field(default_factory=dict)
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """`cheap` models are solved again as the user types."""
+
+    message: str
+    valid: bool = False
+    cheap: bool = False
+    place: tuple[object, ...] = ()
+    remedies: tuple[str, ...] = ()
+    picture: Picture | None = None
+
+
+def inspect(draft: Draft, report: Report = ignore) -> Inspection:
+    try:
+        chain, warnings = checked(draft)
+        down, up = chain.reach()
+        drift = Drift.of(chain.series(), down)
+        drift.require_stable()
+    except SmpError as error:
+        return Inspection(str(error), place=error.place, remedies=_remedies(draft, error), picture=picture(draft))
+    cost = (down + up + len(chain.B)) * ((min(down, up) * chain.phases()) ** 3 + 20_000)
+    sums = f"Rows sum to {int(chain.time == 'discrete')}." if not warnings else warnings[0]
+    return Inspection(f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable.", True, cost < 3e7, picture=picture(chain))
+
+
+def _remedies(chain: Chain, error: SmpError) -> tuple[str, ...]:
+    """Those that make the rows' sums right."""
+    if len(error.place) != 3:
+        return ()
+    found = []
+    for name, remedy in REMEDIES.items():
+        applies = {"Rescale rows": chain.time == "discrete", "Transpose": looks_transposed(chain)}.get(name, True)
+        try:
+            if applies and checked(remedy(chain)):
+                found.append(name)
+        except SmpError:
+            continue
+    return tuple(found)
+
+
+def picture(chain: Chain) -> Picture:
+    boundary = len(chain.B)
+    last = boundary + (5 if boundary < 3 else 3)
+    levels = list(range(last)) if last <= 10 else [*range(4), *range(boundary - 2, last)]
+    blocks: dict[tuple[int, int], Array] = {}
+    for level in levels:
+        for jump, block in chain.row(level).items():
+            if (target := max(level + jump, 0)) in levels:
+                shades = np.nan_to_num(np.abs(block), posinf=0)
+                for axis in (0, 1):
+                    starts = np.arange(0, shades.shape[axis], -(-shades.shape[axis] // _THUMBNAIL))
+                    shades = np.maximum.reduceat(shades, starts, axis)
+                before = blocks.get((level, target), shades[:0])
+                blocks[level, target] = shades + before if before.shape == shades.shape else shades
+    peak = max((shades.max() for shades in blocks.values()), default=0) or 1
+    return Picture(levels, boundary, {key: np.sqrt(shades / peak) for key, shades in blocks.items()})

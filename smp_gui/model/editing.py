@@ -1,0 +1,99 @@
+"""Changes to a chain. Each returns a new chain that shares the untouched blocks, so that undo is cheap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.validation import balanced, check_size, with_diagonal
+
+
+def new_chain() -> Chain:
+    return Chain({-1: np.array([[0.4, 0.1], [0.1, 0.4]]), 0: np.array([[0.1, 0.1], [0.1, 0.1]]), 1: 0.3 * np.eye(2)})
+
+
+def with_row(chain: Chain, level: int | None, row: Row) -> Chain:
+    row = dict(sorted(row.items()))
+    if level is None:
+        return replace(chain, A=row)
+    return replace(chain, B=(*chain.B[:level], row, *chain.B[level + 1 :]))
+
+
+def with_blocks(chain: Chain, level: int | None, blocks: Row) -> Chain:
+    return with_row(chain, level, {**chain.row(level), **blocks})
+
+
+def add_block(chain: Chain, level: int | None, jump: int) -> Chain:
+    if jump in chain.row(level):
+        raise ModelError(f"Block {block_name(level, jump)} is already there.")
+    changed = with_blocks(chain, level, {jump: np.zeros(chain.shape(level, jump))})
+    check_size(changed)
+    return changed
+
+
+def remove_block(chain: Chain, level: int | None, jump: int) -> Chain:
+    if len(chain.row(level)) == 1:
+        raise ModelError("A level needs at least one block.")
+    return with_row(chain, level, {key: block for key, block in chain.row(level).items() if key != jump})
+
+
+def add_level(chain: Chain) -> Chain:
+    """Give the next level its own row, which starts as what that level did before."""
+    level, row = len(chain.B), dict[int, Array]()
+    for jump, block in chain.A.items():
+        jump = max(jump, -level)
+        row[jump] = row.get(jump, 0) + _cut(block, chain.shape(level, jump))
+    return replace(chain, B=(*chain.B, row))
+
+
+def remove_level(chain: Chain, level: int) -> Chain:
+    shorter = replace(chain, B=chain.B[:level] + chain.B[level + 1 :])
+    return _resized(shorter, [shorter.phases(index) for index in range(len(shorter.B) + 1)])
+
+
+def set_phases(chain: Chain, level: int | None, count: int) -> Chain:
+    """Resize a boundary level; or the repeating part, together with the boundary levels of its size."""
+    limits.require(count, limits.PHASES, "That makes {} phases")
+    limits.require(sum(len(row) for _, row in chain.rows()) * count**2, limits.ENTRIES, "That makes {} entries")
+    sizes = [chain.phases(index) for index in range(len(chain.B) + 1)]
+    follows = [size == sizes[-1] if level is None else index == level for index, size in enumerate(sizes)]
+    return _resized(chain, [count if chosen else size for chosen, size in zip(follows, sizes)])
+
+
+def _resized(chain: Chain, sizes: list[int]) -> Chain:
+    def size(level: int) -> int:
+        return sizes[min(max(level, 0), len(sizes) - 1)]
+
+    rows = [{k: _cut(block, (size(i), size(i + k))) for k, block in row.items()} for i, row in enumerate(chain.B)]
+    return replace(chain, A={k: _cut(block, (sizes[-1],) * 2) for k, block in chain.A.items()}, B=tuple(rows))
+
+
+def _cut(block: Array, shape: tuple[int, int]) -> Array:
+    if block.shape == shape:
+        return block
+    out = np.zeros(shape)
+    out[: block.shape[0], : block.shape[1]] = block[: shape[0], : shape[1]]
+    return out
+
+
+def _with_rows(chain: Chain, rows: list[Row]) -> Chain:
+    return replace(chain, A=rows[0], B=tuple(rows[1:]))
+
+
+def rescale_rows(chain: Chain) -> Chain:
+    """Divide each row of probabilities by its sum."""
+    return _with_rows(chain, [balanced(chain, level) for level, _ in chain.rows()])
+
+
+def fill_diagonal(chain: Chain) -> Chain:
+    """Put what each row lacks on the diagonal of its block 0."""
+    rows = [with_diagonal(row, float(chain.time == "discrete")) for _, row in chain.rows()]
+    for row in rows if chain.time == "discrete" else []:
+        np.fill_diagonal(row[0], row[0].diagonal().round(15) + 0.0)  # a full row must get 0, not −1e-16
+    return _with_rows(chain, rows)
+
+
+def transpose(chain: Chain) -> Chain:
+    return _with_rows(chain, [{jump: block.T for jump, block in row.items()} for _, row in chain.rows()])

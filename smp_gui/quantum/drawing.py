@@ -1,0 +1,35 @@
+"""A circuit laid out in columns, as arrays, so that the window can draw it without Qiskit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+
+GATE = np.dtype([("column", "i4"), ("name", "i2"), ("target", "i1"), ("wires", "i8"), ("angle", "f8")])
+
+
+@dataclass(frozen=True)
+class Section:
+    """A stage. `gates` is sorted by column; `wires` is a bit mask, and `name` an index into Drawing.names."""
+
+    name: str
+    purpose: str
+    gates: Array
+
+    @property
+    def columns(self) -> int:
+        return int(self.gates["column"][-1]) + 1 if len(self.gates) else 0
+
+
+@dataclass(frozen=True)
+class Drawing:
+    wires: list[str]
+    names: list[str]
+    sections: list[Section]
+    depth: int
+    multi_qubit_gates: int
+
+    @property
+    def gates(self) -> int:
+        return sum(len(section.gates) for section in self.sections)
