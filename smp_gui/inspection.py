@@ -54,7 +54,9 @@ def inspect(draft: Draft, report: Report = ignore) -> Inspection:
         return Inspection(str(error), place=error.place, remedies=_remedies(draft, error), picture=picture(draft))
     cost = (down + up + len(chain.B)) * ((min(down, up) * chain.phases()) ** 3 + 20_000)
     sums = f"Rows sum to {int(chain.time == 'discrete')}." if not warnings else warnings[0]
-    return Inspection(f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable.", True, cost < 3e7, picture=picture(chain))
+    return Inspection(
+        f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable.", True, cost < 3e7, picture=picture(chain)
+    )
 
 
 def _remedies(chain: Chain, error: SmpError) -> tuple[str, ...]:

@@ -20,7 +20,9 @@ def window(arguments: Namespace) -> int:
 
 
 def solve(arguments: Namespace) -> None:
-    options = Options(**{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments})
+    options = Options(
+        **{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments}
+    )
     model = load(arguments.model)
     if options.backend == "classical":
         result = api.run(model, options)

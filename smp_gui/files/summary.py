@@ -43,7 +43,9 @@ def as_text(result: Result, name: str = "") -> str:
         if matrix is not None and len(matrix) <= 8:
             lines += [label, *("".join(f"{x:>18.12g}" for x in row) for row in matrix), ""]
     lines.append(f"{'Level':>6}{'Probability':>20}{'P[level > k]':>20}")
-    lines += [f"{k:>6}{p:>20.10g}{tail:>20.10g}" for k, p, tail in zip(range(10), result.level_probability, result.tail)]
+    lines += [
+        f"{k:>6}{p:>20.10g}{tail:>20.10g}" for k, p, tail in zip(range(10), result.level_probability, result.tail)
+    ]
     if len(result.tail) > 10:
         lines.append(f"     … --json lists all {len(result.tail):,} levels")
     return "\n".join(lines)

@@ -19,7 +19,7 @@ _SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _SELECTABLE | Qt.ItemFlag.ItemIsEditable
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # Qt asks for seven roles of every visible cell at each repaint, and looking up an enum is slow.
-_DISPLAY, _EDIT, _BACKGROUND, _ALIGN, _FONT, _TIP = (
+_DISPLAY, _EDIT, _BACKGROUND, _ALIGN, _FONT, _TIP, _INK = (
     int(role)
     for role in (
         Role.DisplayRole,
@@ -28,6 +28,7 @@ _DISPLAY, _EDIT, _BACKGROUND, _ALIGN, _FONT, _TIP = (
         Role.TextAlignmentRole,
         Role.FontRole,
         Role.ToolTipRole,
+        Role.ForegroundRole,
     )
 )
 
@@ -57,8 +58,11 @@ class BlockTable(QAbstractTableModel):
         self.titles = [0, *accumulate(len(block) + 1 for block in blocks.values())]
         self.width = max(block.shape[1] for block in blocks.values())
         self._peaks: dict[int, float] = {}
-        even = len({len(block) for block in blocks.values()}) == 1 and (0 not in blocks or len(set(blocks[0].shape)) == 1)
-        self.sums, self.errors = (row_sums(chain, level), row_errors(chain, level)) if even else (np.zeros(0),) * 2
+        even = len({len(block) for block in blocks.values()}) == 1 and (
+            0 not in blocks or len(set(blocks[0].shape)) == 1
+        )
+        self.sums = row_sums(chain, level) if even else np.zeros(0)
+        self.errors = row_errors(chain, level) if even else np.zeros(0)
         if reshaped:
             self.endResetModel()
         else:
@@ -96,6 +100,8 @@ class BlockTable(QAbstractTableModel):
         return f"from {row + 1}" if row >= 0 else ""
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role == _INK:  # titles and sums cannot be selected, but should not look disabled
+            return QApplication.palette().text()
         if role not in (_DISPLAY, _EDIT, _BACKGROUND, _ALIGN, _FONT, _TIP):
             return None
         (jump, row), column = self.locate(index.row()), index.column()

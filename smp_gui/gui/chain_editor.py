@@ -25,7 +25,9 @@ class ChainEditor(QWidget):
         self.document, self.chain = document, editing.new_chain()
         times = {"discrete": "Discrete: probabilities", "continuous": "Continuous: rates"}
         self.time = combo("Time", "Rows of probabilities sum to 1; rows of rates sum to 0.", times)
-        self.rate = line_edit("Arrival rate", "If given, Little's law adds the mean response.", hint="optional", width=8)
+        self.rate = line_edit(
+            "Arrival rate", "If given, Little's law adds the mean response.", hint="optional", width=8
+        )
         self.levels = combo("Level", "Whose blocks are shown: the repeating levels, or one boundary level.")
         self.levels.setSizeAdjustPolicy(self.levels.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.levels.setMinimumContentsLength(14)
@@ -48,7 +50,9 @@ class ChainEditor(QWidget):
                 grow=self.grid,
             )
         )
-        self.time.activated.connect(lambda: self._apply("change time", lambda: replace(self.chain, time=self.time.currentData())))
+        self.time.activated.connect(
+            lambda: self._apply("change time", lambda: replace(self.chain, time=self.time.currentData()))
+        )
         self.rate.editingFinished.connect(self._set_rate)
         self.levels.currentIndexChanged.connect(self._show_level)
         self.phases.valueChanged.connect(self._set_phases)
@@ -114,7 +118,9 @@ class ChainEditor(QWidget):
 
         def change() -> Chain:
             block = self.table.blocks[jump].copy()
-            block[i, j] = number(text.strip() or "0", f"Block {block_name(self.level, jump)}, row {i + 1}, column {j + 1}")
+            block[i, j] = number(
+                text.strip() or "0", f"Block {block_name(self.level, jump)}, row {i + 1}, column {j + 1}"
+            )
             return editing.with_blocks(self.chain, self.level, {jump: block})
 
         self._apply("edit cell", change)

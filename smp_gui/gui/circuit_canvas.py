@@ -14,7 +14,16 @@ from smp_gui.quantum.drawing import Drawing, Section
 _LABELS, _HEADER, _CLOSED, _COLUMN = 84, 28, 98, 46
 _MOST_GATES = 900  # with more in view, a stage is drawn as the density of its gates
 _CENTRE = Qt.AlignmentFlag.AlignCenter
-_NAMES = {"ucry": "RY", "ucrz": "RZ", "diagonal": "Diag", "qft_dg": "QFT†", "sx": "√X", "measure": "M", "mcphase": "P", "cp": "P"}
+_NAMES = {
+    "ucry": "RY",
+    "ucrz": "RZ",
+    "diagonal": "Diag",
+    "qft_dg": "QFT†",
+    "sx": "√X",
+    "measure": "M",
+    "mcphase": "P",
+    "cp": "P",
+}
 _ON_EVERY_WIRE = ("diagonal", "qft", "qft_dg", "swap")
 
 
@@ -48,7 +57,9 @@ class CircuitCanvas(QAbstractScrollArea):
     def edges(self, zoom: float | None = None) -> list[float]:
         """Where each stage begins, and the last one ends."""
         sections = self.drawing.sections if self.drawing else []
-        widths = [s.columns * _COLUMN * (zoom or self.zoom) + 8 if i in self.opened else 0 for i, s in enumerate(sections)]
+        widths = [
+            s.columns * _COLUMN * (zoom or self.zoom) + 8 if i in self.opened else 0 for i, s in enumerate(sections)
+        ]
         return list(accumulate((max(width, _CLOSED) for width in widths), initial=0.0))
 
     def zoom_to_fit(self, width: float) -> float:
@@ -78,7 +89,10 @@ class CircuitCanvas(QAbstractScrollArea):
         return int(self.edges(zoom)[-1] + _LABELS), int(_HEADER + wires * self._spacing() + 3)
 
     def _lay_out(self) -> None:
-        bars, sizes = (self.horizontalScrollBar(), self.verticalScrollBar()), (self.viewport().width(), self.viewport().height())
+        bars, sizes = (
+            (self.horizontalScrollBar(), self.verticalScrollBar()),
+            (self.viewport().width(), self.viewport().height()),
+        )
         for bar, whole, shown in zip(bars, self.extent(), sizes):
             bar.setRange(0, max(whole - shown, 0))
             bar.setPageStep(shown)
@@ -89,7 +103,9 @@ class CircuitCanvas(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
-            view = QRectF(self.viewport().rect()).translated(self.horizontalScrollBar().value(), self.verticalScrollBar().value())
+            view = QRectF(self.viewport().rect()).translated(
+                self.horizontalScrollBar().value(), self.verticalScrollBar().value()
+            )
             self.paint(painter, view, self.zoom)
 
     def paint(self, painter: QPainter, view: QRectF, zoom: float, most_gates: int = _MOST_GATES) -> None:
@@ -115,11 +131,18 @@ class CircuitCanvas(QAbstractScrollArea):
                 box = QRectF(left + 6, top - 0.42 * spacing, right - left - 12, bottom - top + 0.84 * spacing)
                 self._box(painter, box, f"{len(section.gates):,} gate{'s' * (len(section.gates) > 1)}", colour(index))
             shown.setHeight(_HEADER - 4)
-            self._box(painter, shown.adjusted(1, 1, -1, 0), f"{'▾' if index in self.opened else '▸'} {section.name}", colour(index))
+            self._box(
+                painter,
+                shown.adjusted(1, 1, -1, 0),
+                f"{'▾' if index in self.opened else '▸'} {section.name}",
+                colour(index),
+            )
         painter.fillRect(QRectF(0, 0, _LABELS, height), self.palette().base())
         painter.setPen(text)
         for label, y in zip(self.drawing.wires, ys):
-            painter.drawText(QRectF(0, y - 10, _LABELS - 6, 20), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label)
+            painter.drawText(
+                QRectF(0, y - 10, _LABELS - 6, 20), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label
+            )
 
     def _box(self, painter: QPainter, box: QRectF, text: str, tint: QColor) -> None:
         painter.fillRect(box, self.palette().base())
@@ -131,10 +154,20 @@ class CircuitCanvas(QAbstractScrollArea):
             painter.drawText(box, _CENTRE, text)
 
     def _paint_gates(
-        self, painter: QPainter, section: Section, left: float, width: float, pitch: float, ys: list[float], tint: QColor, most: int
+        self,
+        painter: QPainter,
+        section: Section,
+        left: float,
+        width: float,
+        pitch: float,
+        ys: list[float],
+        tint: QColor,
+        most: int,
     ) -> None:
         assert self.drawing
-        first, last = np.searchsorted(section.gates["column"], [int(-left / pitch) - 1, int((width - left) / pitch) + 1])
+        first, last = np.searchsorted(
+            section.gates["column"], [int(-left / pitch) - 1, int((width - left) / pitch) + 1]
+        )
         gates = section.gates[first:last]
         if len(gates) > most or pitch < 3:
             _paint_density(painter, gates, left, pitch, ys, tint)
@@ -151,7 +184,9 @@ class CircuitCanvas(QAbstractScrollArea):
             boxed = wires if name in _ON_EVERY_WIRE else [] if name == "cz" else [target]
             for y in (ys[wire] for wire in wires if wire not in boxed):
                 # A square is a multiplexer's selector; a dot is an ordinary control.
-                (painter.drawRect if name.startswith("ucr") else painter.drawEllipse)(QRectF(x - dot, y - dot, 2 * dot, 2 * dot))
+                (painter.drawRect if name.startswith("ucr") else painter.drawEllipse)(
+                    QRectF(x - dot, y - dot, 2 * dot, 2 * dot)
+                )
             label = _NAMES.get(name, name.removeprefix("c").upper())
             label += f"\n{angle:.2f}" if angle == angle and half > 13 and pitch > 36 else ""
             for wire in boxed:

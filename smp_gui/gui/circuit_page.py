@@ -129,7 +129,9 @@ class CircuitPage(QWidget):
         elif suffix in pictures.KINDS:
             zoom = self.canvas.zoom_to_fit(8000)
             size = self.canvas.extent(zoom)
-            self._write(pictures.rendered(lambda p: self.canvas.paint(p, QRectF(0, 0, *size), zoom, 5000), *size, suffix))
+            self._write(
+                pictures.rendered(lambda p: self.canvas.paint(p, QRectF(0, 0, *size), zoom, 5000), *size, suffix)
+            )
         else:
             self.exporter.start("smp_gui.quantum.views:export", *self._shown, suffix)
 

@@ -55,5 +55,7 @@ class FileActions(QObject):
     def may_discard(self) -> bool:
         if not self.document.modified:
             return True
-        answer = QMessageBox.question(self.window, "Unsaved changes", "Save the model first?", Answer.Save | Answer.Discard | Answer.Cancel)
+        answer = QMessageBox.question(
+            self.window, "Unsaved changes", "Save the model first?", Answer.Save | Answer.Discard | Answer.Cancel
+        )
         return answer == Answer.Discard or (answer == Answer.Save and self.save())

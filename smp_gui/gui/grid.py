@@ -31,7 +31,11 @@ class Grid(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         actions = [("Copy", Key.Copy, self.copy)]
         if editable:
-            actions += [("Cut", Key.Cut, self.cut), ("Paste", Key.Paste, self.paste), ("Clear", Key.Delete, self.cleared.emit)]
+            actions += [
+                ("Cut", Key.Cut, self.cut),
+                ("Paste", Key.Paste, self.paste),
+                ("Clear", Key.Delete, self.cleared.emit),
+            ]
         for text, key, slot in actions:
             action = QAction(text, self)
             action.setShortcut(key)
@@ -41,7 +45,10 @@ class Grid(QTableView):
 
     def selected(self) -> tuple[range, range]:
         """The selected rows and columns."""
-        parts = list(self.selectionModel().selection()) or list(QItemSelection(self.currentIndex(), self.currentIndex()))  # type: ignore[call-overload]
+        selection = self.selectionModel().selection()
+        if selection.isEmpty():
+            selection = QItemSelection(self.currentIndex(), self.currentIndex())
+        parts = [selection.at(index) for index in range(selection.count())]
         if not parts:
             return range(0), range(0)
         rows = range(min(part.top() for part in parts), max(part.bottom() for part in parts) + 1)

@@ -35,8 +35,18 @@ class Headline(QWidget):
             name.setText(label or " ")
             value.setText(text or " ")
         self.figures.setEnabled(not state)
-        self.workings.say("  ·  ".join(f"{label}: {text}" for label, text in summary.workings(result)) if result else "")
-        caveats = [*(f"Approximate: {text}" for text in result.approximations[:1]), *result.approximations[1:], *result.warnings] if result else []
+        self.workings.say(
+            "  ·  ".join(f"{label}: {text}" for label, text in summary.workings(result)) if result else ""
+        )
+        caveats = (
+            [
+                *(f"Approximate: {text}" for text in result.approximations[:1]),
+                *result.approximations[1:],
+                *result.warnings,
+            ]
+            if result
+            else []
+        )
         self.caveats.say(" ".join(caveats), "warning")
         self.state.say(state, tone)
 

@@ -51,9 +51,11 @@ class MatrixPicture(QWidget):
                     painter.fillRect(cell, self.palette().base())
                     if (shades := picture.shades.get((level, target))) is not None:
                         pixels = np.empty((*shades.shape, 4), np.uint8)
-                        pixels[:] = colour(int(own)).getRgb()
+                        tint = colour(int(own))
+                        pixels[..., :3] = tint.red(), tint.green(), tint.blue()
                         pixels[..., 3] = 20 + 235 * shades
-                        painter.drawImage(cell, QImage(pixels.data, *shades.shape[::-1], QImage.Format.Format_RGBA8888))
+                        height, width = shades.shape
+                        painter.drawImage(cell, QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888))
                     if self.selected == (level if own else None, target - level):
                         painter.setPen(QPen(self.palette().text(), 2))
                         painter.drawRect(cell)
@@ -62,7 +64,9 @@ class MatrixPicture(QWidget):
                 text = "…" if i == len(picture.levels) - 1 else str(level)
                 painter.drawText(QRectF(0, first.y(), _MARGIN, first.height()), Qt.AlignmentFlag.AlignCenter, text)
                 if len(text) < 4:
-                    painter.drawText(QRectF(top.x() - 4, 0, top.width() + 8, top.y()), Qt.AlignmentFlag.AlignCenter, text)
+                    painter.drawText(
+                        QRectF(top.x() - 4, 0, top.width() + 8, top.y()), Qt.AlignmentFlag.AlignCenter, text
+                    )
                 if i and picture.levels[i - 1] != level - 1:  # levels are left out here
                     painter.setPen(QPen(self.palette().text(), 1, Qt.PenStyle.DashLine))
                     painter.drawLine(first.topLeft(), QPointF(self.width(), first.y()))

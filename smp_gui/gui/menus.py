@@ -40,7 +40,9 @@ def build_menus(window: "Window") -> None:
     menu = bar.addMenu("&Edit")
     undo, redo = history.createUndoAction(window, "&Undo"), history.createRedoAction(window, "&Redo")
     undo.setShortcuts(Key.Undo)
-    redo.setShortcuts(list({key.toString(): key for key in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values()))
+    redo.setShortcuts(
+        list({key.toString(): key for key in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
+    )
     menu.addActions([undo, redo])
 
     menu = bar.addMenu("E&xamples")

@@ -40,7 +40,11 @@ class _Axis(pg.AxisItem):
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         spacings = super().tickSpacing(low, high, size)[:2]
-        return ([(step, at) for step, at in spacings if step >= 1 and step % 1 == 0] or [(1, 0)]) if self.whole else spacings
+        return (
+            ([(step, at) for step, at in spacings if step >= 1 and step % 1 == 0] or [(1, 0)])
+            if self.whole
+            else spacings
+        )
 
 
 class Plot(pg.PlotWidget):
@@ -55,12 +59,14 @@ class Plot(pg.PlotWidget):
         self._items: list[pg.PlotDataItem] = []
         self._near: tuple[int, int] | None = None
         self._empty = ""
+        self.headroom = 0.0
         self.getAxis("bottom").whole = whole_x
         self.showGrid(x=True, y=True, alpha=0.12)
         self.setLogMode(y=log)
         self.setMinimumSize(200, 150)
         self.key = self.addLegend(offset=(-4, 4), verticalSpacing=-7, labelTextSize="8pt")
-        self.readout = QLabel(self, textFormat=Qt.TextFormat.PlainText, autoFillBackground=True, margin=2)
+        self.readout = QLabel(self, textFormat=Qt.TextFormat.PlainText, margin=2)
+        self.readout.setAutoFillBackground(True)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.readout.hide()
         self.scene().sigMouseMoved.connect(self._hover)
@@ -85,10 +91,12 @@ class Plot(pg.PlotWidget):
         """`empty` says why there is nothing to see."""
         self.curves, self._empty, self._near = curves, empty, None
         self.readout.hide()
-        drawn = []
+        drawn: list[tuple[Any, ...]] = []
         for curve in curves:
             x, y = self._points(curve)
-            chosen = np.unique(np.append(np.arange(min(len(x), 100)), np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)))).astype(int)
+            chosen = np.unique(
+                np.append(np.arange(min(len(x), 100)), np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)))
+            ).astype(int)
             tint = colour(curve.colour)
             pen = pg.mkPen(tint, width=2, style=_LINES[curve.line]) if curve.line in _LINES else None
             if curve.line == "bars":
@@ -96,7 +104,7 @@ class Plot(pg.PlotWidget):
                 pen.setCapStyle(Qt.PenCapStyle.FlatCap)
                 drawn.append((curve.name, np.repeat(x, 2), np.outer(y, [0, 1]).reshape(-1), pen, None, tint, "pairs"))
                 continue
-            symbol = curve.symbol if len(x) <= 80 or pen is None else None
+            symbol = curve.symbol if (len(x) <= 80 or pen is None) and np.isfinite(y).any() else None
             drawn.append((curve.name, x[chosen], y[chosen], pen, symbol, tint, "finite"))
             if curve.spread is not None:
                 ends = np.stack([np.maximum(y - curve.spread, y / 100), y + curve.spread], axis=1).reshape(-1)
@@ -116,6 +124,8 @@ class Plot(pg.PlotWidget):
                 self.key.addItem(item, name)
         self.key.setVisible(bool(named))
         self.plotItem.enableAutoRange()
+        if self.headroom and (span := self.plotItem.vb.childrenBounds()[1]):  # keep the legend clear of the curves
+            self.plotItem.setYRange(span[0], span[1] + self.headroom * (span[1] - span[0] + 0.1))
         self.viewport().update()
 
     def _points(self, curve: Curve) -> tuple[Array, Array]:
@@ -146,7 +156,9 @@ class Plot(pg.PlotWidget):
             x, y = (np.asarray(values)[self._near[1]] for values in (curve.x, curve.y))
             self.readout.setText(f"{curve.name}: {y:.6g} at {x:.6g}")
             self.readout.adjustSize()
-            self.readout.move(max(self.width() - self.readout.width() - 2, 0), self.height() - self.readout.height() - 1)
+            self.readout.move(
+                max(self.width() - self.readout.width() - 2, 0), self.height() - self.readout.height() - 1
+            )
 
     def _click(self, event: Any) -> None:
         self._hover(event.scenePos())

@@ -24,8 +24,13 @@ class RunPlots(QWidget):
         )
         tip = "The distance from the exact sequence of series, beside the paper's bound for this run."
         self.growth = Plot("Error growth", "Step", "Error in the series", tip, True, True)
-        self.levels = Plot("Stationary distribution π", "Level", "Probability", "The probability of each level.", False, True)
+        self.levels = Plot(
+            "Stationary distribution π", "Level", "Probability", "The probability of each level.", False, True
+        )
         self.tail = Plot("Tail", "Level k", "P[level &gt; k]", "The probability of the levels above k.", True, True)
+        self.convergence.key.setOffset((4, -4))
+        self.growth.key.setOffset((4, 2))
+        self.growth.headroom = 0.5
         self.keep = check_box("Keep earlier runs", "Leave earlier runs in the plots, to compare methods or back ends.")
         self.by_phase = check_box("π by phase", f"Split π into its {_MOST_PHASES} likeliest phases.", True)
         self.clear = button("Clear earlier runs", "Show the newest run alone.", lambda: runs.clear(keep_newest=True))
@@ -70,7 +75,12 @@ class RunPlots(QWidget):
         plot = self._due.pop(0)
         if not self._due:
             self._timer.stop()
-        drawers = {self.convergence: _convergence, self.growth: self._growth, self.levels: self._levels, self.tail: _tail}
+        drawers = {
+            self.convergence: _convergence,
+            self.growth: self._growth,
+            self.levels: self._levels,
+            self.tail: _tail,
+        }
         runs = self.runs.all
         curves = [curve for index, run in enumerate(runs) for curve in drawers[plot](run, index)]
         untracked = plot is self.growth and runs and runs[-1].result
@@ -78,7 +88,11 @@ class RunPlots(QWidget):
 
     def _growth(self, run: Run, tint: int) -> Iterator[Curve]:
         steps = [step for step in run.steps if step.growth and step.method == run.steps[-1].method]
-        x, found, alone = [step.index for step in steps], [step.growth for step in steps if step.growth], len(self.runs.all) == 1
+        x, found, alone = (
+            [step.index for step in steps],
+            [step.growth for step in steps if step.growth],
+            len(self.runs.all) == 1,
+        )
         if not found:
             return
         yield Curve("global error" if alone else run.label, x, [growth.total for growth in found], tint, symbol="o")
@@ -93,7 +107,9 @@ class RunPlots(QWidget):
             return
         count = min(max(int(np.count_nonzero(result.tail > 1e-3)) + 2, 8), len(result.tail))
         alone = len(self.runs.all) == 1
-        yield Curve("all phases" if alone else run.label, range(count), result.level_probability[:count], tint, symbol="o")
+        yield Curve(
+            "all phases" if alone else run.label, range(count), result.level_probability[:count], tint, symbol="o"
+        )
         if self.by_phase.isChecked() and run is self.runs.newest:
             for rank, (name, values) in enumerate(_phases(result, count), 1):
                 yield Curve(name, range(count), values, tint + rank, "dash")

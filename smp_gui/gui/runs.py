@@ -26,8 +26,15 @@ class Run:
     @property
     def label(self) -> str:
         options = self.options
-        words = [options.backend, options.method * (options.method != "auto"), "shifted" if options.shift else "unshifted"]
-        words += [f"{options.shots:,} shots" if options.shots else "", f"{options.value_bits} bits" if options.value_bits else ""]
+        words = [
+            options.backend,
+            options.method * (options.method != "auto"),
+            "shifted" if options.shift else "unshifted",
+        ]
+        words += [
+            f"{options.shots:,} shots" if options.shots else "",
+            f"{options.value_bits} bits" if options.value_bits else "",
+        ]
         return self.title or ", ".join(word for word in words if word)
 
 

@@ -17,11 +17,15 @@ class SolverPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.backend = combo("Back end", "Where the steps run: on this computer's processor, or as quantum circuits.", _BACKENDS)
+        self.backend = combo(
+            "Back end", "Where the steps run: on this computer's processor, or as quantum circuits.", _BACKENDS
+        )
         methods = {key: text[0].upper() + text[1:] for key, text in METHODS.items()}
         self.method = combo("Method", "Automatic picks the fastest method that passes its checks.", methods)
         self.shift = check_box("Shift", "Move the eigenvalue 1 away first: fewer steps, and errors stay bounded.", True)
-        self.tolerance = line_edit("Tolerance", "The iteration stops when its measure falls below this.", f"{TOLERANCE:g}", width=6)
+        self.tolerance = line_edit(
+            "Tolerance", "The iteration stops when its measure falls below this.", f"{TOLERANCE:g}", width=6
+        )
         self.solve = button("Solve", "Solve the model with these settings (Ctrl+Return).", self.solve_clicked.emit)
         self.cancel = button("Cancel", "Stop solving (Esc).", self.cancel_clicked.emit)
         self.progress = described(QProgressBar(), "Progress", "Moves while a solve is under way.")
@@ -31,7 +35,18 @@ class SolverPanel(QWidget):
         font.setBold(True)
         self.solve.setFont(font)
         self.setLayout(
-            column(row(self.backend, self.method, self.shift, "Tolerance", self.tolerance, self.solve, self.cancel, self.progress))
+            column(
+                row(
+                    self.backend,
+                    self.method,
+                    self.shift,
+                    "Tolerance",
+                    self.tolerance,
+                    self.solve,
+                    self.cancel,
+                    self.progress,
+                )
+            )
         )
         self.backend.currentIndexChanged.connect(self._changed)
         self.method.currentIndexChanged.connect(self._changed)

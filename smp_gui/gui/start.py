@@ -25,7 +25,11 @@ def check_display() -> None:
     if platform == "xcb" and not os.environ.get("DISPLAY"):
         raise ModelError("There is no display to open the window on. `smp-gui solve MODEL` needs none.")
     missing = []
-    for library, package in {"libEGL.so.1": "libegl1", "libGL.so.1": "libgl1", **(_PACKAGES if platform == "xcb" else {})}.items():
+    for library, package in {
+        "libEGL.so.1": "libegl1",
+        "libGL.so.1": "libgl1",
+        **(_PACKAGES if platform == "xcb" else {}),
+    }.items():
         try:
             ctypes.CDLL(library)
         except OSError:

@@ -112,7 +112,11 @@ class Note(QLabel):
     def say(self, text: str, tone: str = "") -> None:
         """The tones are "good", "warning" and "error". An empty note takes no room."""
         tint = {"good": colour(2, 0.16), "warning": colour(4, 0.22), "error": colour(1, 0.25)}.get(tone)
-        style = f"QLabel {{background: {tint.name(QColor.NameFormat.HexArgb)}; padding: 4px; border-radius: 3px}}" if tint else ""
+        style = (
+            f"QLabel {{background: {tint.name(QColor.NameFormat.HexArgb)}; padding: 4px; border-radius: 3px}}"
+            if tint
+            else ""
+        )
         if style != self.styleSheet():
             self.setStyleSheet(style)
         self.setText(text)
@@ -154,7 +158,9 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
 
 
 def ask_open(parent: QWidget, title: str, patterns: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, str(settings().value("folder", "")), f"{patterns};;All files (*)")
+    name, _ = QFileDialog.getOpenFileName(
+        parent, title, str(settings().value("folder", "")), f"{patterns};;All files (*)"
+    )
     return _remembered(Path(name)) if name else None
 
 

@@ -45,7 +45,7 @@ def number(value: Any, what: str, place: tuple[object, ...] = ()) -> float:
     if value is None:
         return math.nan
     if isinstance(value, int | float | np.number) and not isinstance(value, bool):
-        return float(value) if not abs(value) > 1e308 else math.inf
+        return math.inf if isinstance(value, int) and abs(value) > 1e308 else float(value)
     if isinstance(value, str) and "," in value and THOUSANDS.fullmatch(value.strip()):
         raise ModelError(f"{what} is {value!r}, where the comma could mark decimals or thousands; use a point.", place)
     if isinstance(value, str) and (parsed := to_number(value)) is not None:

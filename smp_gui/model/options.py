@@ -11,6 +11,7 @@ METHODS = {
     "cr": "cyclic reduction",
     "lr": "logarithmic reduction",
     "newton": "Newton's method",
+    "quasi-newton": "quasi-Newton iteration",
     "fixed-point": "fixed-point iteration",
 }
 _OTHER_NAMES = {"fi": "fixed-point", "cyclic-reduction": "cr", "logarithmic-reduction": "lr", "ni": "newton"}

@@ -76,7 +76,9 @@ def check_size(chain: Chain) -> None:
         if not row:
             raise ModelError(f"There are no blocks in {_row_name(level)}.", (level,))
         jump, size = max(row, key=abs), chain.phases(level)
-        limits.require(abs(jump), limits.JUMP, f"Block {block_name(level, jump)} jumps {{}} levels", place=(level, jump))
+        limits.require(
+            abs(jump), limits.JUMP, f"Block {block_name(level, jump)} jumps {{}} levels", place=(level, jump)
+        )
         limits.require(size, limits.PHASES, f"There are {{}} phases in {_row_name(level)}", place=(level,))
         lowest = min(0, *row) if level is None else max(min(0, *row), -level)
         entries += (max(0, *row) - lowest + 1) * size * max(block.shape[1] for block in row.values())

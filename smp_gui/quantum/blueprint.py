@@ -46,7 +46,9 @@ class Blueprint:
 
     def registers(self) -> dict[str, int]:
         """The qubits of each register, the least significant register first."""
-        sizes = {name: bits(n) for name, n in zip(("phase", "level", "row", "column", "sum"), self.amplitudes.shape[::-1])}
+        sizes = {
+            name: bits(n) for name, n in zip(("phase", "level", "row", "column", "sum"), self.amplitudes.shape[::-1])
+        }
         value = 0 if self.inverse.code_gains is None else bits(len(self.inverse.code_gains))
         return {**sizes, "inverted": 1, "multiplied": 1, "value": value}
 

@@ -36,11 +36,15 @@ def stages(plan: Blueprint) -> list[Stage]:
         purpose = f"{plan.rounds} round(s) of two reflections make the inversion likelier to succeed."
         found.append(Stage("Amplify", purpose, amplify(plan, joined(found))))
     found += [
-        Stage("Apply f₂", "A second ancilla scales each singular direction of f₂: the product with T₂.", multiply(plan)),
+        Stage(
+            "Apply f₂", "A second ancilla scales each singular direction of f₂: the product with T₂.", multiply(plan)
+        ),
         Stage("Inverse QFT", "From frequencies back to the coefficients of the series.", fourier(plan, inverse=True)),
     ]
     if plan.reference:
-        found.append(Stage("Interfere", "A Hadamard gate mixes the result with the reference to show signs.", add(plan)))
+        found.append(
+            Stage("Interfere", "A Hadamard gate mixes the result with the reference to show signs.", add(plan))
+        )
     elif two_branches:
         found.append(Stage("Add T₄", "A Hadamard gate adds the two branches; the sum is where it reads 0.", add(plan)))
     return found

@@ -27,7 +27,7 @@ def rotate(circuit: QuantumCircuit, axis: str, angles: Array, target: int, contr
 
 def _without_idle(values: Array, qubits: Qubits) -> tuple[Array, list[int]]:
     """Drop the qubits on which the values do not depend: each halves the two-qubit gates."""
-    values, kept = values.reshape(-1), []
+    values, kept = values.reshape(-1), list[int]()
     for qubit in qubits:
         halves = values.reshape(-1, 2, 2 ** len(kept))
         if np.array_equal(halves[:, 0], halves[:, 1]):

@@ -46,7 +46,9 @@ def cx_count(circuit: QuantumCircuit) -> int:
     )
 
 
-def _multiplexed(circuit: QuantumCircuit, out: QuantumCircuit, names: tuple[str, ...]) -> Iterator[tuple[str, Array, Any]]:
+def _multiplexed(
+    circuit: QuantumCircuit, out: QuantumCircuit, names: tuple[str, ...]
+) -> Iterator[tuple[str, Array, Any]]:
     """Yield the gates with these names, and copy the others."""
     for item in circuit.data:
         if item.name in names:

@@ -41,10 +41,8 @@ class CircuitStepper(Stepper):
         self.index += 1
         length, levels = self.levels(phi, hat)
         self.report(f"Step {self.index}: {self.qubits(levels)} qubits on {self.options.backend}")
-        phi, hat = self.run(phi, hat, length, levels)
-        if not self.equation.recurrent and not self.shift:  # here φ̂ does not vanish, but the power of G does
-            self.power = min(2 * norm(resolvent(phi[1]) @ phi[0]), 1.0)
-        return phi, hat
+        self.power = min(2 * norm(resolvent(phi[1]) @ phi[0]), 1.0) ** 2  # for the stopping rule alone
+        return self.run(phi, hat, length, levels)
 
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         from smp_gui.quantum.simulator import amplitudes

@@ -1,6 +1,7 @@
 """The matrix equation G = Σ blocks[j] Gʲ, and its shifted form."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,15 @@ class Equation:
     stochastic: bool = True
     left: Array | None = None
 
+    @cached_property
+    def sums(self) -> Array:
+        """The row sums of each block."""
+        return (
+            self.blocks.reshape(-1, self.blocks.shape[2])
+            .dot(np.ones(self.blocks.shape[2]))
+            .reshape(len(self.blocks), -1)
+        )
+
     def weights(self) -> Array:
         """The u of Q = 1uᵀ. It is a guess at a row of G, so it keeps the zero columns of the step down."""
         columns = self.blocks[0].sum(axis=0)
@@ -30,7 +40,7 @@ class Equation:
         """The first `length` blocks, with the root 1 moved to 0 (Algorithm Q.3), or to ∞ where the drift is up."""
         blocks = self.blocks[:length].copy()
         if self.recurrent:
-            sums = self.blocks @ np.ones(blocks.shape[2])
+            sums = self.sums
             above = np.concatenate([-sums[:1], from_above(sums)[2:], np.zeros_like(sums[:1])])
             blocks += above[: len(blocks), :, None] * self.weights()
         elif self.left is not None:
@@ -48,7 +58,7 @@ class Equation:
         # Once the powers have equal rows they no longer change, and the far blocks act through their row sums.
         while self.recurrent and len(blocks) > 24 and 2 * length < len(blocks):
             if norm(power - power[0]) < 1e-15:
-                return evaluate(blocks[:length], g) + np.outer(blocks[length:].sum(axis=(0, 2)), power[0])
+                return evaluate(blocks[:length], g) + np.outer(self.sums[length:].sum(axis=0), power[0])
             power, length = flushed(power @ power), 2 * length
         return evaluate(blocks, g)
 

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from smp_gui.errors import SolverError
+from smp_gui.errors import ModelError, SolverError
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver import growth, iterations
 from smp_gui.solver.equation import Equation
+from smp_gui.solver.quasi_newton import mixes_quickly, quasi_newton
 from smp_gui.solver.records import Report
 from smp_gui.solver.reduction import Passage, Stepper, reduce
 from smp_gui.solver.series import evaluate, norm, star_norm
@@ -28,8 +30,14 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
     allowed = max(100 * options.tolerance, 5e-14 if options.method == "auto" else 1e-12)
     entrywise = entrywise and not loose and options.method == "auto"
     size, length = equation.blocks.shape[1], len(equation.blocks)
-    failure, steps = "", 0
-    for attempt in _attempts(equation, options, report, track, entrywise):
+    failure, steps, blurred = "", 0, False
+    attempts = _attempts(equation, options, report, track, entrywise)
+    careful: Callable[[], Passage] = partial(
+        reduce, Stepper(equation, False, entrywise=True), options.tolerance, report, track
+    )
+    for attempt in chain(attempts, [careful]):
+        if blurred and attempt is not careful:
+            continue
         try:
             with np.errstate(all="ignore"):
                 passage = attempt()
@@ -46,12 +54,15 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
             if (g := _right_in_every_entry(equation, passage.G)) is not None:
                 passage = replace(passage, G=g, entrywise=True)
             elif length**2 * size**3 <= _CAREFUL_FLOPS or length == 3:
+                blurred = True
                 continue
             else:
                 notes = ["Entries of G below 1e-16 are right only to 1e-16, so very far tails may be off."]
         if loose:
             notes = [f"The iteration stopped at the tolerance of {options.tolerance:g}, so G is that approximate."]
         warnings = [f"{failure} A safer method took over."] if failure and options.method != "auto" else []
+        if steps == passage.iterations and not notes and not warnings:
+            return passage
         return replace(passage, iterations=steps, approximations=notes, warnings=warnings)
     raise SolverError(f"No method reached the tolerance. {failure}")
 
@@ -61,16 +72,23 @@ def _attempts(
 ) -> Iterator[Callable[[], Passage]]:
     run = partial(reduce, tolerance=options.tolerance, report=report, track=track)
     blocks = equation.blocks
+    length, size = blocks.shape[:2]
+    if options.method == "quasi-newton" and not equation.recurrent:
+        raise ModelError("The quasi-Newton iteration needs a stochastic G: a stable QBD or M/G/1-type chain.")
     if options.method in iterations.METHODS:
         yield partial(iterations.iterate, equation, options, report)
+    elif options.method == "quasi-newton":
+        yield partial(quasi_newton, equation, options.tolerance, report)
     # Large sparse blocks give a G with entries over many decades, which the shift would blur.
-    elif not (entrywise and len(blocks) <= 8 and blocks.shape[1] >= 64 and (blocks > 0).mean() < 0.05):
-        if options.shift or not entrywise:
-            stepper = Stepper(equation, options.shift, cut=not track)
-            yield partial(run, stepper)
-            if stepper.keep:
-                yield partial(run, Stepper(equation, options.shift))
-    yield partial(run, Stepper(equation, shift=False, entrywise=True))
+    elif not entrywise or (options.shift and not (length <= 8 and size >= 64 and (blocks > 0).mean() < 0.05)):
+        # A small model takes a millisecond either way, and cyclic reduction also gives an error bound.
+        open_choice = options.method == "auto" and not (entrywise and growth.affordable(blocks)) and not track
+        if open_choice and options.shift and equation.recurrent and (length > 3 or mixes_quickly(blocks)):
+            yield partial(quasi_newton, equation, options.tolerance, report)
+        stepper = Stepper(equation, options.shift, cut=not track)
+        yield partial(run, stepper)
+        if stepper.keep:
+            yield partial(run, Stepper(equation, options.shift))
 
 
 def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:

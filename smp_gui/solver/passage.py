@@ -1,5 +1,7 @@
 """G from bare blocks."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,25 +17,35 @@ from smp_gui.solver.records import ignore
 from smp_gui.solver.series import padded
 
 
-def first_passage(blocks: ArrayLike, *, method: str = "auto", tolerance: float = TOLERANCE, shift: bool = True) -> Array:
+def first_passage(
+    blocks: ArrayLike, *, method: str = "auto", tolerance: float = TOLERANCE, shift: bool = True
+) -> Array:
     """The minimal non-negative solution of G = Σ blocks[j] Gʲ, in discrete time and with the step down first.
 
     `blocks` has shape (d + 1, M, M). Where the drift is positive, the rows of G sum to less than 1. G is right in
     norm; `solve` also keeps the digits of its very small entries. Raises ModelError for blocks that are not
     probabilities, and SolverError where no method reaches the tolerance.
     """
-    options = Options(method=method, tolerance=tolerance, shift=shift)
-    series = _series(blocks)
-    sums = series @ np.ones(series.shape[2])
-    if not (series.min() >= 0 and np.abs(sums.sum(axis=0) - 1).max() < 1e-14):
+    options = _options(method, tolerance, shift)
+    equation = Equation(series := _series(blocks))
+    if not (series.min() >= 0 and np.abs(equation.sums.sum(axis=0) - 1).max() < 1e-14):
         chain, _ = checked(Chain(dict(enumerate(series, -1))))
-        series = np.array(list(chain.A.values()))
-    equation = Equation(series)
-    if (np.arange(-1, len(series) - 1) @ sums).max() >= 0:
+        equation = Equation(series := np.array(list(chain.A.values())))
+    if not _falls(equation):
         drift = Drift.of(series, 1)
         if drift.value > 0 or not drift.fall.all():
             equation = Equation(series, False, True, drift.alpha[np.argmax(drift.values)] if drift.value > 0 else None)
     return np.maximum(solve_equation(equation, options, ignore, entrywise=False).G, 0)
+
+
+@lru_cache(16)
+def _options(method: str, tolerance: float, shift: bool) -> Options:
+    return Options(method=method, tolerance=tolerance, shift=shift)
+
+
+def _falls(equation: Equation) -> bool:
+    """Whether every phase drifts down, which settles the matter without a stationary vector."""
+    return bool(np.arange(-1.0, len(equation.blocks) - 1).dot(equation.sums).max() < 0)
 
 
 def _series(blocks: ArrayLike) -> Array:

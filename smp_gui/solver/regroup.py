@@ -12,7 +12,9 @@ def grouped(blocks: Array, down: int, group: int) -> Array:
         return blocks
     size = blocks.shape[1]
     count = 2 + -(-(len(blocks) - down - 1) // group)
-    limits.require(count * (group * size) ** 2, limits.ENTRIES, f"In groups of {group} levels, the blocks hold {{}} entries")
+    limits.require(
+        count * (group * size) ** 2, limits.ENTRIES, f"In groups of {group} levels, the blocks hold {{}} entries"
+    )
     wide = blocks.transpose(1, 0, 2).reshape(size, -1)
     out = np.zeros((group, size, count * group * size))
     for level in range(group):

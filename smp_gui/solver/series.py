@@ -7,7 +7,7 @@ from smp_gui.model.chain import Array
 
 def norm(matrix: Array) -> float:
     """The infinity norm."""
-    return float(np.abs(matrix).sum(axis=1).max())
+    return float(np.maximum.reduce(np.add.reduce(np.abs(matrix), 1)))
 
 
 def norms(series: Array) -> Array:
@@ -22,7 +22,7 @@ def star_norm(series: Array) -> float:
 
 def from_above(values: Array) -> Array:
     """Element k is the sum of elements k and later."""
-    return np.cumsum(values[::-1], axis=0)[::-1]
+    return np.add.accumulate(values[::-1])[::-1]
 
 
 def needed(sizes: Array, tiny: float) -> int:
@@ -45,15 +45,17 @@ def times(series: Array, matrix: Array) -> Array:
     return (series.reshape(-1, series.shape[2]) @ matrix).reshape(len(series), series.shape[1], matrix.shape[1])
 
 
-def evaluate(series: Array, x: Array) -> Array:
-    """Σ series[j] xʲ by Estrin's scheme: the products of Horner's rule, in log₂(n) calls."""
-    while len(series) > 3:
-        folded = series[0::2].copy()
-        folded[: len(series) // 2] += times(series[1::2], x)
-        series, x = folded, flushed(x @ x)
-    value = series[-1]
+def evaluate(series: Array, x: Array, last: Array | None = None) -> Array:
+    """Σ series[j] xʲ, with `last` as one more coefficient."""
+    count, size = series.shape[:2]
+    if count > 20 and size < 96 and last is None:  # Estrin's scheme: the products of Horner's rule, in few calls
+        folded = times(series[1::2], x)
+        folded += series[0 : 2 * len(folded) : 2]
+        return evaluate(np.concatenate([folded, series[-1:]]) if count % 2 else folded, flushed(x.dot(x)))
+    value = series[-1] if last is None else last.dot(x) + series[-1]
     for coefficient in series[-2::-1]:
-        value = coefficient + value @ x
+        value = value.dot(x)
+        value += coefficient
     return value
 
 
@@ -73,10 +75,11 @@ def inverse(matrix: Array) -> Array:
     if size <= 48:
         return np.linalg.inv(matrix)
     half = size // 2
-    first = flushed(inverse(matrix[:half, :half]), 1e-75)
+    tiny = 1e-12 if matrix.dtype == np.float32 else 1e-100
+    first = flushed(inverse(matrix[:half, :half]), tiny)
     out, through = first @ matrix[:half, half:], matrix[half:, :half] @ first
     result = np.empty_like(matrix)
-    result[half:, half:] = second = flushed(inverse(matrix[half:, half:] - matrix[half:, :half] @ out), 1e-75)
+    result[half:, half:] = second = flushed(inverse(matrix[half:, half:] - matrix[half:, :half] @ out), tiny)
     result[half:, :half] = lower = -(second @ through)
     result[:half, half:] = -(out @ second)
     result[:half, :half] = first - out @ lower

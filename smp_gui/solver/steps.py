@@ -72,8 +72,11 @@ def pointwise(phi: Array, hat: Array, points: int, tiny: float = TINY) -> Steppe
         w = np.linalg.solve(np.eye(size) - odd, even)
         products = np.fft.irfft(np.concatenate([even, hat_odd], axis=1) @ w, points, axis=0)
         sizes = norms(products)
-        noise = 4e-16 * sizes.sum() / points**0.5 + tiny
-        if sizes[-max(points // 8, 2) :].max() <= 4 * noise:
+        # Rounding spreads evenly over the coefficients, in proportion to the solves' condition.
+        noise = 2e-16 * sizes.sum() * (size / points) ** 0.5 + tiny
+        last, before = (sizes[-part * max(points // 8, 2) :][: max(points // 8, 2)].max() for part in (1, 3))
+        if last <= 4 * noise or before / 2 < last < 1e-14 * sizes.sum():
+            noise = max(noise, last)
             break
         points = _doubled(points, size)
     products = products[: max(needed(sizes > noise, 0), 3)]

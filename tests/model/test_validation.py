@@ -44,7 +44,8 @@ def test_rounded_rows_are_rescaled_and_the_model_is_left_alone(scale, warnings):
 
 
 @pytest.mark.parametrize(
-    "options", [{"levels": 0}, {"levels": 10**9}, {"tolerance": 0}, {"method": "magic"}, {"backend": "x"}, {"shots": 999}]
+    "options",
+    [{"levels": 0}, {"levels": 10**9}, {"tolerance": 0}, {"method": "magic"}, {"backend": "x"}, {"shots": 999}],
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(smp_gui.ModelError):

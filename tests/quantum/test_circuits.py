@@ -28,7 +28,9 @@ def test_load_prepares_signed_amplitudes_however_small():
     circuit = QuantumCircuit(3)
     gates.load(circuit, wanted, range(3))
     assert_allclose(Statevector(lowering.elementary(circuit)).data, wanted, atol=1e-15)
-    assert_allclose(simulator.statevector(circuits.load(PLAN))[: PLAN.amplitudes.size], PLAN.amplitudes.flat, atol=1e-15)
+    assert_allclose(
+        simulator.statevector(circuits.load(PLAN))[: PLAN.amplitudes.size], PLAN.amplitudes.flat, atol=1e-15
+    )
 
 
 @pytest.mark.parametrize("targets", [1, 2, 3])

@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Set up what smp-gui needs in .venv, then run it. It uses the standard library alone.
+
+python3 packaging/launch.py [ARGUMENTS]   the window, or any smp-gui command
+python3 packaging/launch.py test [...]    the tests
+python3 packaging/launch.py lint          ruff, mypy and import-linter
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+HOME = ROOT / ".venv"
+TOOLS = HOME / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(TOOLS / "python")
+TASKS = {
+    "test": [[PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4"]],
+    "lint": [
+        [PYTHON, "-m", "ruff", "check", "."],
+        [PYTHON, "-m", "ruff", "format", "--check", "."],
+        [PYTHON, "-m", "mypy"],
+        [str(TOOLS / "lint-imports")],
+    ],
+}
+
+
+def install(extra: str) -> None:
+    """Install once, and again when pyproject.toml has changed."""
+    stamp = HOME / f"installed-{extra or 'application'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {HOME}; this takes a minute or two, once.", file=sys.stderr, flush=True)
+    try:
+        if not any(TOOLS.glob("pip*")):
+            venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
+        target = f".[{extra}]" if extra else "."
+        subprocess.run([PYTHON, "-m", "pip", "install", "-qq", "-e", target], cwd=ROOT, check=True)
+    except subprocess.CalledProcessError:
+        sys.exit("The installation failed; see above. It needs the network and, on Debian or Ubuntu, python3-venv.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("smp-gui needs Python 3.11 or later.")
+    task = arguments[0] if arguments and arguments[0] in TASKS else ""
+    install(task)
+    if not task:
+        return subprocess.call([PYTHON, "-m", "smp_gui", *arguments])
+    return max(abs(subprocess.call([*command, *arguments[1:]], cwd=ROOT)) for command in TASKS[task])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
