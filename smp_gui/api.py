@@ -5,14 +5,15 @@ from functools import partial
 from typing import Any
 
 from smp_gui.errors import ModelError
-from smp_gui.model.chain import Chain
+from smp_gui.files.models import Model
 from smp_gui.model.options import Options
+from smp_gui.model.queue import Queue
 from smp_gui.model.validation import checked
+from smp_gui.queueing.solve import solve_queue
+from smp_gui.queueing.station import Station
 from smp_gui.solver.methods import Solver, solve_equation
 from smp_gui.solver.records import Report, Result, ignore
 from smp_gui.solver.solution import solve_chain
-
-Model = Chain
 
 
 def solve(model: Model, **options: Any) -> Result:
@@ -29,6 +30,8 @@ def solve(model: Model, **options: Any) -> Result:
 def run(model: Model, options: Options, report: Report = ignore) -> Result:
     """`solve`, with each step passed to `report` as it is finished."""
     solver = _solver(options, report)
+    if isinstance(model, Queue):
+        return solve_queue(Station.of(model), solver, options.backend, options.levels)
     chain, warnings = checked(model)
     result = solve_chain(chain, solver).result(options.backend, options.levels)
     response = result.mean_level / chain.arrival_rate if chain.arrival_rate else None

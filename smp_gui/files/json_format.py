@@ -10,9 +10,10 @@ from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Chain, Row, block_name
 from smp_gui.model.fields import choice, matrix, members, number, plain, shown
+from smp_gui.model.queue import Queue
 
 FORMAT = 1
-Draft = Chain
+Draft = Chain | Queue
 """A model that may be unfinished or invalid."""
 
 
@@ -46,10 +47,14 @@ def draft(document: Any) -> Draft:
     keys = {str(key).strip().lower(): value for key, value in document.items()} if isinstance(document, dict) else {}
     if (version := number(keys.get("format", FORMAT), "The format")) != FORMAT:
         raise ModelError(f"The file has format {version:g}, and this version reads format {FORMAT}; update smp-gui.")
-    found = members(document, ("format", "name", "time", "A", "B", "arrival_rate"), "the model")
+    found = members(document, ("format", "name", "time", "A", "B", "arrival_rate", "queue"), "the model")
     name = str(found.get("name") or "")
+    if "queue" in found:
+        if extra := sorted(found.keys() - {"format", "name", "queue"}):
+            raise ModelError(f"The key {extra[0]!r} belongs to a chain, so it cannot stand beside 'queue'.")
+        return Queue.of(found["queue"], name)
     if "A" not in found:
-        raise ModelError("The model has no blocks under 'A'.")
+        raise ModelError("The model has neither blocks under 'A' nor a 'queue'.")
     boundary = found.get("B") or []
     if not isinstance(boundary, list):
         raise ModelError('B must be a list with one object for each boundary level, such as [{"0": …, "1": …}].')
@@ -78,6 +83,9 @@ def _row(value: Any, level: int | None) -> Row:
 
 
 def document(model: Draft) -> dict[str, Any]:
+    if isinstance(model, Queue):
+        return {"format": FORMAT, **({"name": model.name} if model.name else {}), "queue": model.settings}
+
     def blocks(row: Row) -> dict[str, Any]:
         return {str(jump): np.where(np.isfinite(row[jump]), row[jump], np.array(None)).tolist() for jump in sorted(row)}
 

@@ -7,10 +7,11 @@ from typing import Any
 from smp_gui.files import json_format
 from smp_gui.files.disk import decode, read_bytes, write_atomically
 from smp_gui.files.json_format import Draft
-from smp_gui.model.chain import Chain
+from smp_gui.model.queue import Queue
 from smp_gui.model.validation import checked
+from smp_gui.queueing.station import Station
 
-Model = Chain
+Model = Draft
 
 
 def load(path: str | PathLike[str], convention: str | None = None) -> Model:
@@ -33,5 +34,8 @@ def read_draft(path: Path, convention: str | None = None) -> Draft:
 
 
 def finished(draft: Draft) -> Model:
-    checked(draft)
+    if isinstance(draft, Queue):
+        Station.of(draft)
+    else:
+        checked(draft)
     return draft

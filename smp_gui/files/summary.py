@@ -16,6 +16,17 @@ def answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
         ("Drift", result.drift),
         ("Decay rate", result.decay_rate),
     ]
+    if result.wait_percentiles and result.response_percentiles:
+        rows = [
+            ("Utilization", result.utilization),
+            ("Mean number", result.mean_in_system),
+            ("P[wait]", result.wait_probability),
+            ("Mean wait", result.mean_wait),
+            ("Mean response", result.mean_response),
+            ("p99 wait", result.wait_percentiles["99"]),
+            ("p99 response", result.response_percentiles["99"]),
+            ("P[loss]", result.loss_probability if result.decay_rate is None else None),
+        ]
     return [(label, figure(value, digits)) for label, value in rows if value is not None]
 
 
@@ -38,7 +49,10 @@ def as_text(result: Result, name: str = "") -> str:
     lines = [name] if name else []
     for rows in (answers(result, 10), workings(result)):
         lines += [*(f"{label:<24}{value}" for label, value in rows), ""]
-    lines += [f"Approximate: {sentence}" for sentence in result.approximations]
+    lines += [f"Approximate: {sentence}\n" for sentence in result.approximations]
+    if (waits := result.wait_percentiles) and (responses := result.response_percentiles):
+        lines.append(f"{'Percentile':>10}{'Wait':>16}{'Response':>20}")
+        lines += [*(f"{key:>10}{waits[key]:>16.7g}{responses[key]:>20.7g}" for key in waits), ""]
     for label, matrix in (("G", result.G), ("R", result.R)):
         if matrix is not None and len(matrix) <= 8:
             lines += [label, *("".join(f"{x:>18.12g}" for x in row) for row in matrix), ""]

@@ -1,0 +1,97 @@
+"""A multi-server queue, as its file states it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model.fields import choice, members, shown
+
+# The fields of each type, with values to start from. All have a rate or a mean of 1.
+PROCESSES: dict[str, dict[str, Any]] = {
+    "poisson": {"rate": 1},
+    "bursty": {"calm_rate": 0.5, "burst_rate": 3, "calm_time": 40, "burst_time": 10},
+    "mmpp": {"rates": [1.5, 0.5], "switching": [[-0.5, 0.5], [0.5, -0.5]]},
+    "map": {"D0": [[-2, 0.5], [0.5, -1]], "D1": [[1.5, 0], [0, 0.5]]},
+    "bmap": {"D": [[[-0.75]], [[0.5]], [[0.25]]]},
+}
+LAWS: dict[str, dict[str, Any]] = {
+    "exponential": {"mean": 1},
+    "deterministic": {"value": 1},
+    "erlang": {"phases": 2, "mean": 1},
+    "hyperexponential": {"probabilities": [0.8, 0.2], "rates": [1.6, 0.4]},
+    "phase_type": {"alpha": [1, 0], "S": [[-2, 1], [0, -1]]},
+    "gamma": {"mean": 1, "cv": 1.5},
+    "lognormal": {"mean": 1, "cv": 1},
+    "uniform": {"low": 0.5, "high": 1.5},
+    "empirical": {"samples": [0.4, 0.7, 0.9, 2]},
+}
+TYPES = {"arrivals": PROCESSES | LAWS, "service": LAWS}
+_TIMES = ("mean", "value", "low", "high", "samples", "calm_time", "burst_time")
+_RATES = ("rate", "rates", "calm_rate", "burst_rate", "switching", "D0", "D1", "D", "S")
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """`settings` is the file's "queue" object. Its keys are known ones, but its values may be anything as yet."""
+
+    settings: dict[str, Any]
+    name: str = ""
+
+    @classmethod
+    def of(cls, value: Any, name: str = "") -> "Queue":
+        settings = members(value, ("servers", "capacity", *TYPES), "the queue")
+        for part, types in TYPES.items():
+            if not isinstance(law := settings.get(part), dict):
+                found = f", not {shown(law)}" if part in settings else ""
+                raise ModelError(
+                    f'The queue needs "{part}": an object such as {{"type": "exponential", "mean": 1}}{found}.'
+                )
+            kinds = [item for key, item in law.items() if str(key).strip().lower() == "type"]
+            if not kinds:
+                members(law, {"type", *(key for fields in types.values() for key in fields)}, f"the {part}")
+                raise ModelError(f'There is no "type" in the {part}; choose from {", ".join(types)}.')
+            kind = choice(kinds[0], types, f"a type of {part}")
+            found_fields = members(law, ("type", *types[kind]), f"the {kind} {part}")
+            settings[part] = {key: _listed(item) for key, item in found_fields.items()} | {"type": kind}
+        return cls({key: _listed(item) for key, item in settings.items()}, name)
+
+    def changed(self, path: tuple[Any, ...], value: Any) -> "Queue":
+        """With another value at a path such as ("service", "cv"). None removes the key."""
+        return replace(self, settings=_changed(self.settings, path, value))
+
+
+def new_queue() -> Queue:
+    return Queue({"servers": 2, "arrivals": new_law("poisson"), "service": new_law("exponential")})
+
+
+def new_law(kind: str, mean: float = 1) -> dict[str, Any]:
+    """`mean` is that of the duration, or of the time per arrival."""
+    return stretched({"type": kind, **TYPES["arrivals"][kind]}, mean, digits=4)
+
+
+def stretched(law: dict[str, Any], factor: float, digits: int = 17) -> dict[str, Any]:
+    """The same law or process on a clock that is `factor` times slower. Its values must be numbers."""
+
+    def scaled(value: Any, by: float) -> Any:
+        return [scaled(item, by) for item in value] if isinstance(value, list) else float(f"{value * by:.{digits}g}")
+
+    return {
+        key: scaled(value, factor if key in _TIMES else 1 / factor) if key in _TIMES + _RATES else value
+        for key, value in law.items()
+    }
+
+
+def _changed(tree: Any, path: tuple[Any, ...], value: Any) -> Any:
+    if not path:
+        return value
+    copy = tree.copy()
+    copy[path[0]] = _changed(tree[path[0]], path[1:], value) if path[1:] else value
+    return {key: item for key, item in copy.items() if item is not None} if isinstance(copy, dict) else copy
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_listed(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,39 @@
+"""A chain that never leaves its boundary levels, so that there is no matrix equation to solve."""
+
+import numpy as np
+
+from smp_gui.model.chain import Array, Chain
+from smp_gui.solver.boundary import solve_boundary
+from smp_gui.solver.distribution import listed_by_default
+from smp_gui.solver.records import Result
+from smp_gui.solver.series import from_above, padded
+
+
+def solve_finite(chain: Chain, drift: float, levels: int | None) -> tuple[Result, list[Array]]:
+    """The result for a chain of rates, and π on all its boundary levels."""
+    pi = solve_boundary(chain, np.eye(chain.phases())).pi[:-1]
+    mass = np.concatenate(pi).sum()
+    pi = [vector / mass for vector in pi]
+    balance = [np.zeros_like(vector) for vector in pi]
+    for level, (vector, row) in enumerate(zip(pi, chain.B)):
+        for jump, block in row.items():
+            balance[level + jump] += vector.dot(block)
+    probability = np.array([vector.sum() for vector in pi])
+    tail = np.minimum(from_above(np.append(probability[1:], 0)), 1)
+    count = levels or listed_by_default(tail)
+    result = Result(
+        kind=f"finite {'QBD' if max(chain.B[0]) == 1 else 'M/G/1-type'}",
+        method="elimination of levels",
+        backend="classical",
+        iterations=0,
+        residual=float(
+            np.abs(np.concatenate(balance)).sum() / max(np.abs(row[0]).max() for row in chain.B[:: len(pi) - 1])
+        ),
+        drift=drift,
+        decay_rate=None,
+        mean_level=float(np.arange(len(pi)) @ probability),
+        pi=(pi + [np.zeros_like(pi[-1])] * (count - len(pi)))[:count],
+        level_probability=padded(probability, count),
+        tail=padded(tail, count),
+    )
+    return result, pi
