@@ -1,7 +1,8 @@
 """What the editor shows about a model as it is typed, short of solving it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +10,13 @@ from smp_gui.errors import SmpError
 from smp_gui.files.json_format import Draft
 from smp_gui.model import editing
 from smp_gui.model.chain import Array, Chain
+from smp_gui.model.queue import TYPES, Queue
 from smp_gui.model.validation import checked, looks_transposed
+from smp_gui.queueing.arrivals import Arrivals
+from smp_gui.queueing.laws import Law
+from smp_gui.queueing.simulation import arrival_times
+from smp_gui.queueing.solve import plan
+from smp_gui.queueing.station import Station, built
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.records import Report, ignore
 
@@ -33,6 +40,15 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Sketch:
+    """A law in miniature: bars from 0 to 1, and the mean duration or time per arrival."""
+
+    bars: Array
+    caption: str
+    mean: float
+
+
+@dataclass(frozen=True)
 class Inspection:
     """`cheap` models are solved again as the user types."""
 
@@ -42,9 +58,62 @@ class Inspection:
     place: tuple[object, ...] = ()
     remedies: tuple[str, ...] = ()
     picture: Picture | None = None
+    sketches: dict[str, Sketch] = field(default_factory=dict)
 
 
 def inspect(draft: Draft, report: Report = ignore) -> Inspection:
+    return _inspect_queue(draft, report) if isinstance(draft, Queue) else _inspect_chain(draft)
+
+
+def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
+    """The queue's chain, and what its level means."""
+    chosen = plan(Station.of(queue))
+    about = " ".join([chosen.expansion.caption, *chosen.approximations])
+    return replace(chosen.expansion.chain(), name=queue.name), about
+
+
+def _inspect_queue(queue: Queue, report: Report) -> Inspection:
+    sketches = {}
+    for part in TYPES:
+        with suppress(SmpError):
+            sketches[part] = _sketch(built(queue.settings[part], part, []))
+    try:
+        station = Station.of(queue)
+        station.require_stable()
+        load = station.load / station.servers
+        message = (
+            f"Offered load {load:.4g} per server; the capacity keeps it stable."
+            if station.capacity
+            else f"Utilization {load:.4g}: stable."
+        )
+        report(message)  # a large chain takes a while to draw
+        expansion = plan(station).expansion
+        shown = picture(expansion.chain(sketch=True))
+    except SmpError as error:
+        return Inspection(str(error), place=error.place, sketches=sketches)
+    shown = replace(
+        shown, phase_names={level: expansion.phase_names(level) for level in shown.levels}, caption=expansion.caption
+    )
+    return Inspection(
+        " ".join([message, *station.warnings]), True, expansion.work < 2e10, picture=shown, sketches=sketches
+    )
+
+
+def _sketch(law: Law | Arrivals) -> Sketch:
+    if isinstance(law, Arrivals):
+        slowest = np.abs(law.D.sum(axis=0).diagonal()).min() if law.phases > 1 else np.inf
+        count = int(np.clip(6 * law.rate / (slowest + 1e-300), 400, 10_000))  # enough to show a few bursts
+        bars, caption = (
+            np.histogram(arrival_times(law, count, np.random.default_rng(1)), 42)[0],
+            f"sample, mean rate {law.rate:.4g}",
+        )
+    else:
+        bars = -np.diff(law.tail(np.linspace(0, 3.1 * law.mean, 43)[1:]), prepend=1)
+        caption = f"mean {law.mean:.4g}, cv {law.cv:.3g}"
+    return Sketch(bars / bars.max(), caption, law.mean)
+
+
+def _inspect_chain(draft: Chain) -> Inspection:
     try:
         chain, warnings = checked(draft)
         down, up = chain.reach()

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import smp_gui
 from smp_gui.model.chain import Chain
 
 BURSTY = {
@@ -78,3 +79,32 @@ def random_chain(seed, size, down=1, up=1, boundary=0, continuous=False, density
         row[-1 if level else 1][:, 0] += 0.1
         rows.append(finish(row))
     return Chain(finish(a), tuple(rows), "continuous" if continuous else "discrete")
+
+
+def law(kind, **fields):
+    return {"type": kind, **fields}
+
+
+def queue(servers, arrivals, service, capacity=None):
+    """A number stands for Poisson arrivals of that rate, or for exponential service of that mean."""
+    arrivals = arrivals if isinstance(arrivals, dict) else law("poisson", rate=arrivals)
+    service = service if isinstance(service, dict) else law("exponential", mean=service)
+    return smp_gui.parse(
+        {"queue": {"servers": servers, "capacity": capacity, "arrivals": arrivals, "service": service}}
+    )
+
+
+def erlang_b(servers, load):
+    blocked = 1.0
+    for count in range(1, servers + 1):
+        blocked = load * blocked / (count + load * blocked)
+    return blocked
+
+
+def erlang_c(servers, load):
+    blocked = erlang_b(servers, load)
+    return blocked / (1 - load / servers * (1 - blocked))
+
+
+MMPP = law("mmpp", rates=[3, 1], switching=[[-0.5, 0.5], [0.5, -0.5]])
+BMAP = law("bmap", D=[[[-1.2, 0.2], [0.3, -0.6]], [[0.4, 0], [0, 0.3]], [[0, 0], [0, 0]], [[0.4, 0.2], [0, 0]]])

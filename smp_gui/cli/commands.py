@@ -5,9 +5,10 @@ import sys
 from argparse import Namespace
 from contextlib import closing
 from dataclasses import fields
+from pathlib import Path
 
 from smp_gui import api
-from smp_gui.files import summary
+from smp_gui.files import json_format, summary
 from smp_gui.files.models import load
 from smp_gui.model.options import Options
 from smp_gui.solver.records import Result, Step
@@ -32,6 +33,16 @@ def solve(arguments: Namespace) -> None:
         with closing(Worker()) as worker:
             result = worker.call(api.run, model, options, report=_progress)
     _print(result, model.name, arguments.json)
+
+
+def fit(arguments: Namespace) -> None:
+    from smp_gui.fitting import fit_file
+
+    found, trace = fit_file(Path(arguments.trace), arguments.column, arguments.durations, arguments.phases, _progress)
+    for note in trace.notes:
+        _say(f"smp-gui: warning: {note}")
+    _say(found.about)
+    print(json_format.dumps(found.law))
 
 
 def _progress(event: Step | str) -> None:

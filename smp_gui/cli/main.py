@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console lacks π and ×
-    parsers = {"solve": _solve_parser}
+    parsers = {"solve": _solve_parser, "fit": _fit_parser}
     chosen = parsers[words.pop(0)]() if words and words[0] in parsers else _window_parser()
     parsed = chosen.parse_args(words)
     try:
@@ -42,7 +42,7 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve.",
+        epilog="Commands, each with its own --help: solve, fit.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -62,4 +62,16 @@ def _solve_parser() -> argparse.ArgumentParser:
     add("--no-shift", dest="shift", action="store_false", help="reduce without the shift")
     add("--backend", default="classical", help="classical (default) or aer")
     parser.set_defaults(command=commands.solve)
+    return parser
+
+
+def _fit_parser() -> argparse.ArgumentParser:
+    about = "Print the arrivals object of a model file, fitted to time stamps, or a service object fitted to durations."
+    parser = argparse.ArgumentParser("smp-gui fit", description=about)
+    add = parser.add_argument
+    add("trace", metavar="TRACE", help="CSV, tab-separated text or xlsx")
+    add("--column", metavar="NAME", help="the column's name or number (default: the one that is plainly meant)")
+    add("--phases", type=int, metavar="N", help="the phases of the fitted law (default: chosen from the data)")
+    add("--durations", action="store_true", help="the column holds service times")
+    parser.set_defaults(command=commands.fit)
     return parser

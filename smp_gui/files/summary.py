@@ -30,6 +30,13 @@ def answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
     return [(label, figure(value, digits)) for label, value in rows if value is not None]
 
 
+def approximate(result: Result) -> set[str]:
+    """The labels of the answers that an approximation touches."""
+    exact = {"Drift"} | ({"Utilization"} if result.decay_rate is not None else set())
+    rough = [note for note in result.approximations if "Means and percentiles use the whole law" not in note]
+    return {label for label, _ in answers(result) if rough and label not in exact}
+
+
 def workings(result: Result) -> list[tuple[str, str]]:
     """How the answers were found, and how well."""
     errors = [

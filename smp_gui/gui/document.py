@@ -1,12 +1,14 @@
 """The open model, its file, and its history of changes."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from smp_gui.files.json_format import Draft
-from smp_gui.model.editing import new_chain
+from smp_gui.model.chain import Array
+from smp_gui.model.queue import Queue, new_queue
 
 
 class Document(QObject):
@@ -15,14 +17,22 @@ class Document(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.draft: Draft = new_chain()
+        self.draft: Draft = new_queue()
         self.path: Path | None = None
+        self.trace: tuple[dict[str, Any], Array] | None = None
+        """The arrivals that were last fitted, and their time stamps."""
         self.history = QUndoStack(self)
         self.history.setUndoLimit(500)
 
     @property
     def modified(self) -> bool:
         return not self.history.isClean()
+
+    @property
+    def stamps(self) -> Array | None:
+        """The trace behind the arrivals, for as long as they are the fitted ones."""
+        fitted = self.trace and isinstance(self.draft, Queue) and self.draft.settings["arrivals"] == self.trace[0]
+        return self.trace[1] if fitted and self.trace else None
 
     def open(self, draft: Draft, path: Path | None = None, unsaved: bool = False) -> None:
         self.draft, self.path = draft, path

@@ -7,7 +7,7 @@ from smp_gui.files import summary
 from smp_gui.gui.widgets import Note, column, panel
 from smp_gui.solver.records import Result
 
-_CARDS = 7
+_CARDS = 8
 
 
 class Headline(QWidget):
@@ -18,7 +18,7 @@ class Headline(QWidget):
         self.cards = [(QLabel(), QLabel()) for _ in range(_CARDS)]
         for index, (name, value) in enumerate(self.cards):
             font = value.font()
-            font.setPointSizeF(font.pointSizeF() * 1.4)
+            font.setPointSizeF(font.pointSizeF() * 1.3)
             font.setBold(True)
             value.setFont(font)
             value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -33,7 +33,7 @@ class Headline(QWidget):
         rows = summary.answers(result, 5) if result else []
         for (name, value), (label, text) in zip(self.cards, [*rows, *[("", "")] * _CARDS]):
             name.setText(label or " ")
-            value.setText(text or " ")
+            value.setText("≈" * bool(text and result and label in summary.approximate(result)) + text or " ")
         self.figures.setEnabled(not state)
         self.workings.say(
             "  ·  ".join(f"{label}: {text}" for label, text in summary.workings(result)) if result else ""

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from smp_gui.files.examples import examples
 from smp_gui.model.editing import new_chain
+from smp_gui.model.queue import new_queue
 
 if TYPE_CHECKING:
     from smp_gui.gui.window import Window
@@ -29,8 +30,28 @@ def add(menu: QMenu, text: str, tip: str, slot: Callable[[], object], key: Key |
 def build_menus(window: "Window") -> None:
     bar, files, history = window.menuBar(), window.files, window.document.history
     menu = bar.addMenu("&File")
+    add(
+        menu,
+        "&New queue",
+        "Start a queue from its servers, traffic and service.",
+        lambda: files.new(new_queue()),
+        Key.New,
+    )
     add(menu, "New &chain", "Start a chain from its blocks.", lambda: files.new(new_chain()), "Ctrl+Shift+N")
     add(menu, "&Open…", "Open a model.", files.ask_open, Key.Open)
+    editor = window.model_panel.queue_editor
+    add(
+        menu,
+        "&Fit arrivals to a trace…",
+        "Turn a file of time stamps into a queue's arrivals.",
+        partial(editor.ask_trace, "arrivals"),
+    )
+    add(
+        menu,
+        "Fit service to &durations…",
+        "Turn a column of durations into a queue's service.",
+        partial(editor.ask_trace, "service"),
+    )
     menu.addSeparator()
     add(menu, "&Save", "Save the model, finished or not.", files.save, Key.Save)
     add(menu, "Save &as…", "Save the model under another name.", partial(files.save, ask=True), Key.SaveAs)
@@ -51,4 +72,5 @@ def build_menus(window: "Window") -> None:
 
     menu = bar.addMenu("&Solve")
     add(menu, "&Solve", "Solve the model with the settings above the plots.", window.solve, "Ctrl+Return")
+    add(menu, "Check by si&mulation", "Draw a simulation of the queue over its curves.", window.simulate)
     add(menu, "&Cancel", "Stop solving.", window.cancel, "Esc")

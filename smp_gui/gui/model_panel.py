@@ -10,9 +10,10 @@ from smp_gui.gui.block_table import move_in_words
 from smp_gui.gui.chain_editor import ChainEditor
 from smp_gui.gui.document import Document
 from smp_gui.gui.matrix_picture import MatrixPicture
+from smp_gui.gui.queue_editor import QueueEditor
 from smp_gui.gui.runner import Runner
 from smp_gui.gui.widgets import Note, button, column, described, line_edit, row
-from smp_gui.inspection import REMEDIES, Inspection, inspect
+from smp_gui.inspection import REMEDIES, Inspection, as_chain, inspect
 from smp_gui.model.chain import Chain, block_name
 
 _TIPS = {
@@ -25,14 +26,16 @@ _LEGEND = "Orange rows are boundary levels with blocks of their own; blue rows r
 
 class ModelPanel(QWidget):
     inspected = Signal(object)
+    expanded = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document, self.runner = document, Runner(self)
         self.inspection = Inspection("")
         self.name = line_edit("Name", "The model's name, for titles and reports.", hint="Untitled")
-        self.chain_editor = ChainEditor(document)
+        self.chain_editor, self.queue_editor = ChainEditor(document), QueueEditor(document)
         self.editors = QStackedWidget()
+        self.editors.addWidget(self.queue_editor)
         self.editors.addWidget(self.chain_editor)
         self.status, self.caption, self.picture = Note(), Note(_LEGEND), MatrixPicture()
         self.remedies = {name: button(name, _TIPS[name], lambda name=name: self._remedy(name)) for name in REMEDIES}  # type: ignore[misc]
@@ -59,6 +62,8 @@ class ModelPanel(QWidget):
         self.picture.chosen.connect(self._choose)
         self.runner.finished.connect(self._show)
         self.runner.failed.connect(self._fail)
+        self.runner.reported.connect(self._preview)
+        self.queue_editor.expand_clicked.connect(lambda: self.runner.start(as_chain, document.draft))
         document.changed.connect(self._changed)
         self._show_status()
 
@@ -68,11 +73,19 @@ class ModelPanel(QWidget):
         if self.name.text() != draft.name:
             self.name.setText(draft.name)
             self.name.setCursorPosition(0)
-        self.chain_editor.show_chain(draft)
+        if isinstance(draft, Chain):
+            self.chain_editor.show_chain(draft)
+        else:
+            self.queue_editor.show_queue(draft)
+        self.editors.setCurrentWidget(self.chain_editor if isinstance(draft, Chain) else self.queue_editor)
         self.runner.start(inspect, draft)
 
     @Slot(object)
-    def _show(self, inspection: Inspection) -> None:
+    def _show(self, inspection: Inspection | tuple[Chain, str]) -> None:
+        if isinstance(inspection, tuple):
+            self.document.edit(inspection[0], "edit as blocks")
+            self.expanded.emit(inspection[1])
+            return
         self.inspection = inspection
         self._show_status()
         self.inspected.emit(inspection)
@@ -83,6 +96,7 @@ class ModelPanel(QWidget):
         self.picture.show_picture(found.picture)
         self.caption.setText(f"{found.picture.caption} {_LEGEND}".strip() if found.picture else "")
         self.chain_editor.mark(found.place)
+        self.queue_editor.show_inspection(found)
         self.locate.setVisible(isinstance(self.document.draft, Chain) and len(found.place) > 1)
         for name, remedy in self.remedies.items():
             remedy.setVisible(name in found.remedies)
@@ -90,6 +104,10 @@ class ModelPanel(QWidget):
     @Slot(object)
     def _fail(self, error: SmpError) -> None:
         self._show(Inspection(str(error)))
+
+    @Slot(object)
+    def _preview(self, message: str) -> None:
+        self.status.say(message, "good")
 
     @Slot(str)
     def _refuse(self, message: str) -> None:
@@ -112,5 +130,9 @@ class ModelPanel(QWidget):
         zero = "" if (source, target) in picture.shades else " It is zero."
         lines = [f"{block_name(level, jump)}: from level {source} to level {target}, {move_in_words(jump)}.{zero}"]
         if names := picture.phase_names.get(source):
-            lines += [f"The phases of level {source}:", *(f"{index}. {name}" for index, name in enumerate(names, 1))]
+            lines += [
+                f"The phases of level {source}:",
+                *(f"{index}. {name}" for index, name in enumerate(names[:200], 1)),
+            ]
+            lines += [f"… and {len(names) - 200:,} more"] * (len(names) > 200)
         self.caption.setText("\n".join(lines))

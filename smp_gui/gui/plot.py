@@ -51,7 +51,9 @@ class Plot(pg.PlotWidget):
     picked = Signal(int, int)
     """The curve and the point that were clicked."""
 
-    def __init__(self, title: str, x: str, y: str, tip: str, log: bool = False, whole_x: bool = False) -> None:
+    def __init__(
+        self, title: str, x: str, y: str, tip: str, log: bool = False, whole_x: bool = False, log_x: bool = False
+    ) -> None:
         super().__init__(axisItems={"bottom": _Axis("bottom"), "left": _Axis("left")}, enableMenu=False)
         described(self, f"Plot: {title}", f"{tip} Drag or scroll to zoom; the arrow keys step through the points.")
         self.heading, self.axes, self.log = title, (x, y), log
@@ -61,8 +63,11 @@ class Plot(pg.PlotWidget):
         self._empty = ""
         self.headroom = 0.0
         self.getAxis("bottom").whole = whole_x
+        if whole_x:
+            self.plotItem.setLimits(xMin=-0.6)
         self.showGrid(x=True, y=True, alpha=0.12)
-        self.setLogMode(y=log)
+        self.log_x = log_x
+        self.setLogMode(x=log_x, y=log)
         self.setMinimumSize(200, 150)
         self.key = self.addLegend(offset=(-4, 4), verticalSpacing=-7, labelTextSize="8pt")
         self.readout = QLabel(self, textFormat=Qt.TextFormat.PlainText, margin=2)
@@ -144,7 +149,10 @@ class Plot(pg.PlotWidget):
         best, self._near = np.inf, None
         for index, curve in enumerate(self.curves):
             x, y = self._points(curve)
-            distance = np.hypot((x - at.x()) / width, ((np.log10(y) if self.log else y) - at.y()) / height)
+            distance = np.hypot(
+                ((np.log10(x) if self.log_x else x) - at.x()) / width,
+                ((np.log10(y) if self.log else y) - at.y()) / height,
+            )
             if np.isfinite(distance).any() and np.nanmin(distance) < best:
                 best, self._near = np.nanmin(distance), (index, int(np.nanargmin(distance)))
         self._read_out()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from smp_gui.gui.plot import Curve, Plot
 from smp_gui.gui.runs import Run, Runs
 from smp_gui.gui.widgets import button, check_box, column, row
+from smp_gui.model.queue import Queue
 from smp_gui.solver.records import Result
 
 _MOST_PHASES = 4
@@ -28,6 +29,8 @@ class RunPlots(QWidget):
             "Stationary distribution π", "Level", "Probability", "The probability of each level.", False, True
         )
         self.tail = Plot("Tail", "Level k", "P[level &gt; k]", "The probability of the levels above k.", True, True)
+        tip = "The share of customers whose wait, or whose wait and service, takes longer than t."
+        self.waiting = Plot("Wait and response", "Time t", "P[time &gt; t]", tip, True)
         self.convergence.key.setOffset((4, -4))
         self.growth.key.setOffset((4, 2))
         self.growth.headroom = 0.5
@@ -37,7 +40,8 @@ class RunPlots(QWidget):
         self.tools = row(self.keep, self.clear, self.by_phase, None)
         self.grid = QGridLayout()
         self.grid.setSpacing(4)
-        self._arrange()
+        self._queue: bool | None = None
+        self._arrange(queue=True)
         self.setLayout(column(self.tools, self.grid, grow=self.grid))
         # One plot is redrawn at a time, so that the window answers between them.
         self._due: list[Plot] = []
@@ -51,9 +55,22 @@ class RunPlots(QWidget):
     def settled(self) -> bool:
         return not self._due
 
-    def _arrange(self) -> None:
-        for index, plot in enumerate((self.convergence, self.growth, self.levels, self.tail)):
-            self.grid.addWidget(plot, index // 2, index % 2)
+    def _arrange(self, queue: bool) -> None:
+        if queue == self._queue:
+            return
+        self._queue = queue
+        rows = [[self.convergence, self.growth], [self.levels, self.tail]]
+        if queue:
+            rows = [[self.waiting, self.levels], [self.tail, self.convergence, self.growth]]
+        for index, plots in enumerate(rows):
+            for place, plot in enumerate(plots):
+                self.grid.removeWidget(plot)
+                self.grid.addWidget(plot, index, place * 6 // len(plots), 1, 6 // len(plots))
+                self.grid.setRowStretch(index, 1)
+        for place in range(6):
+            self.grid.setColumnStretch(place, 1)
+        if self.waiting.parent():
+            self.waiting.setVisible(queue)
 
     @Slot()
     def _steps_changed(self) -> None:
@@ -63,7 +80,9 @@ class RunPlots(QWidget):
     def redraw(self) -> None:
         self.clear.setEnabled(len(self.runs.all) > 1)
         self._due = []
-        self._schedule(self.levels, self.tail, self.convergence, self.growth)
+        if self.runs.newest:
+            self._arrange(isinstance(self.runs.newest.draft, Queue))
+        self._schedule(self.waiting, self.levels, self.tail, self.convergence, self.growth)
 
     def _schedule(self, *plots: Plot) -> None:
         self._due += [plot for plot in plots if plot not in self._due]
@@ -80,6 +99,7 @@ class RunPlots(QWidget):
             self.growth: self._growth,
             self.levels: self._levels,
             self.tail: _tail,
+            self.waiting: self._waiting,
         }
         runs = self.runs.all
         curves = [curve for index, run in enumerate(runs) for curve in drawers[plot](run, index)]
@@ -102,26 +122,55 @@ class RunPlots(QWidget):
             yield Curve("first order, Theorem 3.1", x, [growth.predicted for growth in found], 2, "none", "+")
             yield Curve("local error", x, [growth.local for growth in found], 3, "dot")
 
+    def _waiting(self, run: Run, tint: int) -> Iterator[Curve]:
+        result, alone = run.result, len(self.runs.all) == 1
+        if not (result and result.wait_distribution and result.response_distribution):
+            return
+        for index, (name, curve) in enumerate(
+            (("response", result.response_distribution), ("wait", result.wait_distribution))
+        ):
+            shown = np.where(curve["tail"] > 1e-6 * curve["tail"][0], curve["tail"], np.nan)
+            if curve["tail"][0] > 1e-8:
+                yield Curve(
+                    name if alone else f"{name}: {run.label}",
+                    curve["t"],
+                    shown,
+                    index if alone else tint,
+                    "dash" if index else "solid",
+                )
+                yield from _simulated(run, name, index if alone else tint, named=bool(index))
+
     def _levels(self, run: Run, tint: int) -> Iterator[Curve]:
         if not (result := run.result):
             return
         count = min(max(int(np.count_nonzero(result.tail > 1e-3)) + 2, 8), len(result.tail))
+        first = int(np.count_nonzero(result.tail > 1 - 1e-4))
+        shown = range(first if first > 20 and first < count - 2 else 0, count)
         alone = len(self.runs.all) == 1
-        yield Curve(
-            "all phases" if alone else run.label, range(count), result.level_probability[:count], tint, symbol="o"
-        )
+        yield Curve("all phases" if alone else run.label, shown, result.level_probability[shown], tint, symbol="o")
+        yield from _simulated(run, "level", tint + 5)
         if self.by_phase.isChecked() and run is self.runs.newest:
-            for rank, (name, values) in enumerate(_phases(result, count), 1):
-                yield Curve(name, range(count), values, tint + rank, "dash")
+            for rank, (name, values) in enumerate(_phases(result, shown), 1):
+                yield Curve(name, shown, values, tint + rank, "dash")
 
 
-def _phases(result: Result, count: int) -> Iterator[tuple[str, np.ndarray]]:
-    table = np.zeros((count, max(map(len, result.pi[:count]))))
-    for line, pi in zip(table, result.pi):
-        line[: len(pi)] = pi
-    if table.shape[1] > 1:
-        for phase in sorted(np.argsort(-table.sum(axis=0))[:_MOST_PHASES]):
-            yield f"phase {phase + 1}", table[:, phase]
+def _phases(result: Result, levels: range) -> Iterator[tuple[str, np.ndarray]]:
+    """A queue's phases are summed by arrival phase, which alone means the same on every level."""
+    vectors = result.pi[levels.start : levels.stop]
+    size = len(result.pi[0]) if result.servers else max(map(len, vectors))
+    if size == 1:
+        return
+    table = np.zeros((len(levels), size))
+    for line, pi in zip(table, vectors):
+        line[: len(pi)] = pi.reshape(size, -1).sum(axis=1) if result.servers and len(pi) > size else pi
+    for phase in sorted(np.argsort(-table.sum(axis=0))[:_MOST_PHASES]):
+        yield f"{'arrival ' * bool(result.servers)}phase {phase + 1}", table[:, phase]
+
+
+def _simulated(run: Run, name: str, tint: int, named: bool = True) -> Iterator[Curve]:
+    if run.simulation:
+        found, label = run.simulation.estimates[name], "replayed" if run.simulation.replayed else "simulated"
+        yield Curve(f"{label}, 95% intervals" * named, found.x, found.value, tint, "none", "d", found.spread)
 
 
 def _convergence(run: Run, tint: int) -> Iterator[Curve]:
@@ -136,3 +185,4 @@ def _convergence(run: Run, tint: int) -> Iterator[Curve]:
 def _tail(run: Run, tint: int) -> Iterator[Curve]:
     if run.result:
         yield Curve(run.label, range(len(run.result.tail)), run.result.tail, tint, "dash" if tint % 2 else "solid")
+        yield from _simulated(run, "tail", tint + 1)

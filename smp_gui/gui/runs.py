@@ -8,10 +8,12 @@ from smp_gui import api
 from smp_gui.errors import SmpError
 from smp_gui.files.json_format import Draft
 from smp_gui.gui.runner import Runner
+from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
+from smp_gui.queueing.simulation import Simulation, simulate
 from smp_gui.solver.records import Result, Step
 
-_MOST_KEPT = 5
+_MOST_KEPT, _CUSTOMERS = 5, 1_000_000
 
 
 @dataclass(eq=False)
@@ -22,6 +24,7 @@ class Run:
     result: Result | None = None
     error: str = ""
     title: str = ""
+    simulation: Simulation | None = None
 
     @property
     def label(self) -> str:
@@ -70,6 +73,10 @@ class Runs(QObject):
         self.runner.start(api.run, draft, replace(options[0], track_errors=True))
         self.stepped.emit()
 
+    def simulate(self, trace: Array | None) -> None:
+        """Check the newest run, which must be of a queue and solved."""
+        self.runner.start(simulate, self.all[-1].draft, self.all[-1].result, trace, _CUSTOMERS, None)
+
     def cancel(self) -> None:
         if self.runner.busy:
             self.runner.cancel()
@@ -90,8 +97,10 @@ class Runs(QObject):
         self.noticed.emit(event if isinstance(event, str) else f"Step {event.index}: measure {event.measure:.1e}")
 
     @Slot(object)
-    def _end(self, outcome: Result | SmpError) -> None:
-        if isinstance(outcome, Result):
+    def _end(self, outcome: Result | Simulation | SmpError) -> None:
+        if isinstance(outcome, Simulation):
+            self.all[-1].simulation, self.all[-1].error = outcome, ""
+        elif isinstance(outcome, Result):
             self.all[-1].result = outcome
         else:
             self.all[-1].error = str(outcome)

@@ -53,6 +53,8 @@ class Window(QMainWindow):
         self.document.changed.connect(self._show_state)
         self.document.history.cleanChanged.connect(self._show_title)
         self.model_panel.inspected.connect(self._inspected)
+        self.model_panel.expanded.connect(self.about.say)
+        self.model_panel.queue_editor.simulate_clicked.connect(self.simulate)
         self.solver.solve_clicked.connect(self.solve)
         self.solver.cancel_clicked.connect(self.cancel)
         self.solver.changed.connect(self._solve_if_cheap)
@@ -79,6 +81,15 @@ class Window(QMainWindow):
         self.runs.start(self.document.draft, [options], self.plots.keep.isChecked())
         if not self.solver.classical or not self.model_panel.inspection.cheap:
             self.headline.show_result(None, "Solving…", "good")
+
+    @Slot()
+    def simulate(self) -> None:
+        run = self.runs.newest
+        if run and run.result and run.result.servers and run.draft is self.document.draft and not self.runs.runner.busy:
+            self.pages.setCurrentWidget(self.plots)
+            self.runs.simulate(self.document.stamps)
+        else:
+            self.statusBar().showMessage("Solve a queue first; the simulation is drawn over its curves.", 8000)
 
     @Slot()
     def cancel(self) -> None:
@@ -119,6 +130,10 @@ class Window(QMainWindow):
             self.headline.show_result(None, "Press Solve." if inspection.valid else "", "good")
         elif run.draft is self.document.draft:
             self.headline.show_result(run.result, run.error, "error")
+            if run.simulation and run.result and not run.error:
+                self.headline.state.say(
+                    run.simulation.verdict(), "good" if run.simulation.agrees(run.result) else "warning"
+                )
         elif self.model_panel.runner.busy and inspection.cheap and self.solver.classical:
             self.headline.figures.setEnabled(False)  # new figures are moments away; a banner would only flicker
         elif inspection.valid:

@@ -59,7 +59,7 @@ def matrix_exponential(
     flow = Exponential(np.append(start, (1 - waiting) * service.alpha), both)
     return [
         lambda t, weight=weight: flow(t) @ np.append(left, np.full(len(service.alpha), weight)) for weight in (0, 1)
-    ]  # type: ignore[misc]
+    ]
 
 
 def followed_by(wait: Tail, mean_wait: float, service: Law) -> Tail:

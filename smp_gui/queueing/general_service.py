@@ -74,7 +74,7 @@ class GeneralService(Expansion):
                 f"The longest {cut:.1g} of service times were merged, keeping their mean, so π is approximate where "
                 f"the tail is below about {min(cut * len(ticks), 1):.0g}. Means and percentiles use the whole law."
             )
-        if error > 1e-6:
+        if error > 1e-5:
             notes.append(f"The percentiles come from a numerical inversion, whose tails are off by about {error:.0g}.")
         decay = 1.0 if isinstance(service, Lognormal) else result.decay_rate  # that tail is slower than any geometric
         result = replace(result, mean_level=rate * (mean + service.mean), approximations=notes, decay_rate=decay)
@@ -105,13 +105,12 @@ class GeneralService(Expansion):
         end = horizon(lambda t: tail(t, True, 24), mean + service.mean, 1e-3)
         probes = np.geomspace(min(service.mean, end / 10), end, 12)
         before = tail(probes, False, 24)
-        for terms in (32, 128, 512):
-            after = tail(probes, False, terms)
+        # The kinks of a bounded or a measured law call for more terms. Each count is judged by the next.
+        for terms in (24, 96, 384):
+            after = tail(probes, False, 4 * terms)
             error, before = float(np.max(np.abs(after - before) / np.maximum(after, 1e-3))), after
-            if error < 1e-6:
+            if error < (3e-6 if service.costly else 1e-7):
                 break
-        else:
-            error = float(np.max(np.abs(tail(probes, False, 700) - after) / np.maximum(after, 1e-3)))
         return lambda t: tail(t, False, terms), lambda t: tail(t, True, terms), error
 
 

@@ -32,6 +32,9 @@ class Law(ABC):
 class General(Law):
     """A law without phases."""
 
+    costly = False
+    """Whether the transform takes hundreds of exponentials."""
+
     @abstractmethod
     def transform(self, s: Array) -> Array:
         """E[exp(−sX)], for complex s with a positive real part."""
@@ -103,6 +106,7 @@ class Gamma(General):
 class Lognormal(General):
     mean: float
     cv: float
+    costly = True
 
     @property
     def normal(self) -> tuple[float, float]:
@@ -165,12 +169,13 @@ class Uniform(General):
 class Empirical(General):
     """Each sample is as likely as any other. With one value, this is a fixed duration."""
 
-    _MOST_POINTS = 600
+    _MOST_POINTS = 400
 
     def __init__(self, samples: Array) -> None:
         self.samples = np.sort(samples)
         self.fixed = bool(self.samples[0] == self.samples[-1])
         self.mean = float(samples[0] if self.fixed else samples.mean())
+        self.costly = len(samples) > 100
         self.cv = 0.0 if self.fixed else float(samples.std()) / self.mean
 
     def tail(self, times: Array) -> Array:

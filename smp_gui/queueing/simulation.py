@@ -34,6 +34,20 @@ class Simulation:
     customers: int
     replayed: bool
 
+    def agrees(self, result: Result) -> bool:
+        wait = self.estimates["mean_wait"]
+        return bool(abs(wait.value[0] - result.mean_wait) <= 1.5 * wait.spread[0] or not wait.value[0])
+
+    def verdict(self) -> str:
+        wait, loss = (self.estimates[name] for name in ("mean_wait", "loss"))
+        how = (
+            f"The trace, replayed {_BATCHES} times"
+            if self.replayed
+            else f"A simulation of {self.customers:,} customers"
+        )
+        lost = f", P[loss] {loss.value[0]:.3g} ± {loss.spread[0]:.2g}" if loss.value[0] else ""
+        return f"{how}: mean wait {wait.value[0]:.4g} ± {wait.spread[0]:.2g}{lost} (95% confidence)."
+
 
 def simulate(
     queue: Queue, result: Result, trace: Array | None, customers: int, seed: int | None, report: Report = ignore
@@ -74,7 +88,7 @@ def arrival_times(arrivals: Arrivals | Law, count: int, random: Generator) -> Ar
     phase, now, parts, found = int(random.choice(size, p=arrivals.stationary)), 0.0, [], 0
     while found < count:
         events = [phase]
-        for draw in random.random(50_000).tolist():
+        for draw in random.random(min(4 * count, 50_000)).tolist():
             events.append(bisect(thresholds[events[-1] % size], draw))
         batches, phases = np.divmod(events, size)
         times = now + np.cumsum(random.exponential(1 / rates[phases[:-1]]))

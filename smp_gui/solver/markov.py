@@ -46,7 +46,7 @@ def stationary(moves: Array) -> Array:
         return np.ones(1)
     with np.errstate(all="ignore"):
         visits = _visits(moves)
-        if not np.isfinite(visits).all():  # the last state is rarer than 1e-308: count from the likeliest one
+        if not np.isfinite(visits.sum()):  # the last state is rarer than 1e-308: count from the likeliest one
             system = moves - np.diag(moves.sum(axis=1))
             system[:, 0] = 1
             order = np.argsort(np.linalg.solve(system.T, np.eye(size)[0]))

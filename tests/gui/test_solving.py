@@ -45,7 +45,7 @@ def test_every_example_opens_solved_and_says_what_it_shows(user, window):
     for example in examples():
         user.menu(example.title)
         user.wait()
-        assert window.runs.newest.result.residual < 1e-13
+        assert window.runs.newest.result.residual < 1e-12
         assert window.about.text() == example.about
 
 

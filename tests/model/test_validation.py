@@ -26,7 +26,7 @@ HALF = [[0.25, 0.25], [0.25, 0.25]]
         ({"A": {"-1": 1}, "tiem": "discrete"}, "did you mean 'time'"),
         ({"A": {"-1": 1}, "format": 2, "novelty": 1}, "format 2"),
         ({"A": {"-1": 1}, "arrival_rate": 0}, "positive"),
-        ({}, "no blocks"),
+        ({}, "neither blocks"),
     ],
 )
 def test_a_malformed_chain_is_told_the_place_and_the_cause(document, says):

@@ -1,0 +1,22 @@
+"""From a file of measurements to a fitted law: the job that the command line and the window share."""
+
+from pathlib import Path
+
+from smp_gui.files.traces import Trace, TraceFile
+from smp_gui.queueing.duration_fit import fit_durations
+from smp_gui.queueing.trace_fit import Fit, fit_arrivals
+from smp_gui.solver.records import Report, ignore
+
+
+def columns(path: Path, durations: bool, report: Report = ignore) -> tuple[list[str], str | None]:
+    """The columns that can be fitted, and the one that is plainly meant."""
+    file = TraceFile(path)
+    return file.columns(), file.likely(durations)
+
+
+def fit_file(
+    path: Path, column: str | None, durations: bool, phases: int | None, report: Report = ignore
+) -> tuple[Fit, Trace]:
+    report(f"Reading {path.name}")
+    trace = TraceFile(path).read(column, durations)
+    return (fit_durations if durations else fit_arrivals)(trace.values, phases, report), trace
