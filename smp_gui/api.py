@@ -41,6 +41,6 @@ def run(model: Model, options: Options, report: Report = ignore) -> Result:
 def _solver(options: Options, report: Report) -> Solver:
     if options.backend == "classical":
         return partial(solve_equation, options=options, report=report)
-    from smp_gui.quantum.stepper import solve_on_circuits
+    from smp_gui.quantum.backends import solve_on_circuits
 
     return partial(solve_on_circuits, options=options, report=report)

@@ -25,3 +25,7 @@ class UnstableError(SmpError):
 
 class SolverError(SmpError):
     """The method did not converge, or the back end failed."""
+
+
+class ConsentNeeded(ModelError):
+    """Nothing was sent to a device, since nobody has yet agreed to it. The message says what would be."""

@@ -4,12 +4,13 @@ import json
 import sys
 from argparse import Namespace
 from contextlib import closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from smp_gui import api
+from smp_gui.errors import ConsentNeeded
 from smp_gui.files import json_format, summary
-from smp_gui.files.models import load
+from smp_gui.files.models import Model, load
 from smp_gui.model.options import Options
 from smp_gui.solver.records import Result, Step
 
@@ -24,15 +25,41 @@ def solve(arguments: Namespace) -> None:
     options = Options(
         **{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments}
     )
-    model = load(arguments.model)
-    if options.backend == "classical":
-        result = api.run(model, options)
-    else:
-        from smp_gui.worker import Worker
-
-        with closing(Worker()) as worker:
-            result = worker.call(api.run, model, options, report=_progress)
+    model = load(arguments.model, arguments.convention)
+    result = api.run(model, options) if options.backend == "classical" else _on_circuits(model, options)
     _print(result, model.name, arguments.json)
+
+
+def _on_circuits(model: Model, options: Options) -> Result:
+    """In a child process, so that Ctrl-C works at once and a crash of the simulator becomes a message."""
+    from smp_gui.quantum.journal import JobNotice
+    from smp_gui.worker import Worker
+
+    jobs: list[JobNotice] = []
+
+    def report(event: Step | str) -> None:
+        if isinstance(event, JobNotice):
+            jobs.append(event)
+            _say(event)
+        else:
+            _progress(event)
+
+    try:
+        with closing(Worker()) as worker:
+            return worker.call(api.run, model, options, report=report)
+    except ConsentNeeded as question:
+        if not sys.stdin.isatty():
+            raise ConsentNeeded(f"{question} Nothing was sent; add --yes to agree.") from None
+        print(f"{question}\nSend them? [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise ConsentNeeded("Nothing was sent.") from None
+        return _on_circuits(model, replace(options, yes=True))
+    except KeyboardInterrupt:
+        if jobs:
+            from smp_gui.quantum.hardware import cancel
+
+            _say(cancel(jobs[-1].journal))
+        raise
 
 
 def fit(arguments: Namespace) -> None:

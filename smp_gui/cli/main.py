@@ -60,7 +60,16 @@ def _solve_parser() -> argparse.ArgumentParser:
     add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
     add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")
     add("--no-shift", dest="shift", action="store_false", help="reduce without the shift")
-    add("--backend", default="classical", help="classical (default) or aer")
+    add("--inject", type=float, default=0.0, metavar="SIZE", help="add an error of this size at each classical step")
+    add("--convention", choices=("down-first", "up-first"), help="the order of blocks that are numbered from zero")
+    add = parser.add_argument_group("quantum circuits").add_argument
+    add("--backend", default="classical", help="classical (default), aer, a fake device such as fake_fez, or ibm_…")
+    add("--shots", type=int, metavar="N", help="measure each circuit N times (default: exact on aer, else 20000)")
+    add("--seed", type=int, metavar="S", help="for simulated counts; on hardware, a new seed starts a new run")
+    add("--no-mitigation", dest="mitigation", action="store_false", help="use the counts as they are")
+    add("--value-bits", type=int, metavar="B", help="write f1 into a register of B bits")
+    add("--amplify", type=int, default=0, metavar="K", help="use up to K rounds of amplitude amplification")
+    add("--yes", action="store_true", help="send jobs to a real device without asking")
     parser.set_defaults(command=commands.solve)
     return parser
 

@@ -74,3 +74,5 @@ def build_menus(window: "Window") -> None:
     add(menu, "&Solve", "Solve the model with the settings above the plots.", window.solve, "Ctrl+Return")
     add(menu, "Check by si&mulation", "Draw a simulation of the queue over its curves.", window.simulate)
     add(menu, "&Cancel", "Stop solving.", window.cancel, "Esc")
+    menu.addSeparator()
+    add(menu, "&Devices and IBM account…", "Choose a fake or a real quantum device.", window.solver.ask_device)

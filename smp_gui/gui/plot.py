@@ -35,7 +35,7 @@ class _Axis(pg.AxisItem):
 
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         close = abs(self.range[1] - self.range[0]) < 1
-        texts = [f"1e{value:.0f}" if abs(value) > 3.5 and not close else f"{10**value:.3g}" for value in values]
+        texts = [f"1e{value:.0f}" if abs(value) > 3.5 and not close else f"{10**value:.4g}" for value in values]
         return [text if close or value % 1 == 0 else "" for text, value in zip(texts, values)]
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
@@ -63,8 +63,8 @@ class Plot(pg.PlotWidget):
         self._empty = ""
         self.headroom = 0.0
         self.getAxis("bottom").whole = whole_x
-        if whole_x:
-            self.plotItem.setLimits(xMin=-0.6)
+        if x == "Step":
+            self.plotItem.setLimits(xMin=0)
         self.showGrid(x=True, y=True, alpha=0.12)
         self.log_x = log_x
         self.setLogMode(x=log_x, y=log)

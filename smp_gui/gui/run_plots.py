@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
-from PySide6.QtCore import QTimer, Slot
+from PySide6.QtCore import QTimer, Signal, Slot
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from smp_gui.gui.plot import Curve, Plot
 from smp_gui.gui.runs import Run, Runs
-from smp_gui.gui.widgets import button, check_box, column, row
+from smp_gui.gui.widgets import button, check_box, column, line_edit, row
 from smp_gui.model.queue import Queue
 from smp_gui.solver.records import Result
 
@@ -17,6 +17,8 @@ _MOST_PHASES = 4
 
 
 class RunPlots(QWidget):
+    growth_clicked = Signal()
+
     def __init__(self, runs: Runs) -> None:
         super().__init__()
         self.runs = runs
@@ -37,7 +39,12 @@ class RunPlots(QWidget):
         self.keep = check_box("Keep earlier runs", "Leave earlier runs in the plots, to compare methods or back ends.")
         self.by_phase = check_box("π by phase", f"Split π into its {_MOST_PHASES} likeliest phases.", True)
         self.clear = button("Clear earlier runs", "Show the newest run alone.", lambda: runs.clear(keep_newest=True))
-        self.tools = row(self.keep, self.clear, self.by_phase, None)
+        self.inject = line_edit(
+            "Injected error", "The error that Show error growth adds at each step.", "1e-10", width=6
+        )
+        tip = "Solve classically with and without the shift, adding the error beside this button at each step."
+        self.show_growth = button("Show error growth", tip, self.growth_clicked.emit)
+        self.tools = row(self.keep, self.clear, self.by_phase, None, "Inject", self.inject, self.show_growth)
         self.grid = QGridLayout()
         self.grid.setSpacing(4)
         self._queue: bool | None = None

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMessageBox,
     QPushButton,
     QSpinBox,
     QVBoxLayout,
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 
 from smp_gui.files.disk import state_folder
 
+Answer = QMessageBox.StandardButton
 W = TypeVar("W", bound=QWidget)
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -155,6 +157,16 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
         else:
             layout.addWidget(QLabel(part) if isinstance(part, str) else part)
     return layout
+
+
+def ask(parent: QWidget, title: str, text: str, buttons: Answer = Answer.Ok) -> int:
+    """A message box whose text is never read as markup. The last button, the cautious one, is the default."""
+    box = QMessageBox(QMessageBox.Icon.Warning, title, text, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(list(buttons)[-1])
+    answer = box.exec()
+    box.deleteLater()
+    return answer
 
 
 def ask_open(parent: QWidget, title: str, patterns: str) -> Path | None:

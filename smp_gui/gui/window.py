@@ -1,5 +1,7 @@
 """The main window: the model on the left; the solver, the answers and the pages on the right."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QEvent, Slot
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
@@ -19,8 +21,11 @@ from smp_gui.gui.runner import Runner
 from smp_gui.gui.runs import Runs
 from smp_gui.gui.solver_panel import SolverPanel
 from smp_gui.gui.tables import Numbers
-from smp_gui.gui.widgets import Note, column, described, panel
+from smp_gui.gui.theory_pages import CostPage, ExperimentPage
+from smp_gui.gui.widgets import Answer, Note, ask, column, described, panel
 from smp_gui.inspection import Inspection
+from smp_gui.model.fields import number
+from smp_gui.model.options import Options
 
 
 class Window(QMainWindow):
@@ -38,6 +43,10 @@ class Window(QMainWindow):
         self.add_page(self.plots, "Plots", "Convergence, errors and the distribution.")
         self.add_page(self.numbers, "Numbers", "G, R and π with all their digits.")
         self.add_page(self.circuit, "Circuit", "The quantum circuit of each step.")
+        self.experiments = ExperimentPage(self.document, self.solver.shift.isChecked)
+        self.cost = CostPage(self.document, self.solver.shift.isChecked)
+        self.add_page(self.experiments, "Bits and rounds", "How the value register and amplitude amplification behave.")
+        self.add_page(self.cost, "Cost", "The paper's count of qubits and operations for this model.")
         self.splitter = QSplitter()
         self.splitter.addWidget(panel(column(self.about, self.model_panel, grow=self.model_panel), 6))
         self.splitter.addWidget(panel(column(self.solver, self.headline, self.pages, grow=self.pages), 6))
@@ -61,6 +70,9 @@ class Window(QMainWindow):
         self.runs.runner.busy_changed.connect(self.solver.show_busy)
         self.runs.noticed.connect(self.statusBar().showMessage)
         self.runs.ended.connect(self._ended)
+        self.runs.consent_needed.connect(self._ask_consent)
+        self.plots.growth_clicked.connect(self._show_growth)
+        self.solver.shift.toggled.connect(self.cost.measure)
 
     def add_page(self, page: QWidget, title: str, tip: str) -> None:
         if layout := page.layout():
@@ -94,6 +106,21 @@ class Window(QMainWindow):
     @Slot()
     def cancel(self) -> None:
         self.runs.cancel()
+        self.experiments.runner.cancel()
+
+    @Slot(str)
+    def _ask_consent(self, question: str) -> None:
+        run = self.runs.all[-1]
+        if ask(self, "Send jobs to IBM?", f"{question}\n\nSend them?", Answer.Yes | Answer.No) == Answer.Yes:
+            self.runs.start(run.draft, [replace(run.options, yes=True)], self.plots.keep.isChecked())
+
+    @Slot()
+    def _show_growth(self) -> None:
+        try:
+            size = number(self.plots.inject.text(), "The injected error")
+            self.runs.start(self.document.draft, [Options(inject=size, shift=shift) for shift in (False, True)], False)
+        except SmpError as error:
+            self.headline.show_result(None, str(error), "error")
 
     @Slot()
     def _opened(self) -> None:

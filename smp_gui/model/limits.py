@@ -14,6 +14,9 @@ LEVELS = 2_000_000
 FILE_BYTES = 256 * 2**20
 NESTING = 32
 QUBITS = 22
+NOISY_QUBITS = 10
+SHOTS = 10_000_000
+EXECUTIONS = 10_000_000  # the shots of all circuits in one of IBM's jobs
 
 
 def require(count: float, limit: int, what: str, remedy: str = "", place: tuple[object, ...] = ()) -> None:

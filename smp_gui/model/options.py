@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
+from random import Random
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
@@ -15,7 +16,7 @@ METHODS = {
     "fixed-point": "fixed-point iteration",
 }
 _OTHER_NAMES = {"fi": "fixed-point", "cyclic-reduction": "cr", "logarithmic-reduction": "lr", "ni": "newton"}
-TOLERANCE = 1e-15
+TOLERANCE, DEVICE_SHOTS = 1e-15, 20_000
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,24 @@ class Options:
             raise ModelError(f"The tolerance must lie between 0 and 1, not {self.tolerance!r}.")
         if not (isinstance(self.inject, Real) and 0 <= self.inject <= 0.1):
             raise ModelError(f"The injected error must lie between 0 and 0.1, not {self.inject!r}.")
-        ranges = {"levels": (1, limits.LEVELS), "shots": (100, 10**9), "seed": (0, 2**32 - 1)}
+        ranges = {"levels": (1, limits.LEVELS), "shots": (100, limits.SHOTS), "seed": (0, 2**32 - 1)}
         for name, (least, most) in {**ranges, "value_bits": (2, 12), "amplify": (0, 20)}.items():
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and least <= int(value) <= most):
                 raise ModelError(f"{name} must be a whole number from {least} to the limit of {most:,}, not {value!r}.")
+        if self.backend not in ("classical", "aer") and not self.shots:
+            object.__setattr__(self, "shots", DEVICE_SHOTS)
+        if self.amplify and self.shots:
+            raise ModelError(
+                "Amplification needs exact amplitudes, from which its angle θ is read; leave out the shots."
+            )
         if self.backend == "classical" and (self.shots or self.value_bits or self.amplify):
             raise ModelError("Shots, value bits and amplification need a quantum back end, such as aer.")
         if (self.backend != "classical" or self.inject) and self.method not in ("auto", "cr"):
             raise ModelError("Quantum back ends and injected errors work with cyclic reduction only.")
         if self.backend != "classical" and self.inject:
             raise ModelError("An error can be injected into a classical run only.")
+
+    def step_seed(self, step: int) -> int | None:
+        """Aer counts up from its seed for each circuit, so neighbouring seeds would share their counts."""
+        return None if self.seed is None else Random(f"{self.seed} {step}").getrandbits(31)

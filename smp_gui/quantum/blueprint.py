@@ -69,6 +69,15 @@ class CircuitRun:
     device_qpy: bytes | None = None
 
 
+@dataclass(frozen=True)
+class Counts:
+    """How often each outcome was measured, and the device's expected share of faultless shots."""
+
+    counts: Array
+    fidelity: float = 1.0
+    device_qpy: bytes | None = None
+
+
 def bits(count: int) -> int:
     return (count - 1).bit_length()
 
@@ -87,6 +96,25 @@ def whole_step(phi: Array, hat: Array, levels: int, value_bits: int | None) -> B
     amplitudes = np.stack([np.stack([t3, t3], axis=1), t4 / gain])
     length = float(np.linalg.norm(amplitudes))
     return Blueprint(amplitudes / length, inverse, product, 2**0.5 * length * gain)
+
+
+def column_steps(
+    phi: Array, hat: Array, levels: int, value_bits: int | None, signed: bool
+) -> dict[tuple[int, int], Blueprint]:
+    """T₂T₁⁻¹T₃ by (row, column), as the paper's independent processors take it. A zero column needs no circuit."""
+    inverse, size, plans = invert(phi, levels, value_bits), phi.shape[1], {}
+    for row, factor in enumerate((phi[0::2], hat[1::2])):
+        product = _oracle(symbol(factor, levels), levels)
+        # The reference lies at frequency 0, turned so that the oracles' unitaries bring it to an even state.
+        turn = (product.after[0] @ product.before[0] @ inverse.after[0] @ inverse.before[0]).real
+        reference = np.tile(turn[:size].sum(axis=0), (levels, 1)) / (levels * size) ** 0.5
+        for column, state in enumerate(columns(phi[0::2], levels)[:size]):
+            if length := float(np.linalg.norm(state)):
+                branches = np.stack([state / length, reference]) / 2**0.5 if signed else state[None] / length
+                plans[row, column] = Blueprint(
+                    branches[:, None, None], inverse, product, length * inverse.scale * product.scale, signed
+                )
+    return plans
 
 
 def addends(phi: Array, hat: Array) -> tuple[Array, Array]:

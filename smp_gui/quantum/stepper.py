@@ -9,10 +9,9 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.quantum import blueprint
 from smp_gui.quantum.blueprint import CircuitRun, bits, phase_bits
-from smp_gui.solver import growth
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.records import Report
-from smp_gui.solver.reduction import Passage, Stepper, reduce
+from smp_gui.solver.reduction import Passage, Stepper
 from smp_gui.solver.series import needed, norm, norms, resolvent
 
 
@@ -77,8 +76,3 @@ class CircuitStepper(Stepper):
         else:
             return passage
         return replace(passage, approximations=[note])
-
-
-def solve_on_circuits(equation: Equation, options: Options, report: Report) -> Passage:
-    stepper = CircuitStepper(equation, options, report)
-    return reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))

@@ -40,13 +40,17 @@ def newton(blocks: Array) -> Iterates:
         limits.require(blocks.shape[1], _NEWTON_PHASES, "Newton's method meets {} phases", "Use cyclic reduction.")
     g = np.zeros_like(blocks[0])
     for _ in range(128):
-        star = blocks.copy()
-        for j in range(len(star) - 2, -1, -1):
-            star[j] += star[j + 1] @ g
-        stay = resolvent(star[1])
-        change = _stein(stay @ star[2:], g, stay @ (star[0] - g))
+        change = newton_change(blocks, g)
         g = g + change
         yield g, norm(change)
+
+
+def newton_change(blocks: Array, g: Array) -> Array:
+    star = blocks.copy()
+    for j in range(len(star) - 2, -1, -1):
+        star[j] += star[j + 1] @ g
+    stay = resolvent(star[1])
+    return _stein(stay @ star[2:], g, stay @ (star[0] - g))
 
 
 def _stein(factors: Array, g: Array, constant: Array) -> Array:

@@ -69,7 +69,9 @@ def solve_chain(chain: Chain, solver: Solver) -> Solution:
         note = "Before π was computed, negative entries of G were set to 0 and its rows rescaled to sum to 1."
         passage = replace(passage, approximations=[*passage.approximations, note])
         if np.abs(np.linalg.eigvals(ladder.ascent.reshape(chain.phases(), -1, chain.phases()).sum(axis=1))).max() >= 1:
-            raise SolverError("G is too rough for a chain this near saturation: it gives no stationary distribution.")
+            raise SolverError(
+                "G is too rough for a chain this near saturation: it gives no stationary distribution. Use more shots, more bits or a finer tolerance."
+            )
     kind, matrix = chain.kind, reduction.matrix(passage)
     g = matrix if kind in ("QBD", "M/G/1-type") else None
     r = {"QBD": ladder.ascent, "G/M/1-type": matrix}.get(kind)

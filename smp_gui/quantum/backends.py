@@ -1,0 +1,33 @@
+"""G from circuits, on the back end that the options name."""
+
+from functools import partial
+
+from smp_gui.model.options import Options
+from smp_gui.quantum.sampling import SampledStepper, Sampler
+from smp_gui.quantum.stepper import CircuitStepper
+from smp_gui.solver import growth
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.records import Report
+from smp_gui.solver.reduction import Passage, reduce
+
+
+def solve_on_circuits(equation: Equation, options: Options, report: Report) -> Passage:
+    stepper = CircuitStepper(equation, options, report)
+    if options.shots:
+        stepper = SampledStepper(equation, options, report, _sampler(equation, options, report))
+    return reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))
+
+
+def _sampler(equation: Equation, options: Options, report: Report) -> Sampler:
+    """Each is imported only when it is chosen: IBM's runtime takes seconds to load."""
+    if options.backend == "aer":
+        from smp_gui.quantum.simulator import sample
+
+        return partial(sample, options)
+    if options.backend.startswith("fake_"):
+        from smp_gui.quantum.devices import Device, fake_backend
+
+        return Device(fake_backend(options.backend), options).sample
+    from smp_gui.quantum.hardware import HardwareRun
+
+    return HardwareRun(equation, options, report).sample

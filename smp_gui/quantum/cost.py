@@ -1,0 +1,62 @@
+"""The terms of the paper's Theorem 3.4 for one equation, measured on a classical run. This module needs no Qiskit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+from smp_gui.quantum.blueprint import bits, phase_bits
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.records import ignore
+from smp_gui.solver.reduction import Stepper, reduce
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`mu` is the largest f₁max/f₁min of any step, and `degree` the length of the longest series."""
+
+    mu: float
+    phases: int
+    degree: int
+    steps: int
+
+    @property
+    def size(self) -> int:
+        return self.degree * self.phases
+
+    @property
+    def qubits(self) -> int:
+        """As the theorem counts them: N processors side by side."""
+        return self.size * (2 * bits(self.size) + 1)
+
+    @property
+    def simulated_qubits(self) -> int:
+        return 2 * phase_bits(self.phases) + bits(self.degree) + 4
+
+    def operations(self, sizes: Array) -> dict[str, Array]:
+        """The counts for one step, with every constant taken as 1, where N grows by more phases."""
+        phases, logs, d = sizes / self.degree, np.log2(sizes) ** 2, self.degree
+        classical = phases**3 * d + phases**2 * d * np.log2(d)
+        return {
+            "classical": classical,
+            "quantum, as the paper supposes": 3 * self.mu * logs + logs,
+            "quantum, with the oracles built here": self.mu * (sizes + logs + classical) + sizes * phases,
+        }
+
+
+class _Measuring(Stepper):
+    mu, degree = 1.0, 0
+
+    def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
+        size, odd = phi.shape[1], phi[1::2]
+        points = np.linspace(0, np.pi, int(np.clip(3e7 / size**3, 3, 65)))
+        symbols = np.tensordot(np.exp(1j * np.outer(points, np.arange(len(odd)))), odd, 1) if len(odd) > 1 else odd
+        values = np.linalg.svd(np.eye(size) - symbols, compute_uv=False)
+        self.mu, self.degree = max(self.mu, float(values.max() / values.min())), max(self.degree, len(phi))
+        return super().step(phi, hat)
+
+
+def cost(equation: Equation, shift: bool) -> Cost:
+    stepper = _Measuring(equation, shift)
+    steps = reduce(stepper, 1e-15, ignore).iterations
+    return Cost(stepper.mu, equation.blocks.shape[1], stepper.degree, steps)

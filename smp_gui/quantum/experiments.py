@@ -1,0 +1,51 @@
+"""Two experiments on Algorithm Q.2, each point of them from circuits on Aer."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smp_gui.model.options import Options
+from smp_gui.quantum import blueprint
+from smp_gui.quantum.stepper import CircuitStepper
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.methods import solve_equation
+from smp_gui.solver.records import ignore
+from smp_gui.solver.reduction import reduce
+
+_MOST_QUBITS = 18
+
+
+@dataclass(frozen=True)
+class Point:
+    """`theory` is sin²((2k + 1)θ) for a number of rounds, and the register's step 2⁻ᵇ for a number of bits."""
+
+    experiment: str
+    x: int
+    measured: float
+    theory: float
+
+
+def amplification(equation: Equation, shift: bool) -> Iterator[Point]:
+    """The inversion's success after 0 to 6 rounds, for the first column of the first step."""
+    from smp_gui.quantum.simulator import amplitudes
+
+    stepper = CircuitStepper(equation, Options(backend="aer", shift=shift), ignore)
+    phi = stepper.start()
+    plan = next(iter(blueprint.column_steps(phi, phi[1:], stepper.levels(phi, phi[1:])[1], None, False).values()))
+    for rounds in range(7):
+        success = float(np.sum(np.abs(amplitudes(replace(plan, rounds=rounds))[:, :, 0]) ** 2))
+        if not rounds:
+            theta = np.arcsin(min(success, 1) ** 0.5)
+        yield Point("rounds", rounds, success, float(np.sin((2 * rounds + 1) * theta) ** 2))
+
+
+def precision(equation: Equation, shift: bool) -> Iterator[Point]:
+    """The error in G after a whole solve, for value registers of 2 to 10 bits, as far as they fit."""
+    exact = solve_equation(equation, Options(), ignore).G
+    for count in range(2, 11):
+        stepper = CircuitStepper(equation, Options(backend="aer", shift=shift, value_bits=count), ignore)
+        phi = stepper.start()
+        if count > 3 and stepper.qubits(stepper.levels(phi, phi[1:])[1]) > _MOST_QUBITS:
+            return
+        yield Point("bits", count, float(np.abs(reduce(stepper, 1e-9, ignore).G - exact).max()), 2.0**-count)

@@ -1,0 +1,118 @@
+import io
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from qiskit import qasm3, qpy
+from qiskit.quantum_info import Statevector
+
+import smp_gui
+from smp_gui import api, theory
+from smp_gui.files.examples import RESOURCES
+from smp_gui.model.options import Options
+from smp_gui.quantum import blueprint, readout, simulator, views
+from smp_gui.solver.records import Step
+from tests.reference import BURSTY, BURSTY_G, natural_iteration, random_chain
+
+MODEL = smp_gui.parse(BURSTY)
+
+
+def steps(model, **options):
+    events = []
+    api.run(model, Options(**options), events.append)
+    return [event for event in events if isinstance(event, Step)]
+
+
+@pytest.mark.parametrize("signed", [True, False])
+def test_endless_shots_would_give_the_exact_product(signed):
+    phi = np.random.default_rng(1).random((3, 3, 3)) / 9 - 0.04 * signed
+    w = np.linalg.solve(np.eye(3) - phi[1], phi[0::2])
+    wanted = [phi[0] @ w[0], phi[0] @ w[1] + phi[2] @ w[0], phi[2] @ w[1]], phi[2] @ w
+    for (row, column), plan in blueprint.column_steps(phi, phi[1:], 4, None, signed).items():
+        found = readout.coefficients(plan, np.abs(simulator.amplitudes(plan)) ** 2, 3)
+        assert_allclose(found[: 3 - row], np.array(wanted[row])[:, :, column], atol=1e-14)
+
+
+@pytest.mark.parametrize("shift", [True, False])
+def test_the_error_falls_as_the_root_of_the_shots_and_its_estimate_holds(shift):
+    means = []
+    for shots in (400, 10_000):
+        results = [smp_gui.solve(MODEL, backend="aer", shots=shots, seed=seed, shift=shift) for seed in range(12)]
+        errors = np.array([np.abs(result.G - BURSTY_G).max() for result in results])
+        estimates = np.array([result.error_estimate for result in results])
+        assert (errors <= estimates).all()
+        assert estimates.mean() < 3 * errors.mean()
+        means.append(errors.mean())
+    assert 2.5 < means[0] / means[1] < 10
+    assert "rows rescaled" in results[0].approximations[-1]
+    assert_allclose(smp_gui.solve(MODEL, backend="aer", shots=shots, seed=0, shift=shift).G, results[0].G, rtol=0)
+
+
+def test_long_jumps_and_reversed_chains_are_sampled_too():
+    chain = random_chain(5, 3, 1, 3)
+    assert_allclose(
+        smp_gui.solve(chain, backend="aer", shots=20_000, seed=1).G, natural_iteration(chain.series()), atol=5e-3
+    )
+    chain = random_chain(5, 2, 2, 1)
+    assert_allclose(smp_gui.solve(chain, backend="aer", shots=20_000, seed=1).R, smp_gui.solve(chain).R, atol=2e-2)
+
+
+def test_mitigation_is_named_helps_and_can_be_switched_off():
+    on, off = (smp_gui.solve(MODEL, backend="fake_fez", seed=2, mitigation=flag) for flag in (True, False))
+    assert np.abs(on.G - BURSTY_G).max() < np.abs(off.G - BURSTY_G).max() <= off.error_estimate < 0.1
+    assert ["mitigation" in " ".join(result.approximations) for result in (on, off)] == [True, False]
+    assert "simulated noise of fake_fez" in on.approximations[1]
+
+
+def test_a_misspelt_device_is_told_the_likely_one():
+    with pytest.raises(smp_gui.ModelError, match="did you mean 'fake_fez'"):
+        smp_gui.solve(MODEL, backend="fake_fezz")
+
+
+def test_the_error_falls_with_the_bits_and_success_follows_the_sine():
+    points = []
+    theory.experiment(MODEL, True, points.append)
+    rounds, bits = ([point for point in points if point.experiment == name] for name in ("rounds", "bits"))
+    assert_allclose([point.measured for point in rounds], [point.theory for point in rounds], atol=1e-10)
+    assert np.ptp([point.measured for point in rounds]) > 0.3
+    assert all(0 < point.measured < point.theory for point in bits)
+    assert bits[-1].measured < bits[0].measured / 30
+
+
+def test_amplification_raises_the_success_and_keeps_the_answer():
+    slow = smp_gui.parse({"A": {"-1": [[0.03, 0], [0, 0.01]], "0": [[0, 0.96], [0.99, 0]], "1": [[0.01, 0], [0, 0]]}})
+    plain, amplified = (steps(slow, backend="aer", amplify=most, shift=False)[0].circuits[0] for most in (0, 8))
+    assert amplified.success > 1.5 * plain.success
+    assert_allclose(smp_gui.solve(slow, backend="aer", amplify=8).G, natural_iteration(slow.series()), atol=1e-11)
+
+
+@pytest.mark.parametrize("transpiled", [False, True])
+@pytest.mark.parametrize("options", [{}, {"value_bits": 3}, {"shots": 1000}])
+def test_an_exported_circuit_gives_the_same_amplitudes_in_qiskit_alone(options, transpiled):
+    run = steps(MODEL, backend="aer", **options)[1].circuits[0]
+    wanted = simulator.amplitudes(run.blueprint).reshape(-1)
+    loaded = (
+        qasm3.loads(views.export(run, transpiled, ".qasm").decode()),
+        *qpy.load(io.BytesIO(views.export(run, transpiled, ".qpy"))),
+    )
+    for circuit in loaded:
+        assert_allclose(Statevector(circuit).data, wanted, atol=1e-11)
+
+
+def test_an_injected_error_grows_without_the_shift_and_stays_bounded_with_it():
+    model = smp_gui.load(RESOURCES / "examples" / "near-saturation.json")
+    plain, shifted = (
+        [step.growth for step in steps(model, inject=1e-10, shift=flag, track_errors=True)] for flag in (False, True)
+    )
+    assert max(found.total for found in plain) > 10 * max(found.total for found in shifted)
+    assert plain[7].total / plain[6].total == pytest.approx(2, rel=0.2)
+    for found in plain + shifted:
+        assert found.local == pytest.approx(1e-10, rel=1e-3)
+        assert found.total <= found.bound * (1 + 1e-6)
+        assert found.predicted == pytest.approx(found.total, rel=1e-2)
+
+
+def test_the_cost_of_a_model_too_large_to_simulate():
+    cost = theory.cost(random_chain(1, 300), True)
+    assert (cost.size, cost.qubits, cost.simulated_qubits) == (900, 900 * 21, 24)
+    assert 1 < cost.mu < 10
