@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from smp_gui.errors import SmpError
+from smp_gui.files import blocks
 from smp_gui.files.json_format import Draft
+from smp_gui.files.models import in_text, read_contents
 from smp_gui.model import editing
 from smp_gui.model.chain import Array, Chain
 from smp_gui.model.queue import TYPES, Queue
-from smp_gui.model.validation import checked, looks_transposed
+from smp_gui.model.validation import check_size, checked, looks_transposed
 from smp_gui.queueing.arrivals import Arrivals
 from smp_gui.queueing.laws import Law
 from smp_gui.queueing.simulation import arrival_times
@@ -63,6 +66,24 @@ class Inspection:
 
 def inspect(draft: Draft, report: Report = ignore) -> Inspection:
     return _inspect_queue(draft, report) if isinstance(draft, Queue) else _inspect_chain(draft)
+
+
+def readings(source: Path | str, report: Report = ignore) -> tuple[Draft, bool] | dict[str, tuple[Chain, Inspection]]:
+    """The model in a file or in pasted text, and whether that was a model file; or each chain that it could mean."""
+    found = read_contents(source) if isinstance(source, Path) else in_text(source)
+    if not isinstance(found, list):
+        return found, True
+    try:
+        chains = {"": blocks.as_chain(found, None)}
+    except blocks.ConventionNeeded:
+        chains = {name: blocks.as_chain(found, name) for name in blocks.CONVENTIONS}
+    for chain in chains.values():
+        check_size(chain)
+    return (
+        (chains[""], False)
+        if "" in chains
+        else {name: (chain, _inspect_chain(chain)) for name, chain in chains.items()}
+    )
 
 
 def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from smp_gui import api
 from smp_gui.errors import ConsentNeeded
-from smp_gui.files import json_format, summary
+from smp_gui.files import export, json_format, summary
 from smp_gui.files.models import Model, load
 from smp_gui.model.options import Options
 from smp_gui.solver.records import Result, Step
@@ -25,9 +25,13 @@ def solve(arguments: Namespace) -> None:
     options = Options(
         **{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments}
     )
+    if arguments.output:
+        export.kind_of(Path(arguments.output))
     model = load(arguments.model, arguments.convention)
     result = api.run(model, options) if options.backend == "classical" else _on_circuits(model, options)
     _print(result, model.name, arguments.json)
+    if arguments.output:
+        export.export_result(result, model.name, Path(arguments.output))
 
 
 def _on_circuits(model: Model, options: Options) -> Result:

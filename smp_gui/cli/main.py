@@ -54,8 +54,9 @@ def _window_parser() -> argparse.ArgumentParser:
 def _solve_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("smp-gui solve", description="Solve a model.", epilog=_STATUS)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file")
+    add("model", metavar="MODEL", help="a model file, or blocks in CSV, text, xlsx, .mat or .npz")
     add("--json", action="store_true", help="print the whole result as one JSON object")
+    add("--output", metavar="FILE", help="also write the result to a .csv, .xlsx, .json or .mat file")
     add("--levels", type=int, metavar="N", help="list levels 0 to N - 1 (default: until the tail is below 1e-12)")
     add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
     add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")

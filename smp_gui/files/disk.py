@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from pathlib import Path
@@ -47,7 +48,8 @@ def decode(data: bytes) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise ModelError("The file is not text, nor an xlsx, mat or npz file.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text  # as copied from a chat or a wiki
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -26,6 +26,10 @@ def loads(text: str) -> Any:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:
         cause = "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg.lower()
+        if text.startswith(("//", "/*", "#"), error.pos):
+            cause = "JSON has no comments"
+        elif text.startswith(("]", "}"), error.pos) and text[: error.pos].rstrip().endswith(","):
+            cause = "no comma may stand before a closing bracket"
         raise ModelError(f"The file is not valid JSON at line {error.lineno}, column {error.colno}: {cause}.") from None
 
 

@@ -18,6 +18,7 @@ from smp_gui.model import limits
 from smp_gui.model.fields import THOUSANDS, plain, shown, to_number
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ’\xa0\u202f])\d{3})(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
+TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|count)\b\W*$|\(?\d+ rows", re.IGNORECASE)
 _DATE_AND_TIME = re.compile(r"\s*[\w/.-]+[ T]\d+:\d+(:[\d.]+)?\s*\w*\s*")
 
 
@@ -52,6 +53,10 @@ class Sheet:
         cell = self.rows[row][column]
         if not isinstance(cell, str):
             return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+        if cell.endswith((")", "-")) and (
+            owed := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", cell)
+        ):  # as accountants write
+            cell = f"-{owed[1] or owed[2]}"
         if not (grouped := _GROUPED.fullmatch(cell)):
             return to_number(cell)
         if THOUSANDS.fullmatch(cell):
@@ -132,7 +137,7 @@ def _separator(text: str) -> str:
     return ","
 
 
-def unpacked_size(data: bytes) -> list[str]:
+def archive_names(data: bytes) -> list[str]:
     """The names in a zip archive, once it is known not to unpack past the limit."""
     try:
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
@@ -150,7 +155,7 @@ def _workbook(data: bytes) -> list[Sheet]:
     """The values that the workbook has stored. Formulas are never evaluated."""
     from openpyxl import load_workbook
 
-    unpacked_size(data)
+    archive_names(data)
     sheets, cells = [], 0
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -169,5 +174,5 @@ def _workbook(data: bytes) -> list[Sheet]:
     except ModelError:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
-        raise ModelError(f"The file cannot be read as an xlsx workbook: {error}") from None
+        raise ModelError(f"The file cannot be read as an xlsx workbook: {error!s:.200}") from None
     return sheets

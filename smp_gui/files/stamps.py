@@ -41,7 +41,7 @@ def seconds(cells: Sequence[Any], place: Callable[[int], str], wrap: bool = True
     times = np.array([value - found[0] for value in found]) / 1e6
     if wrap and _CLOCK.match(str(cells[0])) and len(str(cells[0])) < 20:
         steps = np.diff(times, prepend=0)
-        if np.count_nonzero(steps < 0) < len(steps) / 10:  # a clock without a date, in order: it passes midnight
+        if np.count_nonzero(steps < 0) <= 1 + len(steps) / 10:  # a clock without a date, in order: it passes midnight
             times += _DAY * np.cumsum((steps < -_DAY / 2).astype(int) - (steps > 0.9 * _DAY))
     return times
 

@@ -68,5 +68,5 @@ def as_text(result: Result, name: str = "") -> str:
         f"{k:>6}{p:>20.10g}{tail:>20.10g}" for k, p, tail in zip(range(10), result.level_probability, result.tail)
     ]
     if len(result.tail) > 10:
-        lines.append(f"     … --json lists all {len(result.tail):,} levels")
+        lines.append(f"   ... --json lists all {len(result.tail):,} levels")
     return "\n".join(lines)

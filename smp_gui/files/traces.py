@@ -10,7 +10,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files import stamps
 from smp_gui.files.disk import read_bytes
-from smp_gui.files.sheets import Sheet, read_sheets
+from smp_gui.files.sheets import TOTAL, Sheet, read_sheets
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import choice, shown
@@ -19,6 +19,8 @@ _LIKELY = {
     False: r"stamp|arriv|date|^time$|^t$|^ts$|start|created|zeit|^time\W*(s|ms|sec\w*)\W*$",
     True: r"durat|service|latenc|elapsed|handl|dauer",
 }
+_SPOILT = re.compile(r"(?i)^[+-]?inf(inity)?$|^#.*[!?]$|^\D{0,8}\d+[.,]\d+\D{0,8}$")
+_ROW_NUMBERS = re.compile(r"(?i)(\w+_)?id|index|row|no\.?|unnamed.*")
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 
 
@@ -36,14 +38,14 @@ class TraceFile:
         sheets = read_sheets(read_bytes(path))
         self.sheet = sheet = max(sheets, key=lambda sheet: len(sheet.rows), default=Sheet([]))
         filled = [index for index, row in enumerate(sheet.rows) if any(cell != "" for cell in row)]
-        lines = [index for index in filled if not str(sheet.rows[index][0]).startswith("#")]
+        lines = [index for index in filled if not re.match(r"#(?!.*[!?]$|N/A)", str(sheet.rows[index][0]))]
         # The data starts at the first line with the pattern of values that most lines have; a title has another.
         kinds = [self._kinds(index) for index in lines[:60]]
         usual = max((kind for kind in kinds if any(kind)), key=kinds.count, default=None)
         if usual is None:
             raise ModelError(f"There are no numbers or time stamps in {path.name}.")
         start = kinds.index(usual)
-        while start and (kind := kinds[start - 1]) and any(kind) and self._has_only_gaps(lines[start - 1], kind, usual):
+        while start and self._is_flawed_data(lines[start - 1], kinds[start - 1], usual):
             start -= 1
         self.lines = lines[start:]
         above = [sheet.rows[index] for index in filled if index < self.lines[0]]
@@ -78,9 +80,11 @@ class TraceFile:
             return "number"
         return "stamp" if stamps.is_stamp(self.sheet.rows[line][column]) else ""
 
-    def _has_only_gaps(self, line: int, kinds: list[str], usual: list[str]) -> bool:
-        cells = zip(self.sheet.rows[line], kinds, usual)
-        return all(kind == wanted or not wanted or str(cell).lower() in _MISSING for cell, kind, wanted in cells)
+    def _is_flawed_data(self, line: int, kinds: list[str], usual: list[str]) -> bool:
+        """Whether a line above the data is one of them with a bad cell. Taken for a header, it would be lost."""
+        cells = [(str(cell), kind, wanted) for cell, kind, wanted in zip(self.sheet.rows[line], kinds, usual) if wanted]
+        flawed = [bool(cell) and (cell.lower() in _MISSING or bool(_SPOILT.search(cell))) for cell, _, _ in cells]
+        return any(kind == wanted for _, kind, wanted in cells) or (bool(cells) and all(flawed))
 
     def columns(self) -> list[str]:
         return [name for name, kind in zip(self.names, self.kinds) if kind]
@@ -91,7 +95,10 @@ class TraceFile:
         if not durations and len(typed) == 2 and self._date_beside_clock(self.names.index(typed[0])):
             return typed[0]
         named = [name for name in typed or self.columns() if re.search(_LIKELY[durations], name, re.IGNORECASE)]
-        return next((found[0] for found in (typed, named, self.columns()) if len(found) == 1), None)
+        others = [name for name in self.columns() if not _ROW_NUMBERS.fullmatch(name)]
+        return next(
+            (found[0] for found in ([name for name in typed if name in others], named, others) if len(found) == 1), None
+        )
 
     def read(self, column: str | None, durations: bool) -> Trace:
         if (column := column or self.likely(durations)) is None:
@@ -101,9 +108,7 @@ class TraceFile:
         k = self.names.index(column := choice(column, self.names, "a column of this file"))
         rows, notes = self.sheet.rows, []
         data = [line for line in self.lines if rows[line] != self.header]
-        if len(data) > 1 and re.match(
-            r"(?i)(grand )?(total|sum|mean|average|count)\b|\(?\d+ rows", str(rows[data[-1]][0])
-        ):
+        if len(data) > 1 and TOTAL.match(str(rows[data[-1]][0])):
             notes.append(f"Line {data.pop() + 1} was left out as a total.")
         lines = [line for line in data if k < len(rows[line]) and str(rows[line][k]).lower() not in _MISSING]
         if not lines:
@@ -122,12 +127,12 @@ class TraceFile:
                 if 1e9 * scale < values.min() <= values.max() < 4e9 * scale:
                     values = (values - values.min()) / scale
                     notes.append(f"The stamps were read as Unix time in {unit}; rates are per second.")
-            if (
-                36_000 < values.min() <= values.max() < 60_000
-                and np.ptp(values) < 400
-                and re.search("(?i)date|stamp", column)
-            ):
-                notes.append("The stamps look like a spreadsheet's day numbers; if they are, rates are per day.")
+            if 36_000 < values.min() <= values.max() < 60_000 and np.ptp(values) < 400:
+                days = re.search("(?i)date|stamp|created", column)
+                values = values * (86_400 if days else 1)
+                notes.append(
+                    f"The stamps look like a spreadsheet's day numbers{', and were read so; rates are per second' if days else '; if they are, rates are per day'}."
+                )
         if (np.diff(values) < 0).any():
             notes.append("The time stamps were out of order, and were sorted.")
         return Trace(np.sort(values) - values.min(), column, notes)

@@ -7,6 +7,8 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import ModelError
+from smp_gui.files.blocks import labels_in
+from smp_gui.files.matrix_text import parse_matrix
 from smp_gui.gui.block_table import BlockTable
 from smp_gui.gui.document import Document
 from smp_gui.gui.grid import Grid
@@ -19,6 +21,7 @@ from smp_gui.model.fields import number
 class ChainEditor(QWidget):
     refused = Signal(str)
     block_chosen = Signal(object, int)
+    model_pasted = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -58,7 +61,8 @@ class ChainEditor(QWidget):
         self.phases.valueChanged.connect(self._set_phases)
         self.table.typed.connect(self._type)
         self.table.modelReset.connect(self._reshaped)
-        self.grid.cleared.connect(self._clear)
+        self.grid.cleared.connect(lambda: self._apply("clear cells", lambda: self._filled(0)))
+        self.grid.pasted.connect(self._paste)
         self.grid.selectionModel().currentChanged.connect(lambda: self.block_chosen.emit(self.level, self.current_jump))
         self._reshaped()
 
@@ -125,12 +129,27 @@ class ChainEditor(QWidget):
 
         self._apply("edit cell", change)
 
-    def _clear(self) -> None:
+    def _filled(self, value: float) -> Chain:
         blocks = {}
         for jump, part in self.table.parts(*self.grid.selected()).items():
             blocks[jump] = self.table.blocks[jump].copy()
-            blocks[jump][part] = 0
-        self._apply("clear cells", lambda: editing.with_blocks(self.chain, self.level, blocks))
+            blocks[jump][part] = value
+        return editing.with_blocks(self.chain, self.level, blocks)
+
+    def _paste(self, text: str) -> None:
+        if labels_in(text) > 1:
+            self.model_pasted.emit(text)
+            return
+        rows, columns = self.grid.selected()
+        jump, i = self.table.locate(rows.start)
+
+        def change() -> Chain:
+            values = parse_matrix(text)
+            if values.size == 1 and rows:
+                return self._filled(values[0, 0])
+            return editing.pasted(self.chain, self.level, jump, (max(i, 0), columns.start), values)
+
+        self._apply("paste", change)
 
     def _set_rate(self) -> None:
         if self.rate.isModified():

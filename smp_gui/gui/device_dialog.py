@@ -53,8 +53,8 @@ class DeviceDialog(QDialog):
             self.note,
             row(None, self.use, close),
             grow=self.grid,
+            margin=8,
         )
-        layout.setContentsMargins(8, 8, 8, 8)
         self.setLayout(layout)
         self.resize(600, 480)
         self._show([])

@@ -14,6 +14,7 @@ from smp_gui.model.queue import Queue, new_queue
 class Document(QObject):
     changed = Signal()
     opened = Signal()
+    saved = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -41,6 +42,11 @@ class Document(QObject):
             self.history.resetClean()
         self.opened.emit()
         self.changed.emit()
+
+    def saved_as(self, path: Path) -> None:
+        self.path = path
+        self.history.setClean()
+        self.saved.emit()
 
     def edit(self, draft: Draft, description: str, field: object = None) -> None:
         """Successive edits of one `field` are undone as one, like the letters of a typed number."""

@@ -61,8 +61,8 @@ class FitDialog(QDialog):
             self.note,
             row(None, self.use, self.cancel),
             grow=plots,
+            margin=8,
         )
-        layout.setContentsMargins(8, 8, 8, 8)
         self.setLayout(layout)
         self.resize(560 if durations else 1000, 440)
         self.runner.reported.connect(self._say)

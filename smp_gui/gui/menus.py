@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QApplication, QMenu
 
 from smp_gui.files.examples import examples
+from smp_gui.gui.plot import Plot
 from smp_gui.model.editing import new_chain
 from smp_gui.model.queue import new_queue
 
@@ -27,6 +29,20 @@ def add(menu: QMenu, text: str, tip: str, slot: Callable[[], object], key: Key |
     return action
 
 
+def _listing(parent: QMenu, title: str, entries: Callable[[], list[tuple[str, Callable[[], object]]]]) -> None:
+    """A submenu that is filled each time it opens."""
+    menu = parent.addMenu(title)
+
+    def refill() -> None:
+        menu.clear()
+        for text, slot in entries():
+            add(menu, text.replace("&", "&&"), "", slot)
+        if menu.isEmpty():
+            menu.addAction("None").setEnabled(False)
+
+    menu.aboutToShow.connect(refill)
+
+
 def build_menus(window: "Window") -> None:
     bar, files, history = window.menuBar(), window.files, window.document.history
     menu = bar.addMenu("&File")
@@ -38,7 +54,14 @@ def build_menus(window: "Window") -> None:
         Key.New,
     )
     add(menu, "New &chain", "Start a chain from its blocks.", lambda: files.new(new_chain()), "Ctrl+Shift+N")
-    add(menu, "&Open…", "Open a model.", files.ask_open, Key.Open)
+    add(
+        menu,
+        "&Open or import…",
+        "Open a model, or blocks from CSV, text, xlsx, .mat or .npz.",
+        files.ask_open,
+        Key.Open,
+    )
+    _listing(menu, "Open &recent", lambda: [(name, partial(files.open, Path(name))) for name in files.recent])
     editor = window.model_panel.queue_editor
     add(
         menu,
@@ -54,7 +77,14 @@ def build_menus(window: "Window") -> None:
     )
     menu.addSeparator()
     add(menu, "&Save", "Save the model, finished or not.", files.save, Key.Save)
-    add(menu, "Save &as…", "Save the model under another name.", partial(files.save, ask=True), Key.SaveAs)
+    add(menu, "Save &as…", "Save the model under another name.", partial(files.save, ask_name=True), Key.SaveAs)
+    menu.addSeparator()
+    add(menu, "&Export result…", "Save the result as CSV, xlsx, JSON or a MATLAB file.", window.export, "Ctrl+E")
+    _listing(
+        menu,
+        "Export &plot",
+        lambda: [(plot.heading, plot.ask_export) for plot in window.findChildren(Plot) if plot.isVisible()],
+    )
     menu.addSeparator()
     add(menu, "&Quit", "Close the application.", window.close, "Ctrl+Q")
 
@@ -65,6 +95,15 @@ def build_menus(window: "Window") -> None:
         list({key.toString(): key for key in [*QKeySequence.keyBindings(Key.Redo), QKeySequence("Ctrl+Y")]}.values())
     )
     menu.addActions([undo, redo])
+    menu.addSeparator()
+    tip = "Replace the model with labelled blocks from the clipboard, such as A0 = [1 2; 3 4]; A1 = …"
+    add(
+        menu,
+        "Paste &blocks as a model",
+        tip,
+        lambda: files.paste_model(QApplication.clipboard().text()),
+        "Ctrl+Shift+V",
+    )
 
     menu = bar.addMenu("E&xamples")
     for example in examples():

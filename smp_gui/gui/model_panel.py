@@ -1,6 +1,7 @@
 """The left of the window: the model's editor, what is known about it so far, and its matrix."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal, Slot
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QWidget
@@ -38,7 +39,7 @@ class ModelPanel(QWidget):
         self.editors.addWidget(self.queue_editor)
         self.editors.addWidget(self.chain_editor)
         self.status, self.caption, self.picture = Note(), Note(_LEGEND), MatrixPicture()
-        self.remedies = {name: button(name, _TIPS[name], lambda name=name: self._remedy(name)) for name in REMEDIES}  # type: ignore[misc]
+        self.remedies = {name: button(name, _TIPS[name], partial(self._remedy, name)) for name in REMEDIES}
         self.locate = button("Show me", "Go to the cell that the message is about.", self._locate)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
         scroll = described(QScrollArea(), "About the matrix", "What the picture and the chosen block show.")

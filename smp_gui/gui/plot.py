@@ -1,15 +1,20 @@
 """One plot: labelled axes, a legend, and a read-out of the point under the pointer."""
 
 from dataclasses import dataclass
+from html import escape, unescape
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter
 from PySide6.QtWidgets import QApplication, QLabel
 
+from smp_gui.errors import ModelError
+from smp_gui.files.disk import write_atomically
+from smp_gui.files.export import as_csv
+from smp_gui.gui import pictures, widgets
 from smp_gui.gui.widgets import colour, described
 from smp_gui.model.chain import Array
 
@@ -55,7 +60,11 @@ class Plot(pg.PlotWidget):
         self, title: str, x: str, y: str, tip: str, log: bool = False, whole_x: bool = False, log_x: bool = False
     ) -> None:
         super().__init__(axisItems={"bottom": _Axis("bottom"), "left": _Axis("left")}, enableMenu=False)
-        described(self, f"Plot: {title}", f"{tip} Drag or scroll to zoom; the arrow keys step through the points.")
+        described(
+            self,
+            f"Plot: {title}",
+            f"{tip} Scroll to zoom, use the arrow keys to read points, and right-click to export.",
+        )
         self.heading, self.axes, self.log = title, (x, y), log
         self.curves: list[Curve] = []
         self._items: list[pg.PlotDataItem] = []
@@ -76,7 +85,40 @@ class Plot(pg.PlotWidget):
         self.readout.hide()
         self.scene().sigMouseMoved.connect(self._hover)
         self.scene().sigMouseClicked.connect(self._click)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, slot in (("Export…", self.ask_export), ("Show all", self.plotItem.enableAutoRange)):
+            self.addAction(action := QAction(text, self))
+            action.triggered.connect(lambda _=False, slot=slot: slot())
         self.restyle()
+
+    def ask_export(self) -> None:
+        if path := widgets.ask_save(
+            self, f"Export the plot: {self.heading}", "plot", {**pictures.KINDS, ".csv": "The data, as CSV"}
+        ):
+            try:
+                write_atomically(path, self.exported(path.suffix.lower()))
+            except ModelError as error:
+                widgets.ask(self, "Cannot save", str(error))
+
+    def exported(self, suffix: str) -> bytes:
+        if suffix in pictures.KINDS:
+            area = QRectF(self.viewport().rect())
+
+            def paint(painter: QPainter) -> None:
+                painter.fillRect(area, self.backgroundBrush())
+                self.scene().render(painter, area, self.mapToScene(self.viewport().rect()).boundingRect())
+
+            return pictures.rendered(paint, self.viewport().width(), self.viewport().height(), suffix)
+        if suffix != ".csv":
+            raise ModelError("A plot is exported as .png, .svg or .csv.")
+        rows: list[Any] = [["curve", *map(unescape, self.axes), "95% interval ±"]]
+        for curve in self.curves:
+            spreads = np.full(np.size(curve.x), None) if curve.spread is None else curve.spread
+            rows += [
+                [curve.name, *point]
+                for point in zip(*(np.asarray(part).tolist() for part in (curve.x, curve.y, spreads)))
+            ]
+        return as_csv(rows).encode("utf-8-sig", "replace")
 
     def restyle(self) -> None:
         palette = QApplication.palette()
@@ -122,7 +164,7 @@ class Plot(pg.PlotWidget):
         for item, (_, x, y, pen, symbol, tint, connect) in zip(self._items, drawn):
             style = {"symbolSize": 7, "symbolBrush": tint, "symbolPen": None, "antialias": True}
             item.setData(x, y, pen=pen, symbol=symbol, connect=connect, **style)
-        named = [(item, part[0]) for item, part in zip(self._items, drawn) if part[0]]
+        named = [(item, escape(part[0])) for item, part in zip(self._items, drawn) if part[0]]
         if named != [(sample.item, label.text) for sample, label in self.key.items]:
             self.key.clear()
             for item, name in named:

@@ -6,7 +6,8 @@ from typing import Any
 from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 
 from smp_gui.errors import SmpError
-from smp_gui.worker import Worker
+from smp_gui.gui.problems import show_problem
+from smp_gui.worker import Crash, Worker
 
 _GRACE_MS = 400  # a job about to finish is waited for, since a new process takes about this long to start
 
@@ -110,4 +111,6 @@ class Runner(QObject):
             self._launch()
             return
         self.busy_changed.emit(False)
+        if isinstance(task.outcome, Crash) and task.outcome.place:
+            show_problem(str(task.outcome.place[0]))
         (self.failed if isinstance(task.outcome, SmpError) else self.finished).emit(task.outcome)

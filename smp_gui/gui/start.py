@@ -40,10 +40,12 @@ def check_display() -> None:
 
 def start(model: str | None, solve: bool) -> int:
     check_display()
+    from PySide6.QtCore import Qt
     from PySide6.QtGui import QIcon
     from PySide6.QtWidgets import QApplication
 
     from smp_gui.files.examples import RESOURCES, examples
+    from smp_gui.gui.problems import exception_hook
     from smp_gui.gui.window import Window
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -51,11 +53,15 @@ def start(model: str | None, solve: bool) -> int:
     application.setStyle("Fusion")
     application.setDesktopFileName("smp-gui")
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+    sys.excepthook = exception_hook
     window = Window()
     window.open_example(examples()[0])
     window.show()
+    restored = window.recovery.offer()
     if model:
         window.files.open(Path(model))
-    if solve:
+        if solve:
+            window.files.loaded.connect(window.solve, Qt.ConnectionType.SingleShotConnection)
+    elif solve and not restored:
         window.solve()
     return application.exec()

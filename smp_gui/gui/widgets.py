@@ -133,8 +133,9 @@ def row(*parts: Part) -> QBoxLayout:
     return _filled(QHBoxLayout(), parts)
 
 
-def column(*parts: Part, grow: Part = None) -> QBoxLayout:
+def column(*parts: Part, grow: Part = None, margin: int = 0) -> QBoxLayout:
     layout = _filled(QVBoxLayout(), parts)
+    layout.setContentsMargins(margin, margin, margin, margin)
     if isinstance(grow, QWidget | QLayout):
         layout.setStretchFactor(grow, 1)
     return layout
@@ -159,11 +160,11 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
     return layout
 
 
-def ask(parent: QWidget, title: str, text: str, buttons: Answer = Answer.Ok) -> int:
-    """A message box whose text is never read as markup. The last button, the cautious one, is the default."""
+def ask(parent: QWidget, title: str, text: str, buttons: Answer = Answer.Ok, default: Answer = Answer.Ok) -> int:
+    """A message box whose text is never read as markup."""
     box = QMessageBox(QMessageBox.Icon.Warning, title, text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setDefaultButton(list(buttons)[-1])
+    box.setDefaultButton(default)
     answer = box.exec()
     box.deleteLater()
     return answer

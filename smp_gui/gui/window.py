@@ -1,10 +1,12 @@
 """The main window: the model on the left; the solver, the answers and the pages on the right."""
 
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, Slot
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QTabWidget, QWidget
 
 from smp_gui.errors import SmpError
 from smp_gui.files.examples import Example
@@ -16,13 +18,14 @@ from smp_gui.gui.headline import Headline
 from smp_gui.gui.menus import build_menus
 from smp_gui.gui.model_panel import ModelPanel
 from smp_gui.gui.plot import Plot
+from smp_gui.gui.recovery import Recovery
 from smp_gui.gui.run_plots import RunPlots
 from smp_gui.gui.runner import Runner
 from smp_gui.gui.runs import Runs
 from smp_gui.gui.solver_panel import SolverPanel
 from smp_gui.gui.tables import Numbers
 from smp_gui.gui.theory_pages import CostPage, ExperimentPage
-from smp_gui.gui.widgets import Answer, Note, ask, column, described, panel
+from smp_gui.gui.widgets import Answer, Note, ask, column, described, panel, settings
 from smp_gui.inspection import Inspection
 from smp_gui.model.fields import number
 from smp_gui.model.options import Options
@@ -33,12 +36,13 @@ class Window(QMainWindow):
         super().__init__()
         self.document, self.runs = Document(self), Runs(self)
         self.files = FileActions(self, self.document)
+        self.recovery = Recovery(self, self.document)
         self.model_panel = ModelPanel(self.document)
         for runner in (self.runs.runner, self.model_panel.runner):
             runner.warm_up()
         self.solver, self.headline, self.about = SolverPanel(), Headline(), Note()
         self.plots, self.circuit = RunPlots(self.runs), CircuitPage(self.runs)
-        self.numbers = Numbers(lambda: None)
+        self.numbers = Numbers(self.export)
         self.pages = described(QTabWidget(), "Pages", "")
         self.add_page(self.plots, "Plots", "Convergence, errors and the distribution.")
         self.add_page(self.numbers, "Numbers", "G, R and π with all their digits.")
@@ -55,12 +59,22 @@ class Window(QMainWindow):
         self.splitter.setSizes([450, 900])
         self.setCentralWidget(self.splitter)
         self.resize(1340, 700)
+        if (geometry := settings().value("geometry")) and (parts := settings().value("splitter")):
+            with suppress(TypeError):  # the settings file is plain text, and may have been edited
+                self.restoreGeometry(geometry)
+                self.splitter.restoreState(parts)
+        self.setAcceptDrops(True)
+        for field in self.findChildren(QLineEdit):
+            field.setAcceptDrops(False)  # or a dropped file would become text in it
         self.statusBar()
         build_menus(self)
 
         self.document.opened.connect(self._opened)
         self.document.changed.connect(self._show_state)
         self.document.history.cleanChanged.connect(self._show_title)
+        self.document.saved.connect(self._show_title)
+        self.files.trace_found.connect(lambda path: self.model_panel.queue_editor.import_trace(path, "arrivals"))
+        self.model_panel.chain_editor.model_pasted.connect(self.files.paste_model)
         self.model_panel.inspected.connect(self._inspected)
         self.model_panel.expanded.connect(self.about.say)
         self.model_panel.queue_editor.simulate_clicked.connect(self.simulate)
@@ -103,6 +117,12 @@ class Window(QMainWindow):
         else:
             self.statusBar().showMessage("Solve a queue first; the simulation is drawn over its curves.", 8000)
 
+    def export(self) -> None:
+        if (run := self.runs.newest) and run.result:
+            self.files.export(run.result, run.draft.name)
+        else:
+            self.statusBar().showMessage("There is no result to export; solve the model first.", 8000)
+
     @Slot()
     def cancel(self) -> None:
         self.runs.cancel()
@@ -111,7 +131,7 @@ class Window(QMainWindow):
     @Slot(str)
     def _ask_consent(self, question: str) -> None:
         run = self.runs.all[-1]
-        if ask(self, "Send jobs to IBM?", f"{question}\n\nSend them?", Answer.Yes | Answer.No) == Answer.Yes:
+        if ask(self, "Send jobs to IBM?", f"{question}\n\nSend them?", Answer.Yes | Answer.No, Answer.No) == Answer.Yes:
             self.runs.start(run.draft, [replace(run.options, yes=True)], self.plots.keep.isChecked())
 
     @Slot()
@@ -174,6 +194,13 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{name.replace('[*]', '')}[*] – smp-gui")
         self.setWindowModified(self.document.modified)
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open(Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())))
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             for plot in self.findChildren(Plot):
@@ -184,6 +211,9 @@ class Window(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        settings().setValue("geometry", self.saveGeometry())
+        settings().setValue("splitter", self.splitter.saveState())
+        self.recovery.close()
         for runner in self.findChildren(Runner):
             runner.close()
         event.accept()

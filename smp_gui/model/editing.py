@@ -62,6 +62,30 @@ def set_phases(chain: Chain, level: int | None, count: int) -> Chain:
     return _resized(chain, [count if chosen else size for chosen, size in zip(follows, sizes)])
 
 
+def pasted(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], values: Array) -> Chain:
+    """Values written from a cell on, and down into the next blocks.
+
+    At a block's first cell, a larger square sets the number of phases, and a wide matrix is a row of whole blocks.
+    """
+    (i, j), (rows, columns), block = corner, values.shape, chain.row(level)[jump]
+    if corner == (0, 0) and columns > block.shape[1] and not columns % rows:
+        chain = set_phases(chain, level, rows)
+        changed = with_blocks(chain, level, dict(enumerate(np.hsplit(values, columns // rows), jump)))
+        check_size(changed)
+        return changed
+    blocks, rest = {}, values
+    for key, block in chain.row(level).items():
+        if key >= jump and len(rest) and j + columns <= block.shape[1]:
+            part, rest, blocks[key] = rest[: len(block) - i], rest[len(block) - i :], block.copy()
+            blocks[key][i : i + len(part), j : j + columns] = part
+            i = 0
+    if len(rest) or jump not in blocks:
+        raise ModelError(
+            f"The pasted {rows}×{columns} matrix does not fit here. To change the number of phases, paste a square one at a block's first cell."
+        )
+    return with_blocks(chain, level, blocks)
+
+
 def _resized(chain: Chain, sizes: list[int]) -> Chain:
     def size(level: int) -> int:
         return sizes[min(max(level, 0), len(sizes) - 1)]

@@ -12,7 +12,10 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.model.chain import Array
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "⁄": "/", "\u200b": None, "\ufeff": None})
+_SIGNS: dict[int, Any] = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "⁄": "/", "\u200b": None, "\ufeff": None}
+)
+_SIGNS |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?", re.ASCII)
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """1,234 and 1.234, where the mark may be a decimal mark or may group thousands."""
@@ -96,4 +99,4 @@ def members(value: Any, known: Iterable[str], what: str, place: tuple[object, ..
 
 
 def _key(word: str) -> str:
-    return re.sub(r"[\s-]+", "_", word.strip().lower())
+    return re.sub(r"[\s-]+", "_", plain(word).lower())

@@ -82,8 +82,6 @@ def messages(monkeypatch):
         return seen.answers.pop(0) if seen.answers else QMessageBox.StandardButton.Discard
 
     monkeypatch.setattr(QMessageBox, "exec", show)
-    monkeypatch.setattr(QMessageBox, "question", lambda parent, title, text, *rest: show(QMessageBox(text=text)))
-    monkeypatch.setattr(QMessageBox, "warning", lambda parent, title, text, *rest: show(QMessageBox(text=text)))
     return seen
 
 

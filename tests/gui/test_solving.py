@@ -120,6 +120,6 @@ def test_a_saved_model_opens_as_it_was(user, window, tmp_path, monkeypatch):
     monkeypatch.setattr(widgets, "ask_open", lambda *_: tmp_path / "saved.json")
     user.menu("Save")
     user.menu("New chain")
-    user.menu("Open…")
+    user.menu("Open or")
     user.wait()
     assert user.figure("Mean response") == mean

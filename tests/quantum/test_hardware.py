@@ -8,7 +8,7 @@ from smp_gui import api
 from smp_gui.model.options import Options
 from smp_gui.quantum import account, hardware
 from smp_gui.quantum.journal import JobNotice
-from tests.reference import BURSTY, BURSTY_G
+from tests.reference import BURSTY, BURSTY_G, random_chain
 from tests.stand_in import KEY, Service
 
 
@@ -32,7 +32,7 @@ def test_nothing_is_sent_before_the_user_agrees(service):
     ):
         solve(yes=False)
     with pytest.raises(smp_gui.ModelError, match="noise will swamp"):
-        solve(yes=False, backend="ibm_large", shift=True)
+        smp_gui.solve(random_chain(1, 4), backend="ibm_large")
     assert not service.sent
     assert service.logins[0] == {"plans_preference": ["open"]}
 

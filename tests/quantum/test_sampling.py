@@ -80,9 +80,10 @@ def test_the_error_falls_with_the_bits_and_success_follows_the_sine():
 
 
 def test_amplification_raises_the_success_and_keeps_the_answer():
-    slow = smp_gui.parse({"A": {"-1": [[0.03, 0], [0, 0.01]], "0": [[0, 0.96], [0.99, 0]], "1": [[0.01, 0], [0, 0]]}})
+    down, level = [[0.03, 0, 0], [0, 0, 0.02], [0.3, 0, 0.5]], [[0, 0.96, 0], [0.98, 0, 0], [0, 0, 0]]
+    slow = smp_gui.parse({"A": {"-1": down, "0": level, "1": np.diag([0.01, 0, 0.2])}})
     plain, amplified = (steps(slow, backend="aer", amplify=most, shift=False)[0].circuits[0] for most in (0, 8))
-    assert amplified.success > 1.5 * plain.success
+    assert amplified.success > 3 * plain.success
     assert_allclose(smp_gui.solve(slow, backend="aer", amplify=8).G, natural_iteration(slow.series()), atol=1e-11)
 
 
