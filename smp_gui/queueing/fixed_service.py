@@ -60,11 +60,12 @@ class FixedService(Expansion):
 
     def solve(self, solver: Solver, backend: str, levels: int | None) -> Answer:
         c, rate, time = self.c, self.arrivals.rate, self.service.mean
-        ticks, counts = self._counts(min(c, 1000) + 60)
+        ticks, counts = self._counts(min(c, 1000) + int(np.clip(levels or 0, 60, 400)))
         # The number waiting needs no boundary: it changes by the arrivals less c, and stops at 0.
-        sizes = counts.sum(axis=(1, 2))
-        last = max(needed(sizes, 1e-30 * sizes[c + 1 :].sum() if c < 60 else 1e-25), 1)
-        first = min(int(np.argmax(sizes > 1e-25)) if c >= 60 else 0, c - 1)
+        sizes, first, last = counts.sum(axis=(1, 2)), 0, len(counts)
+        if c * self.arrivals.phases > 60:  # the shorter reach sets the size of the grouped blocks
+            first = min(int(np.argmax(sizes > 1e-25)), c - 1)
+            last = needed(sizes, 1e-25 * max(sizes[c + 1 :].sum(), 1e-30))
         line = Chain(dict(enumerate(counts[first:last], first - c)))
         check_size(line)
         solution = solve_chain(line, solver)

@@ -15,7 +15,7 @@ from smp_gui.solver.regroup import grouped
 from smp_gui.solver.series import evaluate, flushed, norm, resolvent
 
 Iterates = Iterator[tuple[Array, float]]
-_NEWTON_PHASES = 256  # beyond a QBD, each step solves M systems of size M
+NEWTON_PHASES = 256  # beyond a QBD, each step solves M systems of size M
 
 
 def logarithmic_reduction(blocks: Array) -> Iterates:
@@ -37,7 +37,7 @@ def logarithmic_reduction(blocks: Array) -> Iterates:
 def newton(blocks: Array) -> Iterates:
     """Each step solves X − Σ A*ⱼ X Gʲ = Σ Aⱼ Gʲ⁺¹ − G."""
     if len(blocks) > 3:
-        limits.require(blocks.shape[1], _NEWTON_PHASES, "Newton's method meets {} phases", "Use cyclic reduction.")
+        limits.require(blocks.shape[1], NEWTON_PHASES, "Newton's method meets {} phases", "Use cyclic reduction.")
     g = np.zeros_like(blocks[0])
     for _ in range(128):
         change = newton_change(blocks, g)

@@ -70,7 +70,9 @@ class Reduced:
             self.scale = alpha / alpha.sum()
         self.jumps = np.ascontiguousarray(jumps[::-1].transpose(0, 2, 1) * self.scale / self.scale[:, None])
         left = np.tile(self.scale, up)
-        self.equation = Equation(grouped(self.jumps, up, up), False, bool(stochastic), left / left.sum())
+        self.equation = Equation(
+            grouped(self.jumps, up, up), False, bool(stochastic), left / left.sum() if stochastic else None
+        )
 
     def matrix(self, passage: Passage) -> Array:
         """The solution in the user's terms: G, or R where the chain was reversed."""

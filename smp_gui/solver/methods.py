@@ -12,10 +12,11 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver import growth, iterations
 from smp_gui.solver.equation import Equation
+from smp_gui.solver.markov import sojourn
 from smp_gui.solver.quasi_newton import mixes_quickly, quasi_newton
 from smp_gui.solver.records import Report
 from smp_gui.solver.reduction import Passage, Stepper, reduce
-from smp_gui.solver.series import evaluate, norm, star_norm
+from smp_gui.solver.series import evaluate, flushed, norm, star_norm
 
 Solver = Callable[[Equation], Passage]
 _CAREFUL_FLOPS = 3e9  # of blocks² × M³; past this, the subtraction-free method would take minutes
@@ -35,6 +36,10 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
     careful: Callable[[], Passage] = partial(
         reduce, Stepper(equation, False, entrywise=True), options.tolerance, report, track
     )
+    if options.method == "auto" and _lingers(equation):
+        plain = [replace(options, method=method, shift=False) for method in ("newton", "fixed-point")]
+        *quick, careful = (partial(iterations.iterate, equation, chosen, report) for chosen in plain)
+        attempts = iter(quick * (size <= iterations.NEWTON_PHASES))
     for attempt in chain(attempts, [careful]):
         if blurred and attempt is not careful:
             continue
@@ -46,6 +51,7 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
             continue
         steps += passage.iterations
         mass = float(np.abs(passage.G.sum(axis=1) - 1).max()) if equation.recurrent else 0.0
+        mass = max(mass, -10 * float(passage.G.min()))  # a G with negative entries has lost its digits somewhere
         if not (passage.residual <= allowed + 1e-16 * size and (loose or mass <= 10 * allowed)):
             failure = failure or f"The residual of {passage.method} stayed at {max(passage.residual, mass):.1g}."
             continue
@@ -53,7 +59,7 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
         if entrywise and not passage.entrywise:
             if (g := _right_in_every_entry(equation, passage.G)) is not None:
                 passage = replace(passage, G=g, entrywise=True)
-            elif length**2 * size**3 <= _CAREFUL_FLOPS or length == 3:
+            elif attempt is not careful and (length**2 * size**3 <= _CAREFUL_FLOPS or length == 3):
                 blurred = True
                 continue
             else:
@@ -91,14 +97,28 @@ def _attempts(
             yield partial(run, Stepper(equation, options.shift))
 
 
+def _lingers(equation: Equation) -> bool:
+    """Whether a chain that drifts up nearly always moves by an even jump. Cyclic reduction's series would not end."""
+    if equation.recurrent or len(equation.blocks) < 4:
+        return False
+    return bool(np.abs(np.linalg.eigvals(equation.blocks[1::2].sum(axis=0))).max() > 0.99)
+
+
 def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:
-    """G, cleared of rounding where it is zero, if each entry satisfies the equation to 12 digits."""
-    support = equation.support() if g.min() < 1e-12 else np.ones(g.shape, bool)
-    g = np.where(support, g, 0)
-    if not (g[support] > 0).all():
-        return None
-    image = evaluate(equation.blocks, g) if g.min() < 1e-4 else equation.image(g)
-    return g if np.all(np.abs(image - g) <= 1e-12 * g) else None
+    """G, cleared of rounding where it is zero, if each entry satisfies the equation to 12 digits.
+
+    With many blocks, sweeps that subtract nothing mend the small entries for less than a careful reduction costs.
+    """
+    blocks, support = equation.blocks, equation.support() if g.min() < 1e-12 else np.ones(g.shape, bool)
+    g = np.where(support, np.maximum(g, 1e-300), 0)
+    image = evaluate(blocks, g) if g.min() < 1e-4 else equation.image(g)
+    if np.all(np.abs(image - g) <= 1e-12 * g):
+        return g
+    for _ in range(min(2 * len(blocks), 200) if equation.recurrent and len(blocks) > 12 else 0):
+        before, g = g, flushed(sojourn(evaluate(blocks[1:], g), equation.sums[0]) @ blocks[0])
+        if np.all(np.abs(g - before) <= 1e-13 * g):
+            return g
+    return None
 
 
 class Faulty(Stepper):

@@ -12,7 +12,7 @@ import numpy as np
 from smp_gui.errors import SolverError
 from smp_gui.model.chain import Array
 from smp_gui.solver.equation import Equation
-from smp_gui.solver.records import Report, Step
+from smp_gui.solver.records import Report, Step, ignore
 from smp_gui.solver.reduction import Passage
 from smp_gui.solver.series import evaluate, flushed, from_above, norm, resolvent
 
@@ -36,6 +36,7 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
     g = resolvent(blocks[1] + tails[2][:, None] * u).dot(blocks[0])
     powers, jacobian, mixer = _Powers(g, len(blocks), u), None, _Anderson()
     last = formed_at = 1.0
+    to_zero_sums = np.eye(size) - u
     for index in range(1, _MOST_STEPS + 1):
         # Each iterate needs only the digits that the next correction can use.
         level = powers.level_block(blocks, tails, g, max(last**2 * 1e-4, last * 1e-6 * (index == 2), 1e-16))
@@ -43,7 +44,8 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
         residual += blocks[0]
         residual -= g
         error = norm(residual)
-        report(Step(NAME, index, error, len(blocks)))
+        if report is not ignore:  # on small blocks, making the record is a tenth of a step
+            report(Step(NAME, index, error, len(blocks)))
         if (error <= floor or last / 2 < error < 10 * floor) and powers.exact:
             if g.min() < -1e-13 - 100 * tolerance:
                 break
@@ -57,7 +59,7 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
             jacobian, mixer = _Jacobian(blocks, tails, g, level, powers, 2 * index), _Anderson()
         change = jacobian.solve(residual)
         g = g + change if error < last / 50 or error > 3e-3 else mixer.next(g, change)
-        g = flushed(g - (g.sum(axis=1) - 1)[:, None] * u, 1e-30)
+        g = flushed(g - (g.sum(axis=1) - 1)[:, None] * u, 1e-30) if size > 32 else g.dot(to_zero_sums) + u
         last = error
     raise SolverError(f"The {NAME} did not converge.")
 
@@ -110,19 +112,23 @@ class _Jacobian:
                 break
 
     def solve(self, residual: Array) -> Array:
-        scale = np.abs(residual).max() + 1e-300 if self.stay.dtype == np.float32 else 1.0
-        change = self.stay.dot(flushed((residual / scale).astype(self.stay.dtype, copy=False), 1e-15))
+        single = self.stay.itemsize == 4
+        if single:
+            scale = np.abs(residual).max() + 1e-300
+            residual = flushed((residual / scale).astype(np.float32), 1e-15)
+        change = self.stay.dot(residual)
         for left, right in self.factors:
             change += left.dot(change).dot(right)
-        return change * np.float64(scale)
+        return change * scale if single else change
 
 
 def _blend(squares: list[Array], shares: Array) -> Array:
     """Σ shares[k − 1] Gᵏ, with each power replaced by the two nearest that have been formed."""
-    jumps = np.arange(1, len(shares) + 1)
-    fraction, exponent = np.frexp(jumps)
-    upper = shares * (2 * fraction - 1)
-    weights = np.bincount(np.concatenate([exponent - 1, exponent]), np.concatenate([shares - upper, upper]))
+    weights = shares
+    if len(shares) > 2:
+        fraction, exponent = np.frexp(np.arange(1, len(shares) + 1))
+        upper = shares * (2 * fraction - 1)
+        weights = np.bincount(np.concatenate([exponent - 1, exponent]), np.concatenate([shares - upper, upper]))
     blend = squares[0] * float(weights[0])
     for weight, square in zip(weights[1:].tolist(), squares[1:]):
         blend += weight * square

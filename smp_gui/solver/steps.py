@@ -58,6 +58,10 @@ def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, tiny: fl
         if reach @ norms(w[count - terms + 1 : count]) <= tiny:
             break
         if count == length:
+            # A periodic chain can make the shifted symbol singular on the unit circle. Give way early, unless no
+            # other method is left.
+            if tiny == TINY and length > 2048 + 64 * terms:
+                raise SolverError("The series of cyclic reduction do not decay.")
             length = _doubled(length, size)
             w, sums = padded(w, length), padded(sums, length)
     products = flushed(sums[:count, size:] + stacked[0, size:] @ w[:count])

@@ -14,6 +14,9 @@ import numpy as np
 from line_solver.lib.thirdparty import smc
 
 import smp_gui
+from smp_gui.model.options import Options
+from smp_gui.solver.equation import Equation
+from smp_gui.solver.methods import solve_equation
 from tests.benchmarks.families import dense, ring
 
 MG1 = [(4, 4, 0.9), (4, 64, 0.99), (4, 512, 0.999), (16, 4, 0.999), (16, 64, 0.9), (16, 512, 0.99)]
@@ -98,6 +101,18 @@ def main():
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
         for name, found in (("dense", ratios[dense]), ("ring", ratios[ring]), ("all", ratios[dense] + ratios[ring])):
             print(f"{kind}, {name}: geometric mean {geometric_mean(found):.1f}, least {min(found):.1f}")
+    if "qbd" in options.kinds:
+        product_rate()
+
+
+def product_rate():
+    """A step of cyclic reduction on a QBD is six products and an inverse, which counts as one more."""
+    blocks, steps = ring(1000, 3, 0.999), []
+    solve_equation(Equation(blocks), Options(method="cr"), steps.append, entrywise=False)
+    matrix = np.random.default_rng(0).random((1000, 1000))
+    product, solve = timed(lambda: matrix @ matrix)[0], timed(lambda: smp_gui.first_passage(blocks, method="cr"))[0]
+    share = (7 * len(steps) + 4) * product / solve  # G and its residual take four more
+    print(f"M = 1,000: products run at {2 / product:.0f} GFLOP/s, and cyclic reduction at {share:.0%} of that")
 
 
 if __name__ == "__main__":
