@@ -5,7 +5,9 @@ import sys
 from argparse import Namespace
 from contextlib import closing
 from dataclasses import fields, replace
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 from smp_gui import api
 from smp_gui.errors import ConsentNeeded
@@ -13,6 +15,10 @@ from smp_gui.files import export, json_format, summary
 from smp_gui.files.models import Model, load
 from smp_gui.model.options import Options
 from smp_gui.solver.records import Result, Step
+from smp_gui.studies import sizing
+from smp_gui.studies.parameters import Axis, grid
+from smp_gui.studies.points import Point, as_table
+from smp_gui.studies.targets import Target
 
 
 def window(arguments: Namespace) -> int:
@@ -76,15 +82,68 @@ def fit(arguments: Namespace) -> None:
     print(json_format.dumps(found.law))
 
 
+def sweep(arguments: Namespace) -> None:
+    from smp_gui.studies.sweep import sweep as run
+
+    model = load(arguments.model, arguments.convention)
+    settings = grid([Axis.parse(model, text) for text in arguments.vary])
+    points, done = [Point(setting, error="Cancelled.", status=130) for setting in settings], count(1)
+
+    def report(found: tuple[int, Point]) -> None:
+        points[found[0]] = found[1]
+        _progress(f"{next(done)} of {len(points)} points")
+
+    def show() -> None:
+        header, rows = as_table(points)
+        text = json.dumps([point.to_dict() for point in points]) if arguments.json else export.as_csv([header, *rows])
+        print(text.rstrip("\n"))
+        if failed := [point for point in points if point.error]:
+            _say(
+                f"smp-gui: warning: {len(failed)} of {len(points)} points have no result; the first: {failed[0].error}"
+            )
+
+    try:
+        run(model, settings, _listing(arguments), arguments.scheduler, report)
+    except KeyboardInterrupt:
+        show()  # the finished points are kept
+        raise
+    show()
+
+
+def size(arguments: Namespace) -> None:
+    search = sizing.most_traffic if arguments.most_traffic else sizing.fewest_servers
+    model, targets = load(arguments.model), [Target.parse(text) for text in arguments.target]
+    found = search(model, targets, _listing(arguments), _progress)
+    assert found.answer.result
+    if not arguments.json:
+        header, rows = found.table()
+        lines = (
+            "".join(f"{summary.figure(cell) if isinstance(cell, float) else cell!s:<15} " for cell in row).rstrip()
+            for row in (header, *rows)
+        )
+        print(found.verdict(), "", *lines, "", sep="\n")
+    neighbours = [
+        {"varied": point.setting, **(point.measures() or {"error": point.error})}
+        for point in found.points
+        if point is not found.answer
+    ]
+    rate = {"arrival_rate": found.rate * found.answer.setting["utilization"]} if found.rate else {}
+    _print(found.answer.result, model.name, arguments.json, {**rate, "neighbours": neighbours})
+
+
+def _listing(arguments: Namespace) -> Options:
+    return Options(levels=arguments.levels if arguments.json else 10)
+
+
 def _progress(event: Step | str) -> None:
     if sys.stderr.isatty():
         _say(event if isinstance(event, str) else f"Step {event.index}: stopping measure {event.measure:.2e}")
 
 
-def _print(result: Result, name: str, as_json: bool) -> None:
+def _print(result: Result, name: str, as_json: bool, more: dict[str, Any] | None = None) -> None:
     for warning in result.warnings:
         _say(f"smp-gui: warning: {warning}")
-    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else summary.as_text(result, name))
+    print(json.dumps(result.to_dict() | (more or {}), allow_nan=False) if as_json else summary.as_text(result, name))
 
 
 def _say(text: str) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from smp_gui import __version__
 from smp_gui.cli import commands
 from smp_gui.errors import SmpError
+from smp_gui.files.blocks import CONVENTIONS
 from smp_gui.model.options import METHODS, TOLERANCE
 
 _STATUS = "Exit status: 0 solved; 2 bad input or past a limit; 3 no stationary distribution; 4 no convergence or back end failure."
@@ -19,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console lacks π and ×
-    parsers = {"solve": _solve_parser, "fit": _fit_parser}
+    parsers = {"solve": _solve_parser, "fit": _fit_parser, "sweep": _sweep_parser, "size": _size_parser}
     chosen = parsers[words.pop(0)]() if words and words[0] in parsers else _window_parser()
     parsed = chosen.parse_args(words)
     try:
@@ -42,7 +43,7 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve, fit.",
+        epilog="Commands, each with its own --help: solve, fit, sweep, size.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -62,7 +63,7 @@ def _solve_parser() -> argparse.ArgumentParser:
     add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")
     add("--no-shift", dest="shift", action="store_false", help="reduce without the shift")
     add("--inject", type=float, default=0.0, metavar="SIZE", help="add an error of this size at each classical step")
-    add("--convention", choices=("down-first", "up-first"), help="the order of blocks that are numbered from zero")
+    _add_convention(parser)
     add = parser.add_argument_group("quantum circuits").add_argument
     add("--backend", default="classical", help="classical (default), aer, a fake device such as fake_fez, or ibm_…")
     add("--shots", type=int, metavar="N", help="measure each circuit N times (default: exact on aer, else 20000)")
@@ -85,3 +86,34 @@ def _fit_parser() -> argparse.ArgumentParser:
     add("--durations", action="store_true", help="the column holds service times")
     parser.set_defaults(command=commands.fit)
     return parser
+
+
+def _study_parser(name: str, about: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(f"smp-gui {name}", description=about, epilog=_STATUS)
+    parser.add_argument("model", metavar="MODEL", help="a model file")
+    parser.add_argument("--json", action="store_true", help="print whole results as JSON")
+    parser.add_argument("--levels", type=int, metavar="N", help="with --json, list levels 0 to N - 1")
+    return parser
+
+
+def _sweep_parser() -> argparse.ArgumentParser:
+    parser = _study_parser("sweep", "Solve a model over a range of one or more of its numbers, and print CSV.")
+    about = "a path in the file (queue.servers), utilization, or for a chain upward; repeat it for a grid"
+    parser.add_argument("--vary", action="append", required=True, metavar="PATH=FROM:TO[:COUNT]", help=about)
+    parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="a Dask scheduler (default: local cores)")
+    _add_convention(parser)
+    parser.set_defaults(command=commands.sweep)
+    return parser
+
+
+def _size_parser() -> argparse.ArgumentParser:
+    parser = _study_parser("size", "Find the fewest servers that meet every target.")
+    about = "such as 'response_percentiles.99<=2.5' or 'loss_probability<=1e-4'; repeat it for more"
+    parser.add_argument("--target", action="append", required=True, help=about)
+    parser.add_argument("--most-traffic", action="store_true", help="keep the servers, and find the most traffic")
+    parser.set_defaults(command=commands.size)
+    return parser
+
+
+def _add_convention(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--convention", choices=list(CONVENTIONS), help="the order of blocks numbered from zero")

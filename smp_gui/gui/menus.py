@@ -80,6 +80,13 @@ def build_menus(window: "Window") -> None:
     add(menu, "Save &as…", "Save the model under another name.", partial(files.save, ask_name=True), Key.SaveAs)
     menu.addSeparator()
     add(menu, "&Export result…", "Save the result as CSV, xlsx, JSON or a MATLAB file.", window.export, "Ctrl+E")
+    add(
+        menu,
+        "Save a repor&t…",
+        "One HTML or PDF file with the model, the answers, the plots and the method.",
+        window.report,
+        "Ctrl+R",
+    )
     _listing(
         menu,
         "Export &plot",
@@ -112,6 +119,7 @@ def build_menus(window: "Window") -> None:
     menu = bar.addMenu("&Solve")
     add(menu, "&Solve", "Solve the model with the settings above the plots.", window.solve, "Ctrl+Return")
     add(menu, "Check by si&mulation", "Draw a simulation of the queue over its curves.", window.simulate)
+    add(menu, "&Pin this result", "Keep the result as a scenario on the Compare page.", window.pin, "Ctrl+P")
     add(menu, "&Cancel", "Stop solving.", window.cancel, "Esc")
     menu.addSeparator()
     add(menu, "&Devices and IBM account…", "Choose a fake or a real quantum device.", window.solver.ask_device)

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QLabel
 
 from smp_gui.errors import ModelError
@@ -33,6 +33,8 @@ class Curve:
     line: str = "solid"
     symbol: str | None = None
     spread: ArrayLike | None = None
+    notes: list[str] | None = None
+    """For each point, what the read-out says in place of its value."""
 
 
 class _Axis(pg.AxisItem):
@@ -120,8 +122,31 @@ class Plot(pg.PlotWidget):
             ]
         return as_csv(rows).encode("utf-8-sig", "replace")
 
-    def restyle(self) -> None:
-        palette = QApplication.palette()
+    def on_paper(self) -> bytes:
+        """A PNG image of a fixed size on white, whatever the window's size and colours."""
+        copy = Plot(self.heading, *self.axes, "", self.log, self.getAxis("bottom").whole, self.log_x)
+        copy.headroom = self.headroom
+        copy.key.setOffset(self.key.opts["offset"])
+        copy.restyle(QPalette(QColor("white")))
+        copy.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        copy.setFixedSize(480, 320)
+        copy.show()
+        copy.show_curves(self.curves)
+        copy.grab()  # lays the axes out
+        image = copy.exported(".png")
+        copy.hide()
+        copy.deleteLater()
+        return image
+
+    def relabel(self, x: str, y: str, log: bool) -> None:
+        if (x, y, log) != (*self.axes, self.log):
+            self.show_curves([])
+            self.axes, self.log = (x, y), log
+            self.setLogMode(y=log)
+            self.restyle()
+
+    def restyle(self, palette: QPalette | None = None) -> None:
+        palette = palette or QApplication.palette()
         text, base = palette.text().color(), palette.base().color()
         self.setBackground(base)
         self.setTitle(self.heading, color=text, size="10pt", bold=True)
@@ -204,7 +229,9 @@ class Plot(pg.PlotWidget):
         if self._near:
             curve = self.curves[self._near[0]]
             x, y = (np.asarray(values)[self._near[1]] for values in (curve.x, curve.y))
-            self.readout.setText(f"{curve.name}: {y:.6g} at {x:.6g}")
+            self.readout.setText(
+                f"At {x:.6g}: {curve.notes[self._near[1]]}" if curve.notes else f"{curve.name}: {y:.6g} at {x:.6g}"
+            )
             self.readout.adjustSize()
             self.readout.move(
                 max(self.width() - self.readout.width() - 2, 0), self.height() - self.readout.height() - 1

@@ -11,7 +11,9 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QTabWidget, QWi
 from smp_gui.errors import SmpError
 from smp_gui.files.examples import Example
 from smp_gui.files.models import read_draft
+from smp_gui.gui import reporting, widgets
 from smp_gui.gui.circuit_page import CircuitPage
+from smp_gui.gui.compare_page import ComparePage
 from smp_gui.gui.document import Document
 from smp_gui.gui.file_actions import FileActions
 from smp_gui.gui.headline import Headline
@@ -22,7 +24,9 @@ from smp_gui.gui.recovery import Recovery
 from smp_gui.gui.run_plots import RunPlots
 from smp_gui.gui.runner import Runner
 from smp_gui.gui.runs import Runs
+from smp_gui.gui.size_page import SizePage
 from smp_gui.gui.solver_panel import SolverPanel
+from smp_gui.gui.sweep_page import SweepPage
 from smp_gui.gui.tables import Numbers
 from smp_gui.gui.theory_pages import CostPage, ExperimentPage
 from smp_gui.gui.widgets import Answer, Note, ask, column, described, panel, settings
@@ -46,6 +50,14 @@ class Window(QMainWindow):
         self.pages = described(QTabWidget(), "Pages", "")
         self.add_page(self.plots, "Plots", "Convergence, errors and the distribution.")
         self.add_page(self.numbers, "Numbers", "G, R and π with all their digits.")
+        self.size_page, self.sweep, self.compare = (
+            SizePage(self.document),
+            SweepPage(self.document),
+            ComparePage(self.runs),
+        )
+        self.add_page(self.size_page, "Size", "The fewest servers, or the most traffic, that meet your targets.")
+        self.add_page(self.sweep, "Sweep", "Any measure against any number of the model.")
+        self.add_page(self.compare, "Compare", "Pinned scenarios side by side.")
         self.add_page(self.circuit, "Circuit", "The quantum circuit of each step.")
         self.experiments = ExperimentPage(self.document, self.solver.shift.isChecked)
         self.cost = CostPage(self.document, self.solver.shift.isChecked)
@@ -72,6 +84,8 @@ class Window(QMainWindow):
         self.document.opened.connect(self._opened)
         self.document.changed.connect(self._show_state)
         self.document.history.cleanChanged.connect(self._show_title)
+        for page in (self.size_page, self.sweep, self.compare):
+            page.chosen.connect(lambda model: self.document.edit(model, "open scenario"))
         self.document.saved.connect(self._show_title)
         self.files.trace_found.connect(lambda path: self.model_panel.queue_editor.import_trace(path, "arrivals"))
         self.model_panel.chain_editor.model_pasted.connect(self.files.paste_model)
@@ -123,10 +137,34 @@ class Window(QMainWindow):
         else:
             self.statusBar().showMessage("There is no result to export; solve the model first.", 8000)
 
+    def pin(self) -> None:
+        self.compare.pin_newest()
+        self.pages.setCurrentWidget(self.compare)
+
+    def report(self) -> None:
+        run = self.runs.newest
+        if not (run and run.result and run.draft is self.document.draft):
+            self.statusBar().showMessage("Solve the model first; the report is of its result.", 8000)
+        elif path := widgets.ask_save(self, "Save a report", "report", reporting.KINDS):
+            plots, studies = self.plots.findChildren(Plot), {}
+            if found := self.size_page.found:
+                studies["Sizing"] = found.verdict(), found.table()
+            if self.sweep.points and self.sweep.base is run.draft:
+                studies["Sweep"], plots = self.sweep.study(), [*plots, self.sweep.plot]
+            if self.compare.pinned:
+                studies["Scenarios"], plots = self.compare.study(), [*plots, self.compare.response, self.compare.tail]
+            try:
+                reporting.write_report(path, run.draft, run.result, plots, studies)
+                self.statusBar().showMessage(f"Saved {path}.", 8000)
+            except SmpError as error:
+                ask(self, "Cannot save", str(error))
+
     @Slot()
     def cancel(self) -> None:
         self.runs.cancel()
-        self.experiments.runner.cancel()
+        for page in (self.experiments, self.size_page, self.sweep):
+            if page.runner.busy:
+                page.runner.cancel()
 
     @Slot(str)
     def _ask_consent(self, question: str) -> None:

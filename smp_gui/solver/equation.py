@@ -1,12 +1,13 @@
 """The matrix equation G = Σ blocks[j] Gʲ, and its shifted form."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.solver.series import evaluate, flushed, from_above, norm
+from smp_gui.solver.series import evaluate, evaluator, flushed, from_above, norm
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Equation:
             .dot(np.ones(self.blocks.shape[2]))
             .reshape(len(self.blocks), -1)
         )
+
+    @cached_property
+    def level_block(self) -> Callable[[Array], Array]:
+        """U = Σ blocks[j + 1] Gʲ, as a function of G."""
+        return evaluator(self.blocks[1:])
 
     def weights(self) -> Array:
         """The u of Q = 1uᵀ. It is a guess at a row of G, so it keeps the zero columns of the step down."""
@@ -60,7 +66,7 @@ class Equation:
             if norm(power - power[0]) < 1e-15:
                 return evaluate(blocks[:length], g) + np.outer(self.sums[length:].sum(axis=0), power[0])
             power, length = flushed(power @ power), 2 * length
-        return evaluate(blocks, g)
+        return blocks[0] + self.level_block(g).dot(g)
 
     def residual(self, g: Array) -> float:
         return norm(self.image(g) - g)

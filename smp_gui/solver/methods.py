@@ -16,7 +16,7 @@ from smp_gui.solver.markov import sojourn
 from smp_gui.solver.quasi_newton import mixes_quickly, quasi_newton
 from smp_gui.solver.records import Report
 from smp_gui.solver.reduction import Passage, Stepper, reduce
-from smp_gui.solver.series import evaluate, flushed, norm, star_norm
+from smp_gui.solver.series import flushed, norm, star_norm
 
 Solver = Callable[[Equation], Passage]
 _CAREFUL_FLOPS = 3e9  # of blocks² × M³; past this, the subtraction-free method would take minutes
@@ -111,11 +111,11 @@ def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:
     """
     blocks, support = equation.blocks, equation.support() if g.min() < 1e-12 else np.ones(g.shape, bool)
     g = np.where(support, np.maximum(g, 1e-300), 0)
-    image = evaluate(blocks, g) if g.min() < 1e-4 else equation.image(g)
+    image = blocks[0] + equation.level_block(g) @ g if g.min() < 1e-4 else equation.image(g)
     if np.all(np.abs(image - g) <= 1e-12 * g):
         return g
     for _ in range(min(2 * len(blocks), 200) if equation.recurrent and len(blocks) > 12 else 0):
-        before, g = g, flushed(sojourn(evaluate(blocks[1:], g), equation.sums[0]) @ blocks[0])
+        before, g = g, flushed(sojourn(equation.level_block(g), equation.sums[0]) @ blocks[0])
         if np.all(np.abs(g - before) <= 1e-13 * g):
             return g
     return None

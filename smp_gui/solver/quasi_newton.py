@@ -39,7 +39,7 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
     to_zero_sums = np.eye(size) - u
     for index in range(1, _MOST_STEPS + 1):
         # Each iterate needs only the digits that the next correction can use.
-        level = powers.level_block(blocks, tails, g, max(last**2 * 1e-4, last * 1e-6 * (index == 2), 1e-16))
+        level = powers.level_block(equation, tails, g, max(last**2 * 1e-4, last * 1e-6 * (index == 2), 1e-16))
         residual = level.dot(g)
         residual += blocks[0]
         residual -= g
@@ -77,12 +77,13 @@ class _Powers:
                 self.rate = max(1.5 * remaining, 1e-30) ** (0.5 ** (len(self.squares) - 1))
                 break
 
-    def level_block(self, blocks: Array, tails: Array, g: Array, accuracy: float) -> Array:
+    def level_block(self, equation: Equation, tails: Array, g: Array, accuracy: float) -> Array:
         """U = Σ Aⱼ Gʲ. The blocks left out act through their row sums, as the shifted blocks would."""
+        blocks = equation.blocks
         count = ceil(log(accuracy) / log(self.rate)) if self.rate < 1 else len(blocks)
         self.exact = count + 1 >= len(blocks) or accuracy <= 1e-16
         if count + 1 >= len(blocks):
-            return evaluate(blocks[1:], g)
+            return equation.level_block(g)
         return evaluate(blocks[1 : count + 1], g, tails[count + 1][:, None] * self.limit)
 
 

@@ -1,5 +1,8 @@
 """Matrix power series, as arrays of shape (coefficients, M, M)."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from smp_gui.model.chain import Array
@@ -56,6 +59,34 @@ def evaluate(series: Array, x: Array, last: Array | None = None) -> Array:
     for coefficient in series[-2::-1]:
         value = value.dot(x)
         value += coefficient
+    return value
+
+
+def evaluator(series: Array) -> Callable[[Array], Array]:
+    """`evaluate` for one series at many x.
+
+    Where each row uses few columns, as when the phase moves seldom and not far, Paterson and Stockmeyer's scheme
+    needs about 2√n products in place of n: combining the powers of x with such coefficients costs next to nothing.
+    """
+    count, size = series.shape[:2]
+    if count < 16 or size < 8 or np.count_nonzero(series[1]) > size**2 / 4:
+        return partial(evaluate, series)
+    used = series.any(axis=0)
+    if (width := int(used.sum(axis=1).max())) > size / 4:
+        return partial(evaluate, series)
+    span, columns = 2 ** (count.bit_length() // 2), np.argsort(~used, axis=1)[:, :width]
+    entries = padded(series[:, np.arange(size)[:, None], columns], -(-count // span) * span)
+    entries = entries.reshape(-1, span, size, width).transpose(2, 0, 3, 1).reshape(size, -1, width * span)
+
+    def value(x: Array) -> Array:
+        powers, done = np.empty((span, size, size)), 1
+        powers[0] = np.eye(size)
+        while done < span:
+            powers[done : 2 * done] = flushed(times(powers[:done], x)) if done > 1 else x
+            x, done = flushed(x.dot(x)), 2 * done
+        groups = entries @ powers.transpose(1, 0, 2)[columns].reshape(size, -1, size)
+        return evaluate(groups.transpose(1, 0, 2), x)
+
     return value
 
 

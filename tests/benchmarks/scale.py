@@ -50,7 +50,12 @@ def main():
     with tempfile.TemporaryDirectory() as home:
         environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "SMP_GUI_HOME": home}
         solve = ["-m", "smp_gui", "solve", str(RESOURCES / "examples" / "web-service.json")]
-        for name, words in (("smp-gui solve, in all", solve), ("Until the window shows", ["-c", WINDOW])):
+        sweep = ["-m", "smp_gui", "sweep", solve[-1], "--vary", "utilization=0.1:0.95:200", "--vary", "servers=8:8"]
+        for name, words in (
+            ("smp-gui solve, in all", solve),
+            ("A sweep of 200 points", sweep),
+            ("Until the window shows", ["-c", WINDOW]),
+        ):
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True, "env": environment}
             print(
                 f"{name}: {best(lambda words=words, quiet=quiet: subprocess.run([sys.executable, *words], **quiet)):.2f} s"

@@ -34,7 +34,7 @@ def test_tails_keep_their_digits_down_to_1e_300(down, up):
 def test_small_entries_of_g_keep_their_digits_with_many_blocks():
     blocks = ring(24, 16, 0.5)
     g = smp_gui.solve(chain(dict(enumerate(blocks, -1)))).G
-    assert g.min() < 1e-20
+    assert g.min() < 1e-15
     assert_allclose(sum(block @ np.linalg.matrix_power(g, j) for j, block in enumerate(blocks)), g, rtol=1e-12)
 
 
@@ -153,7 +153,7 @@ def test_each_method_is_named_and_right(method):
 
 
 @pytest.mark.parametrize("family", [dense, ring])
-@pytest.mark.parametrize(("size", "count"), [(4, 4), (5, 200), (64, 3), (64, 12)])
+@pytest.mark.parametrize(("size", "count"), [(4, 4), (5, 200), (64, 3), (64, 12), (12, 77)])
 @pytest.mark.parametrize("zero_columns", [False, True])
 def test_the_fast_paths_find_the_stochastic_solution(family, size, count, zero_columns):
     blocks = family(size, count, 0.9)

@@ -1,0 +1,143 @@
+"""The numbers of a model that can be varied, by their path in its file."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.files.models import Model
+from smp_gui.model import limits
+from smp_gui.model.chain import Chain
+from smp_gui.model.fields import choice, number, shown, to_number
+from smp_gui.model.queue import TYPES, Queue, stretched
+from smp_gui.model.validation import checked, with_diagonal
+from smp_gui.queueing.station import Station, numeric
+
+Setting = dict[str, float]
+WHOLE = ("servers", "capacity", "phases")
+_POINTS = 11
+
+
+@dataclass(frozen=True)
+class Axis:
+    path: str
+    values: list[float]
+
+    @classmethod
+    def parse(cls, model: Model, text: str) -> "Axis":
+        """From PATH=FROM:TO[:COUNT]."""
+        path, _, span = text.partition("=")
+        if len(parts := span.split(":")) not in (2, 3):
+            raise ModelError(f"{shown(text)} must have the form PATH=FROM:TO[:COUNT], such as queue.servers=4:12.")
+        return cls.of(model, path, *(number(part, f"In {shown(text)}, one value") for part in parts))
+
+    @classmethod
+    def of(cls, model: Model, path: str, start: float, end: float, count: float | None = None) -> "Axis":
+        """Without a count, a whole number takes every value."""
+        known, path = parameters(model), re.sub(r"\[(\d+)\]", r".\1", path.strip())
+        path = f"queue.{path}" if f"queue.{path}" in known else choice(path, known, "a number of this model")
+        if not np.isfinite(end - start):
+            raise ModelError(f"The range of {path} is not finite.")
+        if (whole := path.endswith(WHOLE)) and (start % 1 or end % 1):
+            raise ModelError(f"{path} takes whole numbers, not {start:g} to {end:g}.")
+        count = (abs(end - start) + 1 if whole else _POINTS) if count is None else count
+        if count < 1 or count % 1:
+            raise ModelError(f"The number of points must be a whole number of at least 1, not {count:g}.")
+        limits.require(count, limits.POINTS, "The sweep has {} points")
+        values = np.linspace(start, end, int(count)).tolist()
+        return cls(path, list(dict.fromkeys(round(x) if whole else float(f"{x:.14g}") for x in values)))
+
+
+def grid(axes: list[Axis]) -> list[Setting]:
+    """Every combination. The first axis changes fastest."""
+    if len({axis.path for axis in axes}) < len(axes):
+        raise ModelError("One number cannot be varied twice.")
+    limits.require(prod(len(axis.values) for axis in axes), limits.POINTS, "The sweep has {} points")
+    return [
+        dict(zip((axis.path for axis in axes), values[::-1]))
+        for values in product(*(axis.values for axis in axes[::-1]))
+    ]
+
+
+def parameters(model: Model) -> dict[str, float | None]:
+    """Each path, with its value where the model states one."""
+    if isinstance(model, Chain):
+        return {"upward": 1}
+    found = {f"queue.{key}": to_number(str(model.settings.get(key))) for key in ("servers", "capacity")}
+    found["utilization"] = None
+    for part in TYPES:
+        for key, value in model.settings[part].items():
+            if key not in ("type", "samples"):
+                found |= _leaves(value, f"queue.{part}.{key}")
+    return found
+
+
+def _leaves(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
+    if isinstance(value, list):
+        for index, item in enumerate(value[:16]):
+            yield from _leaves(item, f"{path}.{index}")
+    else:
+        yield path, to_number(str(value))
+
+
+def varied(model: Model, setting: Setting) -> Model:
+    if isinstance(model, Chain):
+        return _with_upward(model, setting["upward"])
+    for path, value in setting.items():
+        if path != "utilization":
+            model = _with_number(
+                model, tuple(int(key) if key.isdecimal() else key for key in path.split(".")[1:]), value
+            )
+    # Last, so that it holds for whatever else was varied.
+    return with_utilization(model, setting["utilization"]) if "utilization" in setting else model
+
+
+def _with_number(queue: Queue, path: tuple[Any, ...], value: float) -> Queue:
+    """A rate between phases takes its diagonal along, so that the row keeps its sum."""
+    changed = queue.changed(path, value)
+    if len(path) < 4:
+        return changed
+    before, law = (numeric(it.settings[path[0]], path[0]) for it in (queue, changed))
+    key, row = path[1], path[-2]
+    first = law["D"][0] if key == "D" else law["D0" if key == "D1" else key]
+    if key == "D1" or (key == "D" and path[2]) or row != path[-1]:
+        first[row][row] -= value - np.array(before[key])[path[2:]].item()
+    return changed.changed(path[:1], law)
+
+
+def with_utilization(queue: Queue, utilization: float) -> Queue:
+    """The arrivals' whole clock runs faster or slower, so they keep their pattern."""
+    if not utilization > 0:
+        raise ModelError(f"The utilization must be positive, not {utilization:g}.")
+    station = Station.of(queue)
+    factor = station.load / station.servers / utilization
+    return queue.changed(("arrivals",), stretched(numeric(queue.settings["arrivals"], "arrivals"), factor, 15))
+
+
+def _with_upward(chain: Chain, factor: float) -> Chain:
+    """The diagonal makes up the difference. Where probabilities would pass 1, all steps are made shorter alike."""
+    if factor < 0:
+        raise ModelError(f"The factor on the upward blocks cannot be negative, as {factor:g} is.")
+    chain = checked(chain)[0]
+    rows = [
+        with_diagonal({jump: block * (factor if jump > 0 else 1) for jump, block in row.items()}, 0)
+        for _, row in chain.rows()
+    ]
+    pace = 1.0
+    if chain.time == "discrete":
+        pace = max(1, *(-row[0].diagonal().min() for row in rows))
+        rows = [
+            {jump: block / pace + (0 if jump else np.eye(len(block))) for jump, block in row.items()} for row in rows
+        ]
+    rate = chain.arrival_rate * factor / pace if chain.arrival_rate and factor else None
+    return replace(
+        chain,
+        A=dict(sorted(rows[0].items())),
+        B=tuple(dict(sorted(row.items())) for row in rows[1:]),
+        arrival_rate=rate,
+    )

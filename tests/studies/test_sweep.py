@@ -1,0 +1,117 @@
+import csv
+import json
+import multiprocessing
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import smp_gui
+from smp_gui.cli.main import main
+from smp_gui.model.options import Options
+from smp_gui.studies.parameters import Axis, grid, varied
+from smp_gui.studies.sweep import sweep
+from tests.reference import MMPP, erlang_c, law, queue
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def command(model, *words, status=0):
+        smp_gui.save(model, tmp_path / "model.json")
+        assert main(["sweep", str(tmp_path / "model.json"), *words]) == status
+        return capsys.readouterr()[bool(status)]
+
+    return command
+
+
+def test_a_sweep_of_servers_is_erlangs_formula_and_unstable_points_keep_their_place(run):
+    rows = list(csv.DictReader(run(queue(1, 3.5, 1), "--vary", "queue.servers=2:7").splitlines()))
+    assert [row["queue.servers"] for row in rows] == list("234567")
+    assert ["overloaded" in row["error"] for row in rows] == [True] * 2 + [False] * 4
+    assert [float(row["wait_probability"]) for row in rows[2:]] == approx([erlang_c(c, 3.5) for c in range(4, 8)])
+
+
+def test_a_grid_agrees_with_single_solves(run):
+    points = json.loads(run(queue(3, MMPP, 1), "--vary", "utilization=0.5:1:3", "--vary", "servers=2:4:2", "--json"))
+    assert [list(point["varied"].values()) for point in points] == [[u, c] for c in (2, 4) for u in (0.5, 0.75, 1)]
+    assert [point.get("status") for point in points] == [None, None, 3] * 2
+    faster = law("mmpp", rates=[4.5, 1.5], switching=[[-0.75, 0.75], [0.75, -0.75]])
+    single = smp_gui.solve(queue(4, faster, 1))
+    assert points[4]["response_percentiles"] == approx(single.response_percentiles, rel=1e-10)
+    assert points[4]["tail"] == approx(single.tail, rel=1e-9)
+
+
+def test_a_rate_between_phases_takes_its_diagonal_along():
+    model = varied(queue(3, MMPP, 1), {"queue.arrivals.switching.0.1": 2})
+    assert model.settings["arrivals"]["switching"] == [[-2, 2], [0.5, -0.5]]
+
+
+@pytest.mark.parametrize("blocks", [{"A": {-1: 0.8, 1: 0.2}}, {"A": {-1: 4, 0: -5, 1: 1}, "time": "continuous"}])
+def test_a_factor_on_the_upward_blocks(run, blocks):
+    points = json.loads(run(smp_gui.parse(blocks), "--vary", "upward=0:3:4", "--json"))
+    assert [point["mean_level"] for point in points] == approx([0, 1 / 3, 1, 3])
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ("queue.servres=1:2", "did you mean 'queue.servers'"),
+        ("servers=1", "FROM:TO"),
+        ("servers=1:2.5", "whole"),
+        ("utilization=0:1:1e9", "limit"),
+    ],
+)
+def test_a_bad_range_is_refused(run, vary, message):
+    assert message in run(queue(1, 1, 1), "--vary", vary, status=2)
+
+
+def swept(scheduler, kill):
+    model, points = queue(8, MMPP, law("erlang", phases=3, mean=1)), {}
+    settings = grid([Axis.of(model, "utilization", 0.3, 0.9, 40)])
+
+    def report(found):
+        points[found[0]] = found[1]
+        if len(points) == 4:
+            kill()
+
+    sweep(model, settings, Options(levels=1), scheduler, report)
+    assert sorted(points) == list(range(40))
+    solved = [point for point in points.values() if point.result]
+    assert [point.result.utilization for point in solved] == approx([point.setting["utilization"] for point in solved])
+    return solved
+
+
+def test_a_local_crash_costs_at_most_its_point():
+    assert len(swept("", lambda: multiprocessing.active_children()[0].kill())) >= 39
+
+
+def test_on_a_cluster_no_point_is_lost_with_a_worker(tmp_path):
+    from distributed import Client
+
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        tmp_path / "address",
+    ]
+    commands = [
+        ["scheduler", "--port", "0"],
+        *[["worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]] * 2,
+    ]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *words, *common], stderr=subprocess.DEVNULL)
+        for words in commands
+    ]
+    try:
+        with Client(scheduler_file=tmp_path / "address", timeout=60) as client:
+            client.wait_for_workers(2, 60)
+            assert len(swept(client.scheduler.address, processes[1].kill)) == 40
+            assert len(client.nthreads()) == 1
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
