@@ -4,6 +4,7 @@
 python3 packaging/launch.py [ARGUMENTS]   the window, or any smp-gui command
 python3 packaging/launch.py test [...]    the tests
 python3 packaging/launch.py lint          ruff, mypy and import-linter
+python3 packaging/launch.py bundle        a desktop bundle, in dist/smp-gui
 """
 
 import hashlib
@@ -18,6 +19,7 @@ HOME = ROOT / ".venv"
 TOOLS = HOME / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(TOOLS / "python")
 TASKS = {
+    "bundle": [[PYTHON, "packaging/bundle.py"]],
     "test": [[PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4"]],
     "lint": [
         [PYTHON, "-m", "ruff", "check", "."],

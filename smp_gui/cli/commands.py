@@ -20,6 +20,8 @@ from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point, as_table
 from smp_gui.studies.targets import Target
 
+_SWEPT_LEVELS = 200
+
 
 def window(arguments: Namespace) -> int:
     from smp_gui.gui.start import start
@@ -90,7 +92,12 @@ def sweep(arguments: Namespace) -> None:
     points, done = [Point(setting, error="Cancelled.", status=130) for setting in settings], count(1)
 
     def report(found: tuple[int, Point]) -> None:
-        points[found[0]] = found[1]
+        index, point = found
+        if point.result and not arguments.levels:  # by phase, π would make a sweep hundreds of megabytes
+            point = replace(
+                point, result=replace(point.result, pi=[row.copy() for row in point.result.pi[:_SWEPT_LEVELS]])
+            )
+        points[index] = point
         _progress(f"{next(done)} of {len(points)} points")
 
     def show() -> None:

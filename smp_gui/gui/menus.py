@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
+from smp_gui import __version__
 from smp_gui.files.examples import examples
+from smp_gui.gui.manual import Manual
 from smp_gui.gui.plot import Plot
 from smp_gui.model.editing import new_chain
 from smp_gui.model.queue import new_queue
@@ -123,3 +125,8 @@ def build_menus(window: "Window") -> None:
     add(menu, "&Cancel", "Stop solving.", window.cancel, "Esc")
     menu.addSeparator()
     add(menu, "&Devices and IBM account…", "Choose a fake or a real quantum device.", window.solver.ask_device)
+
+    menu = bar.addMenu("&Help")
+    add(menu, "&Manual", "Open the manual.", lambda: Manual(window).show(), "F1")
+    about = f"smp-gui {__version__}, under the MIT licence.\nQueues and structured Markov chains, solved by cyclic reduction."
+    add(menu, "&About", "The version and the licence.", lambda: QMessageBox.about(window, "About smp-gui", about))

@@ -11,7 +11,7 @@ from smp_gui.gui.plot import Curve, Plot
 from smp_gui.gui.runs import Run, Runs
 from smp_gui.gui.widgets import button, check_box, column, line_edit, row
 from smp_gui.model.queue import Queue
-from smp_gui.solver.records import Result
+from smp_gui.solver.records import Result, bulk
 
 _MOST_PHASES = 4
 
@@ -150,9 +150,7 @@ class RunPlots(QWidget):
     def _levels(self, run: Run, tint: int) -> Iterator[Curve]:
         if not (result := run.result):
             return
-        count = min(max(int(np.count_nonzero(result.tail > 1e-3)) + 2, 8), len(result.tail))
-        first = int(np.count_nonzero(result.tail > 1 - 1e-4))
-        shown = range(first if first > 20 and first < count - 2 else 0, count)
+        shown = bulk(result)
         alone = len(self.runs.all) == 1
         yield Curve("all phases" if alone else run.label, shown, result.level_probability[shown], tint, symbol="o")
         yield from _simulated(run, "level", tint + 5)
@@ -183,7 +181,7 @@ def _simulated(run: Run, name: str, tint: int, named: bool = True) -> Iterator[C
 def _convergence(run: Run, tint: int) -> Iterator[Curve]:
     for attempt, (method, group) in enumerate(groupby(run.steps, lambda step: step.method)):
         steps = list(group)
-        name = f"then {method}" if attempt else run.label
+        name = f"then {method.split()[0]}" if attempt else run.label
         # A measure of exactly 0 has no place on a log axis, and one of 1e-200 would flatten the rest.
         measures = [step.measure if step.measure > 1e-99 else np.nan for step in steps]
         yield Curve(name, [step.index for step in steps], measures, tint, "dash" if attempt else "solid", "o")

@@ -113,6 +113,8 @@ class SweepPage(QWidget):
         self.plot = Plot(
             "Sweep", "Varied number", "Measure", "Click a point to open its model; a cross is a point without a result."
         )
+        self.plot.key.setOffset((4, 4))
+        self.plot.headroom = 0.15
         self.plot.show_curves([], "Choose a number to vary, and press Run sweep.")
         tools = row(self.measure, self.log, "Scheduler", self.scheduler, self.run, self.cancel, self.export)
         self.setLayout(column(self.first, self.second, tools, self.plot, self.note, grow=self.plot))

@@ -12,7 +12,7 @@ from smp_gui.model.queue import Queue
 from smp_gui.queueing.arrivals import Arrivals
 from smp_gui.queueing.laws import Law
 from smp_gui.queueing.station import Station
-from smp_gui.solver.records import Report, Result, ignore
+from smp_gui.solver.records import Report, Result, bulk, ignore
 
 _BATCHES, _STUDENT = 20, 2.093  # the t quantile for 95% and 19 degrees of freedom
 
@@ -56,8 +56,10 @@ def simulate(
     station, random = Station.of(queue), np.random.default_rng(seed)
     assert result.wait_distribution and result.response_distribution
     points = {"wait": result.wait_distribution["t"][:-20:5], "response": result.response_distribution["t"][3:-20:5]}
-    for name, small in (("level", 1e-3), ("tail", 1e-4)):
-        first, last = np.count_nonzero(result.tail > 0.999), np.count_nonzero(result.tail > small)
+    for name, first, last in (
+        ("level", bulk(result)[0], bulk(result)[-1]),
+        ("tail", *((result.tail > p).sum() for p in (0.999, 1e-4))),
+    ):
         points[name] = np.unique(np.linspace(first, last, 14).astype(int))
     points |= {"mean_wait": np.zeros(1), "loss": np.zeros(1)}
     batches = []
@@ -121,7 +123,11 @@ class _Run:
     def measure(self, first: int, end: int, points: dict[str, Array]) -> dict[str, Array]:
         waits, responses = (np.sort(x[first:end][~np.isnan(x[first:end])]) for x in (self.waits, self.responses))
         low, high = np.searchsorted(self.events, self.times[[first, end - 1]])
-        spent = np.bincount(self.levels[low:high], np.diff(self.events[low : high + 1]), points["tail"].max() + 1)
+        spent = np.bincount(
+            self.levels[low:high],
+            np.diff(self.events[low : high + 1]),
+            max(points["tail"][-1], points["level"][-1]) + 1,
+        )
         spent, count = spent / (spent.sum() or 1), max(len(waits), 1)
         return {
             "mean_wait": np.array([waits.sum() / count]),

@@ -78,6 +78,12 @@ class Result:
         return {key: _plain(value) for key, value in values.items() if value is not None or key == "decay_rate"}
 
 
+def bulk(result: Result) -> range:
+    """The levels that can be seen on a linear axis."""
+    seen = np.flatnonzero(result.level_probability >= 0.005 * result.level_probability.max())
+    return range(seen[0] if seen[0] > 20 else 0, min(max(seen[-1] + 2, 8), len(result.tail)))
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()

@@ -1,7 +1,9 @@
 import io
+import json
 import os
 import pickle
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -192,3 +194,9 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch, call, co
     with pytest.raises(smp_gui.ModelError, match=os.strerror(code)):
         smp_gui.save(new_queue(), tmp_path / "model.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("name", ["chain", "queue", "unfinished-chain", "unfinished-queue"])
+def test_released_files_open_whole(name):
+    path = Path(__file__).parent / "format-1" / f"{name}.json"
+    assert json_format.document(models.read_draft(path)) == json.loads(path.read_text())
