@@ -42,26 +42,28 @@ class Tracker:
 
 
 class ExactStep:
-    """One step at the roots of unity, in the precision of its input, and the step's derivative."""
+    """One step at the roots of unity, in extended precision, and the step's derivative."""
 
-    def __init__(self, series: Pair, precision: type = np.longdouble) -> None:
-        phi, hat = (part.astype(precision) for part in series)  # type: ignore[var-annotated]
-        self.points = 2 << (max(len(phi), len(hat)) - 1).bit_length()
-        self.noise = 8 * float(np.finfo(precision).eps)
+    def __init__(self, series: Pair) -> None:
+        phi, hat = (part.astype(np.longdouble) for part in series)
+        length = max(len(phi), len(hat))
+        self.points = 4 if length == 3 else 2 << (length - 1).bit_length()
         identity = np.eye(phi.shape[1])
         while True:
             even, odd, hat_even, hat_odd = self._sample((phi, hat))
             stay = np.linalg.inv(identity - odd.astype(complex))
-            stay = stay + stay @ (identity - (identity - odd) @ stay)  # Newton's step supplies the further digits
-            self.w, self.v, self.hat_v = stay @ even, even @ stay, hat_odd @ stay
-            self.result = self._series(odd, even @ self.w, hat_even + hat_odd @ self.w)
+            self.w = stay @ even.astype(complex)
+            self.v, self.hat_v = even.astype(complex) @ stay, hat_odd.astype(complex) @ stay
+            w = self.w.astype(np.clongdouble)
+            w += stay @ (even - w + odd @ w).astype(complex)  # one refinement supplies the further digits
+            self.result = self._series(odd, even @ w, hat_even + hat_odd @ w)
             if max(map(len, self.result)) <= 0.75 * self.points or self.points >= 4096:
                 break
             self.points *= 2
 
     def derivative(self, error: Pair) -> Pair:
         """Theorem 3.1, with the formula for φ̂ that the corrected step implies."""
-        even, odd, hat_even, hat_odd = self._sample(error)
+        even, odd, hat_even, hat_odd = self._sample((error[0].astype(float), error[1].astype(float)))
         inner = even + odd @ self.w
         return self._series(odd, even @ self.w + self.v @ inner, hat_even + hat_odd @ self.w + self.hat_v @ inner)
 
@@ -77,7 +79,7 @@ class ExactStep:
     def _series(self, odd: Array, product: Array, hat: Array) -> Pair:
         odd, product, hat = (np.fft.irfft(x, self.points, axis=0) for x in (odd, product, hat))
         phi = np.roll(odd, 1, axis=0) + product
-        floor = self.noise * max(star_norm(phi), star_norm(hat))
+        floor = 8 * PRECISION * max(star_norm(phi), star_norm(hat))
         return phi[: max(needed(norms(phi) > floor, 0), 3)], hat[: max(needed(norms(hat) > floor, 0), 2)]
 
 
