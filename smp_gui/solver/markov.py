@@ -62,8 +62,11 @@ def _visits(moves: Array) -> Array:
 
 def reachable(links: Array, start: Array) -> Array:
     """Which states can be reached from those marked in `start`."""
-    seen, front = start.copy(), start
+    seen, front, steps = start.copy(), start, 0
     while front.any():
+        if (steps := steps + 1) > 8 and len(links) <= 256:  # on a long path, double the stride
+            stride = links.astype(np.float32)
+            links = links | (stride @ stride > 0)
         front = links[front].any(axis=0) & ~seen
         seen |= front
     return seen

@@ -93,7 +93,9 @@ def evaluator(series: Array) -> Callable[[Array], Array]:
 def flushed(matrix: Array, tiny: float = 1e-150) -> Array:
     """Zero the entries whose products would be subnormal, in place: processors multiply those very slowly."""
     if matrix.size > 1024:
-        matrix *= np.abs(matrix) > tiny
+        offset = tiny * (1e7 if matrix.itemsize == 4 else 1e16)  # adding it rounds them away, with no temporary array
+        matrix += offset
+        matrix -= offset
     return matrix
 
 

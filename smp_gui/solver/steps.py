@@ -18,16 +18,18 @@ Stepped = tuple[Array, Array, Array]
 
 def quadratic(phi: Array, hat: Array, stay: Array) -> Stepped:
     """The step of a QBD: six products. `stay` is (I − A₀)⁻¹."""
-    size = phi.shape[1]
-    ends = phi[0::2].reshape(2 * size, size)
     down, up = flushed(stay @ phi[0]), flushed(stay @ phi[2])
-    downs, ups = ends @ down, ends @ up
-    new = np.empty_like(phi)
-    new[0], new[2] = downs[:size], ups[size:]
-    np.add(downs[size:], ups[:size], out=new[1])
+    new, new_hat = np.empty_like(phi), np.empty_like(hat)
+    for left, right, out in (
+        (phi[0], down, new[0]),
+        (phi[0], up, new[1]),
+        (phi[2], up, new[2]),
+        (phi[2], down, new_hat[0]),
+    ):
+        np.matmul(left, right, out=out)
+    new[1] += new_hat[0]
     new[1] += phi[1]
-    new_hat = np.empty_like(hat)
-    np.add(hat[0], downs[size:], out=new_hat[0])
+    new_hat[0] += hat[0]
     new_hat[1] = flushed(new)[2]
     return new, new_hat, down
 

@@ -7,6 +7,7 @@ once it has taken longer than another of them that reached 1e-13, or after --pat
 import argparse
 import signal
 import time
+import timeit
 import warnings
 from statistics import geometric_mean
 
@@ -68,6 +69,8 @@ def fastest_peer(blocks, patience, dense_blocks):
             seconds, g = timed(function, patience)
         except (TooSlow, np.linalg.LinAlgError):
             continue
+        if g is None:  # qbd_lr gives up unless there is an explicit solution
+            continue
         error = residual(blocks, g)
         found.append((max(error, 1e-13) if error < 1 else np.inf, seconds, name, error))
         if error <= 1e-13:
@@ -110,9 +113,16 @@ def product_rate():
     blocks, steps = ring(1000, 3, 0.999), []
     solve_equation(Equation(blocks), Options(method="cr"), steps.append, entrywise=False)
     matrix = np.random.default_rng(0).random((1000, 1000))
-    product, solve = timed(lambda: matrix @ matrix)[0], timed(lambda: smp_gui.first_passage(blocks, method="cr"))[0]
-    share = (7 * len(steps) + 4) * product / solve  # G and its residual take four more
-    print(f"M = 1,000: products run at {2 / product:.0f} GFLOP/s, and cyclic reduction at {share:.0%} of that")
+    products = 7 * len(steps) + 4  # G and its residual take four more
+    singles, solves = [], []
+    for _ in range(5):  # in turn, so that both meet the same machine
+        singles.append(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=products))
+        solves.append(timeit.timeit(lambda: smp_gui.first_passage(blocks, method="cr"), number=1))
+    for name, seconds in (("sustained", min(map(sum, singles))), ("peak", products * np.min(singles))):
+        share = seconds / min(solves)
+        print(
+            f"M = 1,000: cyclic reduction runs at {share:.0%} of the {name} product rate, {2 * products / seconds:.0f} GFLOP/s"
+        )
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def test_every_control_is_named_explained_and_reached_by_keyboard(user, window, 
 
 
 def test_the_window_fits_a_small_screen(user, window):
-    user.example("web-service")
+    user.example("quantum-device")
     user.pick(window.solver.backend, "Aer: sampled")
     user.click(window.solver.solve)
     user.wait()
