@@ -12,6 +12,7 @@ from smp_gui import __version__
 from smp_gui.files.examples import examples
 from smp_gui.gui.manual import Manual
 from smp_gui.gui.plot import Plot
+from smp_gui.gui.reporting import save_report
 from smp_gui.model.editing import new_chain
 from smp_gui.model.queue import new_queue
 
@@ -86,7 +87,7 @@ def build_menus(window: "Window") -> None:
         menu,
         "Save a repor&t…",
         "One HTML or PDF file with the model, the answers, the plots and the method.",
-        window.report,
+        partial(save_report, window),
         "Ctrl+R",
     )
     _listing(

@@ -1,6 +1,6 @@
 """The report of what the window shows, as HTML or PDF."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
 from PySide6.QtGui import QPageSize, QPdfWriter, QTextDocument
@@ -8,21 +8,35 @@ from PySide6.QtGui import QPageSize, QPdfWriter, QTextDocument
 from smp_gui.errors import ModelError
 from smp_gui.files import report
 from smp_gui.files.disk import write_atomically
-from smp_gui.files.json_format import Draft
-from smp_gui.files.tables import Table
+from smp_gui.gui import widgets
 from smp_gui.gui.plot import Plot
-from smp_gui.solver.records import Result
+
+if TYPE_CHECKING:
+    from smp_gui.gui.window import Window
 
 KINDS = {".html": "Web page", ".pdf": "PDF document"}
 
 
-def write_report(
-    path: Path, model: Draft, result: Result, plots: list[Plot], studies: dict[str, tuple[str, Table]]
-) -> None:
-    if path.suffix.lower() not in KINDS:
-        raise ModelError(f"A report is saved as {' or '.join(KINDS)}.")
-    html = report.page(model, result, {plot.heading: plot.on_paper() for plot in plots if plot.curves}, studies)
-    write_atomically(path, _printed(html) if path.suffix.lower() == ".pdf" else html.encode(errors="replace"))
+def save_report(window: "Window") -> None:
+    run = window.runs.newest
+    if not (run and run.result and run.draft is window.document.draft):
+        window.statusBar().showMessage("Solve the model first; the report is of its result.", 8000)
+        return
+    if not (path := widgets.ask_save(window, "Save a report", "report", KINDS)):
+        return
+    plots, studies, sweep, compare = window.plots.findChildren(Plot), {}, window.sweep, window.compare
+    if found := window.size_page.found:
+        studies["Sizing"] = found.verdict(), found.table()
+    if sweep.points and sweep.base is run.draft:
+        studies["Sweep"], plots = sweep.study(), [*plots, sweep.plot]
+    if compare.pinned:
+        studies["Scenarios"], plots = compare.study(), [*plots, compare.response, compare.tail]
+    html = report.page(run.draft, run.result, {plot.heading: plot.on_paper() for plot in plots if plot.curves}, studies)
+    try:
+        write_atomically(path, _printed(html) if path.suffix.lower() == ".pdf" else html.encode(errors="replace"))
+        window.statusBar().showMessage(f"Saved {path}.", 8000)
+    except ModelError as error:
+        widgets.ask(window, "Cannot save", str(error))
 
 
 def _printed(html: str) -> bytes:

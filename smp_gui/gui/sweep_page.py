@@ -10,84 +10,18 @@ from smp_gui.files.export import as_csv
 from smp_gui.files.json_format import Draft
 from smp_gui.files.tables import Table
 from smp_gui.gui import widgets
+from smp_gui.gui.axis_form import AxisForm, in_words
 from smp_gui.gui.document import Document
 from smp_gui.gui.plot import Curve, Plot
 from smp_gui.gui.runner import Runner
-from smp_gui.gui.widgets import Note, button, check_box, column, combo, fill, line_edit, row, spin
-from smp_gui.model import limits
-from smp_gui.model.fields import number
+from smp_gui.gui.widgets import Note, button, check_box, column, combo, fill, line_edit, row
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
-from smp_gui.studies.parameters import WHOLE, Axis, Setting, grid, parameters, varied
+from smp_gui.studies.parameters import Axis, Setting, grid, varied
 from smp_gui.studies.points import Point, as_table
 from smp_gui.studies.targets import MEASURES
 
 _CHAIN_MEASURES = {"mean_level": "mean level", "decay_rate": "decay rate", "drift": "drift", "iterations": "steps"}
-_MOST_CURVES = 12
-
-
-def _title(path: str) -> str:
-    return (
-        "factor on the upward blocks"
-        if path == "upward"
-        else path.removeprefix("queue.").replace(".", " ").replace("_", " ")
-    )
-
-
-class AxisForm(QWidget):
-    def __init__(self, label: str, optional: bool) -> None:
-        super().__init__()
-        self.optional, self.known = optional, dict[str, float | None]()
-        self.path = combo(
-            label,
-            "A second number, with one curve for each of its values." if optional else "The number along the x axis.",
-        )
-        self.start, self.end = (
-            line_edit(f"{label}: {name}", f"The {name} value.", width=7) for name in ("first", "last")
-        )
-        most = _MOST_CURVES if optional else limits.POINTS
-        self.count = spin(
-            f"{label}: points",
-            "How many evenly spaced values. Whole numbers are not repeated.",
-            1,
-            most,
-            3 if optional else 50,
-        )
-        name = Note(label)
-        name.setFixedWidth(self.fontMetrics().horizontalAdvance("For each") + 6)
-        self.setLayout(row(name, self.path, "from", self.start, "to", self.end, "in", self.count, "points", None))
-        self.path.currentIndexChanged.connect(self._suggest)
-
-    def show_model(self, model: Draft) -> None:
-        before, self.known = self.path.currentData(), parameters(model)
-        fill(self.path, ({"": "nothing"} if self.optional else {}) | {path: _title(path) for path in self.known})
-        if self.path.currentData() != before or not self.start.isModified():
-            self._suggest()
-
-    def axes(self, model: Draft) -> list[Axis]:
-        if not (path := self.path.currentData()):
-            return []
-        ends = (
-            number(field.text(), f"The {name} value of {_title(path)}")
-            for field, name in ((self.start, "first"), (self.end, "last"))
-        )
-        return [Axis.of(model, path, next(ends), next(ends), self.count.value())]
-
-    @Slot()
-    def _suggest(self) -> None:
-        path = self.path.currentData()
-        value = self.known.get(path) or self.known.get("queue.servers") or 1
-        ends = (
-            (0.1, 0.95)
-            if path == "utilization"
-            else (value, 2 * value + 2)
-            if path.endswith(WHOLE)
-            else (value / 2, 1.5 * value)
-        )
-        for field, end in zip((self.start, self.end), ends):
-            field.setText(f"{end:g}" if path else "")
-        for control in (self.start, self.end, self.count):
-            control.setEnabled(bool(path))
 
 
 class SweepPage(QWidget):
@@ -137,7 +71,7 @@ class SweepPage(QWidget):
         ]
         notes = dict.fromkeys(note for point in done if point.result for note in point.result.approximations)
         return " ".join([f"{len(rows)} of the {len(done)} points.", *list(notes)[:8]]), (
-            [*(_title(axis.path) for axis in self.axes), self.measure.currentText()],
+            [*(in_words(axis.path) for axis in self.axes), self.measure.currentText()],
             rows,
         )
 
@@ -185,7 +119,7 @@ class SweepPage(QWidget):
         )
         for index, point in self.points.items():
             values[index] = point.measures().get(key, np.nan)
-        names = [f"{_title(axis.path)} {value:g}" for axis in self.axes[1:] for value in axis.values] or [
+        names = [f"{in_words(axis.path)} {value:g}" for axis in self.axes[1:] for value in axis.values] or [
             self.measure.currentText()
         ]
         curves = [
@@ -208,7 +142,7 @@ class SweepPage(QWidget):
                 )
             )
             self._drawn.append(failed)
-        self.plot.relabel(_title(self.axes[0].path), self.measure.currentText(), self.log.isChecked())
+        self.plot.relabel(in_words(self.axes[0].path), self.measure.currentText(), self.log.isChecked())
         self.plot.show_curves(curves)
 
     def _say(self) -> None:

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QTabWidget, QWi
 from smp_gui.errors import SmpError
 from smp_gui.files.examples import Example
 from smp_gui.files.models import read_draft
-from smp_gui.gui import reporting, widgets
 from smp_gui.gui.circuit_page import CircuitPage
 from smp_gui.gui.compare_page import ComparePage
 from smp_gui.gui.document import Document
@@ -140,24 +139,6 @@ class Window(QMainWindow):
     def pin(self) -> None:
         self.compare.pin_newest()
         self.pages.setCurrentWidget(self.compare)
-
-    def report(self) -> None:
-        run = self.runs.newest
-        if not (run and run.result and run.draft is self.document.draft):
-            self.statusBar().showMessage("Solve the model first; the report is of its result.", 8000)
-        elif path := widgets.ask_save(self, "Save a report", "report", reporting.KINDS):
-            plots, studies = self.plots.findChildren(Plot), {}
-            if found := self.size_page.found:
-                studies["Sizing"] = found.verdict(), found.table()
-            if self.sweep.points and self.sweep.base is run.draft:
-                studies["Sweep"], plots = self.sweep.study(), [*plots, self.sweep.plot]
-            if self.compare.pinned:
-                studies["Scenarios"], plots = self.compare.study(), [*plots, self.compare.response, self.compare.tail]
-            try:
-                reporting.write_report(path, run.draft, run.result, plots, studies)
-                self.statusBar().showMessage(f"Saved {path}.", 8000)
-            except SmpError as error:
-                ask(self, "Cannot save", str(error))
 
     @Slot()
     def cancel(self) -> None:

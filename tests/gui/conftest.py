@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QMessageBox
 
 from smp_gui.files.examples import examples
 from smp_gui.gui.runner import Runner
@@ -47,13 +47,8 @@ class User:
         QApplication.processEvents()
 
     def menu(self, text):
-        (action,) = [
-            action
-            for top in self.window.menuBar().actions()
-            for action in top.menu().actions()
-            if action.text().replace("&", "").startswith(text)
-        ][:1]
-        action.trigger()
+        actions = [action for menu in self.window.menuBar().findChildren(QMenu) for action in menu.actions()]
+        next(action for action in actions if action.text().replace("&", "").startswith(text)).trigger()
 
     def example(self, stem):
         self.window.open_example(next(example for example in examples() if example.path.stem == stem))

@@ -1,0 +1,134 @@
+"""The fields of one object in a queue, read as numbers, vectors and rates. A fault names its field."""
+
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+from smp_gui.model.fields import matrix, number
+from smp_gui.model.validation import ROUNDING, SILENT
+from smp_gui.queueing.arrivals import Arrivals
+from smp_gui.queueing.laws import PhaseType
+from smp_gui.solver.drift import name_phases
+from smp_gui.solver.markov import closed_classes, reachable
+
+
+class Fields:
+    def __init__(self, values: dict[str, Any], path: tuple[str, ...], warnings: list[str] | None = None) -> None:
+        self.values, self.path, self.warnings = values, path, [] if warnings is None else warnings
+
+    def name(self, key: str) -> str:
+        return ".".join(("queue", *self.path, key))
+
+    def error(self, key: str, cause: str) -> ModelError:
+        return ModelError(f"{self.name(key)} {cause}.", (*self.path, key))
+
+    def array(self, key: str, axes: int) -> Array:
+        value, name, place = self.values.get(key), self.name(key), (*self.path, key)
+        if value is None or value == "" or value == []:
+            raise self.error(key, "is missing")
+        if axes == 0:
+            found = np.array(number(value, name, place))
+        elif axes == 1:
+            items = value if isinstance(value, list) else [value]
+            found = matrix(items if isinstance(items[0], list) else [items], name, place)
+            if 1 not in found.shape:
+                raise self.error(key, "must be one list of numbers")
+            found = found.reshape(-1)
+        elif axes == 2:
+            found = matrix(value, name, place)
+        else:
+            items = value if isinstance(value, list) else [value]
+            limits.require(len(items) - 1, limits.JUMP, f"{name} has batches of {{}}", place=place)
+            blocks = [matrix(item, f"{name}[{k}]", place) for k, item in enumerate(items)]
+            if len(blocks) < 2 or len({size for block in blocks for size in block.shape}) > 1:
+                raise self.error(key, "must list D0, D1 and so on: two or more square matrices of one size")
+            found = np.array(blocks)
+        if not (np.abs(found) < 1e100).all():
+            raise self.error(key, "holds an empty value, or one past 1e100")
+        limits.require(found.shape[-1] if axes > 1 else 1, limits.PHASES, f"{name} has {{}} phases", place=place)
+        return found
+
+    def positive(self, key: str, zero: bool = False) -> float:
+        value = float(self.array(key, 0))
+        if not (value > 1e-100 or (zero and value == 0)):
+            raise self.error(
+                key, f"must be {'0 or ' * zero}positive{', and above 1e-100' * (value > 0)}, not {value:g}"
+            )
+        return value
+
+    def whole(self, key: str, limit: int) -> int:
+        value = float(self.array(key, 0))
+        if value < 1 or value % 1:
+            raise self.error(key, f"must be a whole number of at least 1, not {value:g}")
+        limits.require(value, limit, f"{self.name(key)} is {{}}", place=(*self.path, key))
+        return int(value)
+
+    def weights(self, key: str, limit: int = limits.PHASES) -> Array:
+        values = self.array(key, 1)
+        limits.require(len(values), limit, f"{self.name(key)} has {{}} entries", place=(*self.path, key))
+        if values.min() < 0:
+            raise self.error(key, f"has a negative number, {values.min():g}, as entry {values.argmin() + 1}")
+        if not values.max() > 1e-100:
+            raise self.error(key, "must have a positive entry")
+        return values
+
+    def probabilities(self, key: str) -> Array:
+        values = self.weights(key)
+        self._rounded(key, abs(values.sum() - 1), f"must sum to 1, not {values.sum():.6g}")
+        return values / values.sum()
+
+    def square(self, key: str, size: int, other: str) -> Array:
+        values = self.array(key, 2)
+        if values.shape != (size, size):
+            raise self.error(key, f"has size {len(values)}×{values.shape[1]}, but {other} makes it {size}×{size}")
+        return values
+
+    def generator(self, key: str, matrices: list[Array], name: str = "it") -> Array:
+        """Rates whose rows sum to 0 over all the blocks."""
+        blocks = np.array(matrices)
+        self._require_rates(key, blocks)
+        sums = blocks.sum(axis=(0, 2))
+        errors = np.abs(sums) / np.maximum(np.abs(blocks[0].diagonal()), 1e-100)
+        row = int(errors.argmax())
+        self._rounded(key, errors[row], f"is wrong: row {row + 1} of {name} sums to {sums[row]:.6g}, and must sum to 0")
+        return blocks
+
+    def process(self, key: str, blocks: Array) -> Arrivals:
+        classes = closed_classes(np.abs(blocks).sum(axis=0))
+        if len(classes) > 1:
+            raise self.error(key, f"never leads from {name_phases(classes[0])} to {name_phases(classes[1])} or back")
+        if not blocks[1:, classes[0]].any():
+            raise self.error(key, "gives no arrivals in the long run")
+        return Arrivals(blocks)
+
+    def phase_type(self, key: str, alpha: Array, generator: Array) -> PhaseType:
+        self._require_rates(key, generator[None])
+        exits, rates = -generator.sum(axis=1), np.maximum(np.abs(generator.diagonal()), 1e-100)
+        row = int((exits / rates).argmin())
+        self._rounded(key, -exits[row] / rates[row], f"is wrong: row {row + 1} sums to {-exits[row]:.6g}, above 0")
+        exits *= exits > 1e-14 * rates
+        used = reachable(generator > 0, alpha > 0)
+        if (stuck := used & ~reachable(generator.T > 0, exits > 0)).any():
+            raise self.error(
+                key, f"never ends from {name_phases(np.flatnonzero(stuck))}; a row must sum to less than 0"
+            )
+        return PhaseType(alpha[used], generator[np.ix_(used, used)], exits[used])
+
+    def _require_rates(self, key: str, blocks: Array) -> None:
+        negative = blocks < 0
+        np.fill_diagonal(negative[0], False)
+        if negative.any():
+            k, i, j = np.argwhere(negative)[0]
+            raise self.error(
+                f"D{k}" if key == "D0" else key,
+                f"has a negative rate in row {i + 1}, column {j + 1}{f' of D{k}' * (key == 'D')}",
+            )
+
+    def _rounded(self, key: str, error: float, cause: str) -> None:
+        if error > ROUNDING + 1e-12:
+            raise self.error(key, cause)
+        if error > SILENT:
+            self.warnings.append(f"{self.name(key)} was off by rounding ({error:.2g}) and was rescaled.")
