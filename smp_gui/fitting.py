@@ -1,5 +1,6 @@
 """From a file of measurements to a fitted law: the job that the command line and the window share."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from smp_gui.files.traces import Trace, TraceFile
@@ -19,4 +20,6 @@ def fit_file(
 ) -> tuple[Fit, Trace]:
     report(f"Reading {path.name}")
     trace = TraceFile(path).read(column, durations)
-    return (fit_durations if durations else fit_arrivals)(trace.values, phases, report), trace
+    fit = (fit_durations if durations else fit_arrivals)(trace.values, phases, report)
+    source = f"{len(trace.values):,} {'durations' if durations else 'time stamps'} in {path.name}"
+    return replace(fit, law={**fit.law, "fitted_to": source}), trace

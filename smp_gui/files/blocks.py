@@ -95,6 +95,12 @@ def in_sheet(sheet: Sheet) -> Labelled:
 def _line(sheet: Sheet, row: int, values: dict[int, float | None], start: int) -> list[float]:
     """An empty cell is 0, and text after an empty cell is a note."""
     line: list[float] = []
+    if (
+        start in values
+        and values[start] is None
+        and re.fullmatch(r"(?i)(?!nan$|inf)[^\W\d]{3}[\w ]*", str(sheet.rows[row][start]))
+    ):
+        values, start = {j: value for j, value in values.items() if j > start}, start + 1  # the name of a phase
     for j, value in values.items():
         if value is None and j > start + len(line) and line and all(values[k] is None for k in values if k > j):
             break

@@ -1,5 +1,6 @@
 """Loading and saving models."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,7 @@ def read_contents(path: Path) -> Draft | Labelled:
 
 
 def in_text(text: str) -> Labelled:
+    text = re.sub(r"(?m)^# ?(?=[AB][-\d:]+ *$)", "", text)  # the header that NumPy's savetxt writes
     return blocks.in_assignments(text) or blocks.in_sheet(text_sheet(text))
 
 

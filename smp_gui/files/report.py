@@ -13,7 +13,7 @@ from smp_gui.solver.records import Result
 
 _STYLE = """body {font-family: sans-serif; color: #111; background: #fff; max-width: 700px; margin: 2em auto}
 table {border-collapse: collapse} td, th {padding: 3px 10px; text-align: left; border-bottom: 1px solid #ccc}
-pre {font-size: 8pt; white-space: pre-wrap}"""
+th {white-space: nowrap; font-size: 9pt} pre {font-size: 8pt; white-space: pre-wrap}"""
 _MOST_NUMBERS = 5000
 
 

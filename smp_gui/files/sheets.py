@@ -19,6 +19,7 @@ from smp_gui.model.fields import THOUSANDS, plain, shown, to_number
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ’\xa0\u202f])\d{3})(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|count)\b\W*$|\(?\d+ rows", re.IGNORECASE)
+_LOG_LINE = re.compile(r"(?m)^([\d/.-]{8,10}[ T]\d+:\d\d:[\d.,]+Z?) +(?![AP]M|[+-]\d|[A-Z]{3,4}$)([^,\n]+)$")
 _DATE_AND_TIME = re.compile(r"\s*[\w/.-]+[ T]\d+:\d+(:[\d.]+)?\s*\w*\s*")
 
 
@@ -81,6 +82,8 @@ def read_sheets(data: bytes) -> list[Sheet]:
 
 def text_sheet(text: str) -> Sheet:
     limits.require(sum(map(text.count, ",;\t\n")), limits.CELLS, "The file has about {} cells")
+    if _LOG_LINE.search(text[:2000]) and not re.search(r"[\t;|]|,\D", text[:2000]):
+        text = _LOG_LINE.sub(lambda line: "\t".join([line[1], *line[2].split()]), text)
     if hint := re.match(r'"?sep=(.)"?[^\n]*', text, re.IGNORECASE):  # Excel's way to name the separator
         separator, text = hint[1], text[hint.end() :]
     else:

@@ -18,6 +18,10 @@ _ZONES |= {"MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _EPOCH, _DAY = datetime(2000, 1, 1, tzinfo=UTC), 86_400
 
 
+COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d[0-5]\d(\.\d+)?")
+"""20240314114010, which would otherwise pass for a number."""
+
+
 def is_stamp(cell: Any) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, date | time | timedelta)
@@ -63,7 +67,11 @@ def _day_first(cells: Sequence[Any], place: Callable[[int], str]) -> bool:
 
 
 def _micros(cell: Any, day_first: bool) -> float:
+    if COMPACT.fullmatch(str(cell)):
+        cell = f"{str(cell)[:8]}T{str(cell)[8:]}"
     if isinstance(cell, str):
+        if days := re.fullmatch(r"(\d+) days?,? (\d+:.*)", cell):  # as Python and pandas print a duration
+            return int(days[1]) * _DAY * 1e6 + _micros(days[2], day_first)
         if clock := _CLOCK.fullmatch(cell):
             hours, minutes, whole, fraction = clock.groups()
             if whole is None and fraction:  # minutes and seconds, as a spreadsheet shows a fine time
@@ -84,7 +92,9 @@ def _micros(cell: Any, day_first: bool) -> float:
 def _spelt(text: str, day_first: bool) -> datetime:
     from dateutil import parser
 
-    text = re.sub(r"(/\d{4}):", r"\1 ", text.strip("[]")[:80])  # a web server's 16/Nov/2023:18:17:03
+    text = re.sub(
+        r"(/\d{4}):", r"\1 ", text.strip("[]").replace(" @ ", " ")[:80]
+    )  # a web server's 16/Nov/2023:18:17:03
     text = re.sub(r"(:\d\d:\d\d)[,:](\d)", r"\1.\2", re.sub(r"[\xa0\u202f]", " ", text))
     year_first = bool(re.match(r"\d{4}", text))
     zones = {name: 3600 * hours for name, hours in _ZONES.items()}

@@ -1,7 +1,7 @@
 """A column of time stamps or of durations, from a sheet."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,9 @@ _LIKELY = {
 }
 _SPOILT = re.compile(r"(?i)^[+-]?inf(inity)?$|^#.*[!?]$|^\D{0,8}\d+[.,]\d+\D{0,8}$")
 _ROW_NUMBERS = re.compile(r"(?i)(\w+_)?id|index|row|no\.?|unnamed.*")
+_GAPS = re.compile(r"(?i)inter.?arriv|\bgaps?(\b|_)|^iat$|^delta")
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
+_WITH_UNIT = re.compile(rf"([0-9]{{1,20}}(?:\.[0-9]+)?) ?({'|'.join(_SECONDS)})")
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 
 
@@ -35,8 +38,12 @@ class Trace:
 
 class TraceFile:
     def __init__(self, path: Path) -> None:
-        sheets = read_sheets(read_bytes(path))
-        self.sheet = sheet = max(sheets, key=lambda sheet: len(sheet.rows), default=Sheet([]))
+        if path.suffix.lower() in (".mat", ".npz", ".npy"):
+            raise ModelError(f"A trace is read from CSV, text or xlsx; save the column of {path.name} as one of these.")
+        sheet = max(read_sheets(read_bytes(path)), key=lambda sheet: len(sheet.rows), default=Sheet([]))
+        if len(sheet.rows) <= 2 and sum(map(bool, sheet.rows)) == 1 and len(max(sheet.rows)) > 9:  # all on one line
+            sheet = replace(sheet, rows=[[cell] for cell in max(sheet.rows)])
+        self.sheet = sheet
         filled = [index for index, row in enumerate(sheet.rows) if any(cell != "" for cell in row)]
         lines = [index for index in filled if not re.match(r"#(?!.*[!?]$|N/A)", str(sheet.rows[index][0]))]
         # The data starts at the first line with the pattern of values that most lines have; a title has another.
@@ -73,8 +80,10 @@ class TraceFile:
         return kinds
 
     def _kind(self, line: int, column: int) -> str:
+        if stamps.COMPACT.fullmatch(str(self.sheet.rows[line][column])):
+            return "stamp"
         try:
-            if self.sheet.number(line, column) is not None:
+            if self._number(line, column) is not None:
                 return "number"
         except ModelError:
             return "number"
@@ -102,13 +111,13 @@ class TraceFile:
 
     def read(self, column: str | None, durations: bool) -> Trace:
         if (column := column or self.likely(durations)) is None:
-            raise ModelError(f"Name the column to fit with --column: {', '.join(self.columns())}.")
+            raise ModelError(f"Name the column to fit with --column: {', '.join(self.columns()[:20])}.")
         if column.isdecimal() and column not in self.names and 0 < int(column) <= len(self.names):
             column = self.names[int(column) - 1]
         k = self.names.index(column := choice(column, self.names, "a column of this file"))
         rows, notes = self.sheet.rows, []
         data = [line for line in self.lines if rows[line] != self.header]
-        if len(data) > 1 and TOTAL.match(str(rows[data[-1]][0])):
+        while len(data) > 1 and TOTAL.match(str(rows[data[-1]][0])):
             notes.append(f"Line {data.pop() + 1} was left out as a total.")
         lines = [line for line in data if k < len(rows[line]) and str(rows[line][k]).lower() not in _MISSING]
         if not lines:
@@ -117,28 +126,34 @@ class TraceFile:
         if len(lines) < len(data):
             notes.append(f"{len(data) - len(lines):,} line(s) without a value in {shown(column)} were left out.")
         values = self._numbers(lines, k) if self.kinds[k] != "stamp" else self._seconds(lines, k, durations)
-        if durations:
+        if len(values) > 9 and values.min() >= 0 and np.isclose(values[-1], values[:-1].sum(), rtol=1e-4, atol=0):
+            values = values[:-1]
+            notes.append(f"Line {lines[-1] + 1} holds the sum of the others, and was left out.")
+        if (gaps := not durations and _GAPS.search(column)) or durations:
             if values.min() < 0:
                 raise ModelError(f"{self.sheet.place(lines[values.argmin()], k)}: a duration cannot be negative.")
-            return Trace(values, column, notes)
-        if self.kinds[k] != "stamp":
-            # Unix time between 2001 and 2096, in a finer unit.
-            for unit, scale in (("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)):
-                if 1e9 * scale < values.min() <= values.max() < 4e9 * scale:
-                    values = (values - values.min()) / scale
-                    notes.append(f"The stamps were read as Unix time in {unit}; rates are per second.")
-            if 36_000 < values.min() <= values.max() < 60_000 and np.ptp(values) < 400:
-                days = re.search("(?i)date|stamp|created", column)
-                values = values * (86_400 if days else 1)
-                notes.append(
-                    f"The stamps look like a spreadsheet's day numbers{', and were read so; rates are per second' if days else '; if they are, rates are per day'}."
-                )
+            if not gaps:
+                return Trace(values, column, notes)
+            values = np.append(0, np.cumsum(values))
+            notes.append(f"By its name, {shown(column)} was read as the gaps between arrivals.")
+        elif self.kinds[k] != "stamp":
+            values = _in_seconds(values, column, notes)
         if (np.diff(values) < 0).any():
             notes.append("The time stamps were out of order, and were sorted.")
-        return Trace(np.sort(values) - values.min(), column, notes)
+        values = np.sort(values) - values.min()
+        if len(values) > 9 and np.diff(values).max() > 0.9 * values[-1] > 0:
+            notes.append("One gap makes up nearly all of the trace, and so sets the rate. Look for a stray time stamp.")
+        return Trace(values, column, notes)
+
+    def _number(self, line: int, column: int) -> float | None:
+        """A number with a unit of time, such as 250ms, is given in seconds."""
+        value = self.sheet.number(line, column)
+        if value is None and (found := _WITH_UNIT.fullmatch(str(self.sheet.rows[line][column]))):
+            return float(found[1]) * _SECONDS[found[2]]
+        return value
 
     def _numbers(self, lines: list[int], column: int) -> Array:
-        values = [self.sheet.number(line, column) for line in lines]
+        values = [self._number(line, column) for line in lines]
         if None in values:
             line = lines[values.index(None)]
             raise ModelError(
@@ -157,14 +172,31 @@ class TraceFile:
                 ]
         if not durations:
             return stamps.seconds(cells, lambda index: self.sheet.place(lines[index], column))
-        if not re.fullmatch(r"[\d:.,]+", str(cells[0])):
+        if not re.fullmatch(r"(\d+ days?,? )?[\d:.,]+", first_cell := str(cells[0])):
             raise ModelError(f"The column {shown(self.names[column])} holds dates, not durations.")
-        return stamps.seconds(["0:00", *cells], lambda index: self.sheet.place(lines[index - 1], column), wrap=False)[
-            1:
-        ]
+        if re.fullmatch(r"\d+:\d\d", first_cell):
+            raise ModelError(
+                f"{self.sheet.place(lines[0], column)}: {first_cell} could be hours and minutes, or minutes and seconds. Write it as h:mm:ss."
+            )
+        times = stamps.seconds(["0:00", *cells], lambda index: self.sheet.place(lines[index - 1], column), wrap=False)
+        return times[1:]
 
     def _date_beside_clock(self, column: int) -> bool:
         if column < 0 or self.kinds[column : column + 2] != ["stamp"] * 2:
             return False
         day, clock = (*(str(cell) for cell in self.sheet.rows[self.lines[0]][column : column + 2]), "", "")[:2]
         return ":" not in day.removesuffix(" 00:00:00") and bool(re.match(r"\d+:\d\d", clock))
+
+
+def _in_seconds(values: Array, column: str, notes: list[str]) -> Array:
+    """Stamps whose size gives their unit away: Unix time from 2001 to 2096, and a spreadsheet's day numbers."""
+    for unit, scale in (("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)):
+        if 1e9 * scale < values.min() <= values.max() < 4e9 * scale:
+            notes.append(f"The stamps were read as Unix time in {unit}; rates are per second.")
+            return (values - values.min()) / scale
+    if 36_000 < values.min() <= values.max() < 60_000 and np.ptp(values) < 400:
+        if re.search("(?i)date|stamp|created", column):
+            notes.append("The stamps were read as a spreadsheet's day numbers; rates are per second.")
+            return values * 86_400
+        notes.append("If the stamps are a spreadsheet's day numbers, as they look, rates are per day.")
+    return values

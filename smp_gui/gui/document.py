@@ -22,6 +22,7 @@ class Document(QObject):
         self.path: Path | None = None
         self.trace: tuple[dict[str, Any], Array] | None = None
         """The arrivals that were last fitted, and their time stamps."""
+        self._saved_kind: type = Queue
         self.history = QUndoStack(self)
         self.history.setUndoLimit(500)
 
@@ -30,13 +31,18 @@ class Document(QObject):
         return not self.history.isClean()
 
     @property
+    def own_path(self) -> Path | None:
+        """Where Save may write unasked: a queue that has become blocks must not replace its own form."""
+        return self.path if isinstance(self.draft, self._saved_kind) else None
+
+    @property
     def stamps(self) -> Array | None:
         """The trace behind the arrivals, for as long as they are the fitted ones."""
         fitted = self.trace and isinstance(self.draft, Queue) and self.draft.settings["arrivals"] == self.trace[0]
         return self.trace[1] if fitted and self.trace else None
 
     def open(self, draft: Draft, path: Path | None = None, unsaved: bool = False) -> None:
-        self.draft, self.path = draft, path
+        self.draft, self.path, self._saved_kind = draft, path, type(draft)
         self.history.clear()
         if unsaved:
             self.history.resetClean()
@@ -44,7 +50,7 @@ class Document(QObject):
         self.changed.emit()
 
     def saved_as(self, path: Path) -> None:
-        self.path = path
+        self.path, self._saved_kind = path, type(self.draft)
         self.history.setClean()
         self.saved.emit()
 

@@ -64,7 +64,7 @@ class FileActions(QObject):
 
     def save(self, ask_name: bool = False) -> bool:
         _finish_typing()
-        path = self.document.path
+        path = self.document.own_path
         if ask_name or not path:
             path = widgets.ask_save(self.window, "Save the model", path.stem if path else "model", {".json": "Model"})
         if not path:

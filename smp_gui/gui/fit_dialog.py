@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Slot
-from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from smp_gui import fitting
 from smp_gui.errors import SmpError
 from smp_gui.files.traces import Trace
 from smp_gui.gui.plot import Curve, Plot
 from smp_gui.gui.runner import Runner
-from smp_gui.gui.widgets import Note, button, choose, column, combo, described, fill, row, spin
+from smp_gui.gui.widgets import Busy, Note, button, choose, column, combo, fill, row, spin
 from smp_gui.model import limits
 from smp_gui.queueing.trace_fit import Fit
 
@@ -31,7 +31,7 @@ class FitDialog(QDialog):
             0,
             "automatic",
         )
-        self.progress = described(QProgressBar(textVisible=False), "Progress", "Moves while the fit is under way.")
+        self.progress = Busy()
         self.note = Note()
         what = "Duration" if durations else "Gap"
         self.plots = [
@@ -87,7 +87,7 @@ class FitDialog(QDialog):
 
     @Slot(bool)
     def _busy(self, busy: bool) -> None:
-        self.progress.setRange(0, int(not busy))
+        self.progress.setVisible(busy)
         self.use.setEnabled(False)
 
     @Slot(object)
@@ -117,6 +117,6 @@ class FitDialog(QDialog):
                         Curve("fit", both.x, both.fit.clip(both.data[both.data > 0].min(initial=1) / 10)),
                     ]
                 )
-        self.note.say(" ".join([fit.about, *trace.notes]), "good")
+        self.note.say(" ".join([fit.about, *trace.notes]), "good" if fit.close and not trace.notes else "warning")
         self.use.setEnabled(True)
         self.use.setFocus()

@@ -33,6 +33,9 @@ class MatrixPicture(QWidget):
         self.selected = level, jump
         self.update()
 
+    def clear_highlight(self) -> None:
+        self.selected = None
+
     def cell(self, i: int, j: int) -> QRectF:
         side = (self.width() - _MARGIN - 2) / len(self.picture.levels if self.picture else [0])
         return QRectF(_MARGIN + j * side, _MARGIN - 8 + i * side, side, side)

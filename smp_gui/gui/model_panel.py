@@ -22,7 +22,8 @@ _TIPS = {
     "Fill diagonal": "Put what each row lacks on the diagonal of the block that keeps the level.",
     "Transpose": "Exchange the rows and columns of every block.",
 }
-_LEGEND = "Orange rows are boundary levels with blocks of their own; blue rows repeat for ever. Darker is larger."
+_BOUNDARY = "Orange rows are boundary levels with blocks of their own. "
+_LEGEND = "Blue rows repeat for ever. Darker is larger."
 
 
 class ModelPanel(QWidget):
@@ -66,6 +67,7 @@ class ModelPanel(QWidget):
         self.runner.reported.connect(self._preview)
         self.queue_editor.expand_clicked.connect(lambda: self.runner.start(as_chain, document.draft))
         document.changed.connect(self._changed)
+        document.opened.connect(self.picture.clear_highlight)
         self._show_status()
 
     @Slot()
@@ -95,7 +97,11 @@ class ModelPanel(QWidget):
         found = self.inspection
         self.status.say(found.message, "good" if found.valid else "error")
         self.picture.show_picture(found.picture)
-        self.caption.setText(f"{found.picture.caption} {_LEGEND}".strip() if found.picture else "")
+        self.caption.setText(
+            f"{found.picture.caption} {_BOUNDARY * bool(found.picture.boundary)}{_LEGEND}".strip()
+            if found.picture
+            else ""
+        )
         self.chain_editor.mark(found.place)
         self.queue_editor.show_inspection(found)
         self.locate.setVisible(isinstance(self.document.draft, Chain) and len(found.place) > 1)

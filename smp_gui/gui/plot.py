@@ -47,6 +47,8 @@ class _Axis(pg.AxisItem):
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         spacings = super().tickSpacing(low, high, size)[:2]
+        if self.logMode and (high - low) * 24 > size:  # too many decades to label each
+            spacings = [(step, at) for step, at in spacings if step * size > 24 * (high - low)] or spacings[:1]
         return (
             ([(step, at) for step, at in spacings if step >= 1 and step % 1 == 0] or [(1, 0)])
             if self.whole
@@ -157,7 +159,7 @@ class Plot(pg.PlotWidget):
             axis.setTextPen(text)
             axis.setLabel(label, color=text.name())
         self.key.setLabelTextColor(text)
-        self.key.setBrush(QColor(base.red(), base.green(), base.blue(), 190))
+        self.key.setBrush(QColor(base.red(), base.green(), base.blue(), 140))
 
     def show_curves(self, curves: list[Curve], empty: str = "") -> None:
         """`empty` says why there is nothing to see."""

@@ -70,7 +70,7 @@ class Recovery(QObject):
         if self.runner.busy:
             self.timer.start()
         elif self.document.modified:
-            self.runner.start(unsaved.keep, self.copy, self.document.draft, self.document.path)
+            self.runner.start(unsaved.keep, self.copy, self.document.draft, self.document.own_path)
         else:
             self._remove()
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QPageSize, QPdfWriter, QTextDocument
 from smp_gui.errors import ModelError
 from smp_gui.files import report
 from smp_gui.files.disk import write_atomically
+from smp_gui.files.tables import Table
 from smp_gui.gui import widgets
 from smp_gui.gui.plot import Plot
 
@@ -24,7 +25,10 @@ def save_report(window: "Window") -> None:
         return
     if not (path := widgets.ask_save(window, "Save a report", "report", KINDS)):
         return
-    plots, studies, sweep, compare = window.plots.findChildren(Plot), {}, window.sweep, window.compare
+    plots, sweep, compare = window.plots.findChildren(Plot), window.sweep, window.compare
+    studies: dict[str, tuple[str, Table]] = {}
+    if run.simulation:
+        studies["Check by simulation"] = run.simulation.verdict(run.result), ([], [])
     if found := window.size_page.found:
         studies["Sizing"] = found.verdict(), found.table()
     if sweep.points and sweep.base is run.draft:

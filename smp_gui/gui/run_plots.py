@@ -33,9 +33,10 @@ class RunPlots(QWidget):
         self.tail = Plot("Tail", "Level k", "P[level &gt; k]", "The probability of the levels above k.", True, True)
         tip = "The share of customers whose wait, or whose wait and service, takes longer than t."
         self.waiting = Plot("Wait and response", "Time t", "P[time &gt; t]", tip, True)
-        self.convergence.key.setOffset((4, -4))
+        for plot in (self.convergence, self.waiting, self.tail):  # falling curves leave this corner free
+            plot.key.setOffset((4, -4))
         self.growth.key.setOffset((4, 2))
-        self.growth.headroom = 0.5
+        self.growth.headroom = 0.9
         self.keep = check_box("Keep earlier runs", "Leave earlier runs in the plots, to compare methods or back ends.")
         self.by_phase = check_box("π by phase", f"Split π into its {_MOST_PHASES} likeliest phases.", True)
         self.clear = button("Clear earlier runs", "Show the newest run alone.", lambda: runs.clear(keep_newest=True))
@@ -44,7 +45,7 @@ class RunPlots(QWidget):
         )
         tip = "Solve classically with and without the shift, adding the error beside this button at each step."
         self.show_growth = button("Show error growth", tip, self.growth_clicked.emit)
-        self.tools = row(self.keep, self.clear, self.by_phase, None, "Inject", self.inject, self.show_growth)
+        self.tools = row(self.keep, self.clear, self.by_phase, None, "Error to inject", self.inject, self.show_growth)
         self.grid = QGridLayout()
         self.grid.setSpacing(4)
         self._queue: bool | None = None
@@ -110,8 +111,13 @@ class RunPlots(QWidget):
         }
         runs = self.runs.all
         curves = [curve for index, run in enumerate(runs) for curve in drawers[plot](run, index)]
-        untracked = plot is self.growth and runs and runs[-1].result
-        plot.show_curves(curves, "Errors are tracked for cyclic reduction on small models." if untracked else "")
+        why = {
+            self.growth: "Errors are tracked for cyclic reduction on small models.",
+            self.convergence: "Solved exactly, with nothing left to converge.",
+        }
+        if plot in why and not any((np.asarray(curve.y, float) > 0).any() for curve in curves):
+            curves = []
+        plot.show_curves(curves, why.get(plot, "") if runs and runs[-1].result else "")
 
     def _growth(self, run: Run, tint: int) -> Iterator[Curve]:
         steps = [step for step in run.steps if step.growth and step.method == run.steps[-1].method]
@@ -124,7 +130,8 @@ class RunPlots(QWidget):
             return
         yield Curve("global error" if alone else run.label, x, [growth.total for growth in found], tint, symbol="o")
         theorem = f"bound, Theorem {'3.3' if 'with the shift' in steps[0].method else '3.2'}"
-        yield Curve(theorem, x, [growth.bound for growth in found], tint + alone, "dash")
+        if len(self.runs.all) <= 2:  # more would bury the plot under its legend
+            yield Curve(theorem, x, [growth.bound for growth in found], tint + alone, "dash")
         if alone:
             yield Curve("first order, Theorem 3.1", x, [growth.predicted for growth in found], 2, "none", "+")
             yield Curve("local error", x, [growth.local for growth in found], 3, "dot")
@@ -154,7 +161,7 @@ class RunPlots(QWidget):
         alone = len(self.runs.all) == 1
         yield Curve("all phases" if alone else run.label, shown, result.level_probability[shown], tint, symbol="o")
         yield from _simulated(run, "level", tint + 5)
-        if self.by_phase.isChecked() and run is self.runs.newest:
+        if self.by_phase.isChecked() and run is self.runs.newest and len(self.runs.all) <= 2:
             for rank, (name, values) in enumerate(_phases(result, shown), 1):
                 yield Curve(name, shown, values, tint + rank, "dash")
 

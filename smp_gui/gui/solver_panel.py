@@ -1,16 +1,16 @@
 """How to solve, and Solve, Cancel and progress."""
 
 from PySide6.QtCore import Signal, Slot
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from smp_gui.gui.device_dialog import DeviceDialog
-from smp_gui.gui.widgets import button, check_box, choose, column, combo, described, line_edit, panel, row, spin
+from smp_gui.gui.widgets import Busy, button, check_box, choose, column, combo, line_edit, panel, row, spin
 from smp_gui.model import limits
 from smp_gui.model.fields import number
 from smp_gui.model.options import DEVICE_SHOTS, METHODS, TOLERANCE, Options
 
 _BACKENDS = {
-    "classical": "Classical",
+    "classical": "Classical solver",
     "aer": "Aer: exact amplitudes",
     "sampled": "Aer: sampled",
     "fake_fez": "Noise of fake_fez",
@@ -27,7 +27,7 @@ class SolverPanel(QWidget):
         self.backend = combo(
             "Back end", "Where the steps run: on this computer's processor, or as quantum circuits.", _BACKENDS
         )
-        methods = {key: text[0].upper() + text[1:] for key, text in METHODS.items()}
+        methods = {key: text[0].upper() + text[1:] for key, text in METHODS.items()} | {"auto": "Automatic method"}
         self.method = combo("Method", "Automatic picks the fastest method that passes its checks.", methods)
         self.shift = check_box("Shift", "Move the eigenvalue 1 away first: fewer steps, and errors stay bounded.", True)
         self.tolerance = line_edit(
@@ -35,8 +35,7 @@ class SolverPanel(QWidget):
         )
         self.solve = button("Solve", "Solve the model with these settings (Ctrl+Return).", self.solve_clicked.emit)
         self.cancel = button("Cancel", "Stop solving (Esc).", self.cancel_clicked.emit)
-        self.progress = described(QProgressBar(textVisible=False), "Progress", "Moves while a solve is under way.")
-        self.progress.setMinimumWidth(30)
+        self.progress = Busy()
         font = self.solve.font()
         font.setBold(True)
         self.solve.setFont(font)
@@ -120,8 +119,7 @@ class SolverPanel(QWidget):
     @Slot(bool)
     def show_busy(self, busy: bool) -> None:
         self.cancel.setEnabled(busy)
-        self.progress.setRange(0, int(not busy))
-        self.progress.reset()
+        self.progress.setVisible(busy)
 
     @Slot()
     def _changed(self) -> None:

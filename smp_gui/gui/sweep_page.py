@@ -50,7 +50,7 @@ class SweepPage(QWidget):
         self.plot.key.setOffset((4, 4))
         self.plot.headroom = 0.15
         self.plot.show_curves([], "Choose a number to vary, and press Run sweep.")
-        tools = row(self.measure, self.log, "Scheduler", self.scheduler, self.run, self.cancel, self.export)
+        tools = row("Draw", self.measure, self.log, "Dask", self.scheduler, self.run, self.cancel, self.export)
         self.setLayout(column(self.first, self.second, tools, self.plot, self.note, grow=self.plot))
         self._timer = QTimer(self, singleShot=True, interval=150)
         self._timer.timeout.connect(self._draw)

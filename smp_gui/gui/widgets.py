@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QMessageBox,
+    QProgressBar,
     QPushButton,
     QSpinBox,
     QVBoxLayout,
@@ -100,6 +101,19 @@ def line_edit(name: str, tip: str, text: str = "", hint: str = "", width: int = 
     if width:
         made.setMaximumWidth(made.fontMetrics().horizontalAdvance("0" * width) + 16)
     return made
+
+
+class Busy(QProgressBar):
+    """Seen only while work is under way. It keeps its room, so that nothing moves."""
+
+    def __init__(self) -> None:
+        super().__init__(textVisible=False, maximum=0)
+        described(self, "Progress", "Moves while work is under way.")
+        self.setMinimumWidth(30)
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(policy)
+        self.hide()
 
 
 class Note(QLabel):

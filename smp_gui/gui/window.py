@@ -81,6 +81,7 @@ class Window(QMainWindow):
         build_menus(self)
 
         self.document.opened.connect(self._opened)
+        self.document.changed.connect(self._follow_name)
         self.document.changed.connect(self._show_state)
         self.document.history.cleanChanged.connect(self._show_title)
         for page in (self.size_page, self.sweep, self.compare):
@@ -93,7 +94,7 @@ class Window(QMainWindow):
         self.model_panel.queue_editor.simulate_clicked.connect(self.simulate)
         self.solver.solve_clicked.connect(self.solve)
         self.solver.cancel_clicked.connect(self.cancel)
-        self.solver.changed.connect(self._solve_if_cheap)
+        self.solver.changed.connect(self._settings_changed)
         self.runs.runner.busy_changed.connect(self.solver.show_busy)
         self.runs.noticed.connect(self.statusBar().showMessage)
         self.runs.ended.connect(self._ended)
@@ -174,6 +175,11 @@ class Window(QMainWindow):
         self._show_state()
 
     @Slot()
+    def _settings_changed(self) -> None:
+        self._solve_if_cheap()
+        if not self.runs.runner.busy and self.model_panel.inspection.valid:
+            self.statusBar().showMessage("Press Solve to use these settings.")
+
     def _solve_if_cheap(self) -> None:
         newest = self.runs.newest
         circuits_running = self.runs.runner.busy and newest and newest.options.backend != "classical"
@@ -198,7 +204,7 @@ class Window(QMainWindow):
             self.headline.show_result(run.result, run.error, "error")
             if run.simulation and run.result and not run.error:
                 self.headline.state.say(
-                    run.simulation.verdict(), "good" if run.simulation.agrees(run.result) else "warning"
+                    run.simulation.verdict(run.result), "good" if run.simulation.agrees(run.result) else "warning"
                 )
         elif self.model_panel.runner.busy and inspection.cheap and self.solver.classical:
             self.headline.figures.setEnabled(False)  # new figures are moments away; a banner would only flicker
@@ -206,6 +212,13 @@ class Window(QMainWindow):
             self.headline.show_result(run.result, "Stale: the model has changed since these results. Press Solve.")
         else:
             self.headline.show_result(None, "No results: see the message under the model. The plots are stale.")
+
+    @Slot()
+    def _follow_name(self) -> None:
+        """A new name makes no result stale."""
+        if (run := self.runs.newest) and type(run.draft) is type(draft := self.document.draft):
+            others = (value is getattr(draft, key) for key, value in vars(run.draft).items() if key != "name")
+            run.draft = draft if all(others) else run.draft
 
     @Slot()
     def _show_title(self) -> None:

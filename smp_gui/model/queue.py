@@ -53,7 +53,7 @@ class Queue:
                 members(law, {"type", *(key for fields in types.values() for key in fields)}, f"the {part}")
                 raise ModelError(f'There is no "type" in the {part}; choose from {", ".join(types)}.')
             kind = choice(kinds[0], types, f"a type of {part}")
-            found_fields = members(law, ("type", *types[kind]), f"the {kind} {part}")
+            found_fields = members(law, ("type", *types[kind], "fitted_to"), f"the {kind} {part}")
             settings[part] = {key: _listed(item) for key, item in found_fields.items()} | {"type": kind}
         return cls({key: _listed(item) for key, item in settings.items()}, name)
 

@@ -1,5 +1,6 @@
 """G from circuits, on the back end that the options name."""
 
+from dataclasses import replace
 from functools import partial
 
 from smp_gui.model.options import Options
@@ -15,7 +16,11 @@ def solve_on_circuits(equation: Equation, options: Options, report: Report) -> P
     stepper = CircuitStepper(equation, options, report)
     if options.shots:
         stepper = SampledStepper(equation, options, report, _sampler(equation, options, report))
-    return reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))
+    passage = reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))
+    if stepper.loaded:
+        return passage
+    note = "The shift alone solves this chain, so no circuit ran. Switch it off to run one."
+    return replace(passage, method="the shift alone", approximations=[], error_estimate=None, warnings=[note])
 
 
 def _sampler(equation: Equation, options: Options, report: Report) -> Sampler:

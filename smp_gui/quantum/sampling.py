@@ -29,7 +29,7 @@ class SampledStepper(CircuitStepper):
         super().__init__(equation, options, report)
         assert options.shots
         self.sampler, self.shots = sampler, options.shots
-        self.floor, self.fidelity = 0.0, 1.0
+        self.fidelity = 1.0
         self.tiny = 0.03 / self.shots**0.5  # a longer series would only add qubits, to carry what no count shows
         self.rescale = options.mitigation and not self.shift and equation.stochastic
 

@@ -24,6 +24,7 @@ class CircuitStepper(Stepper):
         super().__init__(equation, options.shift)
         self.options, self.report, self.size = options, report, equation.blocks.shape[1]
         self.balanced, self.index, self.tiny = False, 0, 1e-15
+        self.floor, self.loaded = 0.0, False
 
     def qubits(self, levels: int) -> int:
         return 2 * phase_bits(self.size) + bits(levels) + 4 + (self.options.value_bits or 0)
@@ -38,6 +39,10 @@ class CircuitStepper(Stepper):
 
     def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
         self.index += 1
+        if not phi[0::2].any():  # T₃ is zero, so there is no state to load, and the step is T₄ alone
+            self.circuits, self.power = (), 0.0
+            return blueprint.addends(phi, hat)
+        self.loaded = True
         length, levels = self.levels(phi, hat)
         self.report(f"Step {self.index}: {self.qubits(levels)} qubits on {self.options.backend}")
         self.power = min(2 * norm(resolvent(phi[1]) @ phi[0]), 1.0) ** 2  # for the stopping rule alone

@@ -51,8 +51,13 @@ def matrix_exponential(
     `waiting` is the probability of any wait.
     """
     size = len(start)
-    left = np.abs(np.linalg.solve(generator, ends))
-    start = start * (waiting / (start @ left) if start.any() else 0)
+    left = np.linalg.solve(-generator, ends)
+    if left.min() < -1e-6 * left.max():
+        raise SolverError(
+            "G is too rough for a queue this near saturation: its waits do not end. Use more shots or more bits."
+        )
+    left = left.clip(0)
+    start = start / total * waiting if (total := start @ left) > 1e-280 else 0 * start
     both = np.block(
         [[generator, np.outer(ends, service.alpha)], [np.zeros((len(service.alpha), size)), service.generator]]
     )

@@ -65,7 +65,12 @@ class GeneralService(Expansion):
         pi[0] = idle
         rest = overshoot(starts, times) + (rate * tail[-1] + opened[count:].sum()) * service.mean
         idle *= (1 - rate * service.mean) / idle.sum()
-        mean = mean_wait(arrivals, idle, service.mean, service.second_moment)
+        busy = arrivals.stationary - idle
+        if rate * service.mean < 1e-3:  # that difference has lost its digits
+            busy = (
+                rate * (solution.distribution.low[1] + solution.distribution.above) + opened[1:].sum(axis=0)
+            ) @ times.sum(axis=0)
+        mean = max(_mean_wait(arrivals, busy, service.mean, service.second_moment), 0)
         wait, response, error = self._tails(idle, mean)
         result = with_levels(result, pi, rest, levels, 1)
         notes = list(result.approximations)
@@ -89,11 +94,14 @@ class GeneralService(Expansion):
 
         def transform(s: Array, served: bool) -> Array:
             """Of the tail, without the customers who do not wait: their jumps would spoil the inversion."""
-            h = service.transform(s)
-            powers = h[..., None] ** np.arange(len(arrivals.D))
+            gone = service.complement(s)
+            powers = (1 - gone[..., None]) ** np.arange(len(arrivals.D))
             system = np.tensordot(powers, arrivals.D, 1) + s[..., None, None] * np.eye(arrivals.phases)
-            wait = s * (np.linalg.solve(system, (powers[..., :-1] @ places)[..., None])[..., 0] @ idle) - at_once
-            return (1 - at_once - (wait * h if served else wait)) / s
+            ahead, known = powers[..., :-1] @ places, s[..., None] * idle
+            # Near s = 0 the rows' sums cancel, so one column is replaced by those sums in closed form.
+            system[..., 0], known[..., 0] = 1 - arrivals.rate * (gone / s)[..., None] * ahead, idle.sum()
+            wait = (np.linalg.solve(system, ahead[..., None])[..., 0] * known).sum(axis=-1) - at_once
+            return (1 - at_once - wait * (1 - gone if served else 1)) / s
 
         def tail(times: Array, served: bool, terms: int) -> Array:
             values = np.full(len(times), 1 - at_once)
@@ -111,14 +119,14 @@ class GeneralService(Expansion):
             error, before = float(np.max(np.abs(after - before) / np.maximum(after, 1e-3))), after
             if error < (3e-6 if service.costly else 1e-7):
                 break
-        return lambda t: tail(t, False, terms), lambda t: tail(t, True, terms), error
+        return lambda t: tail(t, False, terms), lambda t: tail(t, True, terms), max(error, 2e-10 / idle.sum())
 
 
-def mean_wait(arrivals: Arrivals, idle: Array, mean: float, second_moment: float) -> float:
-    """From P[idle, phase] and two moments of the service: the expansion at s = 0 of W(s)[sI + D(H(s))] = s·idle."""
+def _mean_wait(arrivals: Arrivals, busy: Array, mean: float, second_moment: float) -> float:
+    """From P[busy, phase] and two moments of the service: the expansion at s = 0 of W(s)[sI + D(H(s))] = s·idle."""
     sizes, alpha = np.arange(len(arrivals.D)), arrivals.stationary
     weighted, pairs = np.tensordot(sizes, arrivals.D, 1), sizes * (sizes - 1) @ arrivals.D.sum(axis=2) @ alpha
-    system, known = arrivals.D.sum(axis=0), alpha - mean * alpha @ weighted - idle
+    system, known = arrivals.D.sum(axis=0), busy - mean * alpha @ weighted
     system[:, 0] = 1 - mean * weighted.sum(axis=1)
     known[0] = (second_moment * arrivals.rate + mean**2 * pairs) / 2
     work = np.linalg.solve(system.T, known)
@@ -127,8 +135,8 @@ def mean_wait(arrivals: Arrivals, idle: Array, mean: float, second_moment: float
 
 @cache
 def _euler(terms: int) -> tuple[Array, Array]:
-    """The nodes and weights of Abate and Whitt's inversion. Aliasing and rounding are each about 1e-10."""
-    damping, k = 11.5, np.arange(terms + 13)
+    """The nodes and weights of Abate and Whitt's inversion. Aliasing is 1e-8 of the tail, and rounding about 1e-12."""
+    damping, k = 9.0, np.arange(terms + 13)
     weights = np.append(np.ones(terms), from_above(np.array([comb(12, j) for j in range(13)]) / 2**12))
     weights[0] = 0.5
     return damping + 1j * np.pi * k, np.exp(damping) * (-1.0) ** k * weights

@@ -16,6 +16,7 @@ class Law(ABC):
     mean: float
     cv: float
     """The standard deviation over the mean."""
+    shortest, longest = 0.0, np.inf
 
     @property
     def second_moment(self) -> float:
@@ -36,8 +37,8 @@ class General(Law):
     """Whether the transform takes hundreds of exponentials."""
 
     @abstractmethod
-    def transform(self, s: Array) -> Array:
-        """E[exp(−sX)], for complex s with a positive real part."""
+    def complement(self, s: Array) -> Array:
+        """1 − E[exp(−sX)], for complex s with a positive real part. It keeps its digits near s = 0."""
 
     @abstractmethod
     def events(self, rate: float, count: int) -> Array:
@@ -93,8 +94,9 @@ class Gamma(General):
     def sample(self, random: Generator, count: int) -> Array:
         return random.gamma(self.cv**-2, self.mean * self.cv**2, count)
 
-    def transform(self, s: Array) -> Array:
-        return np.exp(-np.log1p(s * self.mean * self.cv**2) / self.cv**2)
+    def complement(self, s: Array) -> Array:
+        z = s * self.mean * self.cv**2  # NumPy's complex log1p loses the digits of a small z
+        return -np.expm1(-(np.log1p(2 * z.real + np.abs(z) ** 2) / 2 + 1j * np.angle(1 + z)) / self.cv**2)
 
     def events(self, rate: float, count: int) -> Array:
         shape, scale, n = self.cv**-2, rate * self.mean * self.cv**2, np.arange(1.0, count)
@@ -123,12 +125,16 @@ class Lognormal(General):
     def sample(self, random: Generator, count: int) -> Array:
         return random.lognormal(*self.normal, count)
 
-    def transform(self, s: Array) -> Array:
+    def complement(self, s: Array) -> Array:
         """The trapezoidal rule, on a path turned so that the integrand decays before it oscillates."""
         mu, sigma = self.normal
         step = min(0.2, 0.25 / sigma)
-        z = np.arange(-8.5, 8.5 + 2 * sigma, step) - 1j * np.clip(np.angle(s) / sigma, -2.5, 2.5)[..., None]
-        return np.exp(-z * z / 2 - s[..., None] * np.exp(mu + sigma * z)).sum(axis=-1) * step / (2 * np.pi) ** 0.5
+        z = np.arange(-9, 9 + 2 * sigma, step) - 1j * np.clip(np.angle(s) / sigma, -2.5, 2.5)[..., None]
+        return (
+            -(np.exp(-z * z / 2) * np.expm1(-s[..., None] * np.exp(mu + sigma * z))).sum(axis=-1)
+            * step
+            / (2 * np.pi) ** 0.5
+        )
 
     def events(self, rate: float, count: int) -> Array:
         """The trapezoidal rule in log t, around the peak of each count's own integrand."""
@@ -148,6 +154,7 @@ class Lognormal(General):
 class Uniform(General):
     def __init__(self, low: float, high: float) -> None:
         self.low, self.width, self.mean = low, high - low, (low + high) / 2
+        self.shortest, self.longest = low, high
         self.cv = self.width / 12**0.5 / self.mean
 
     def tail(self, times: Array) -> Array:
@@ -156,8 +163,12 @@ class Uniform(General):
     def sample(self, random: Generator, count: int) -> Array:
         return self.low + self.width * random.random(count)
 
-    def transform(self, s: Array) -> Array:
-        return -np.exp(-s * self.low) * np.expm1(-s * self.width) / (s * self.width)
+    def complement(self, s: Array) -> Array:
+        nodes, weights = np.polynomial.legendre.leggauss(8)
+        near = -np.expm1(-s[..., None] * (self.mean + self.width / 2 * nodes)) @ weights / 2
+        return np.where(
+            np.abs(s) * self.width < 1, near, 1 + np.exp(-s * self.low) * np.expm1(-s * self.width) / (s * self.width)
+        )
 
     def events(self, rate: float, count: int) -> Array:
         nodes, weights = np.polynomial.legendre.leggauss(32)
@@ -173,7 +184,8 @@ class Empirical(General):
 
     def __init__(self, samples: Array) -> None:
         self.samples = np.sort(samples)
-        self.fixed = bool(self.samples[0] == self.samples[-1])
+        self.shortest, self.longest = float(self.samples[0]), float(self.samples[-1])
+        self.fixed = self.shortest == self.longest
         self.mean = float(samples[0] if self.fixed else samples.mean())
         self.costly = len(samples) > 100
         self.cv = 0.0 if self.fixed else float(samples.std()) / self.mean
@@ -184,9 +196,9 @@ class Empirical(General):
     def sample(self, random: Generator, count: int) -> Array:
         return random.choice(self.samples, count)
 
-    def transform(self, s: Array) -> Array:
+    def complement(self, s: Array) -> Array:
         points, weights = self._points
-        return np.array([np.exp(-row[..., None] * points) @ weights for row in s])
+        return np.array([-np.expm1(-row[..., None] * points) @ weights for row in s])
 
     def events(self, rate: float, count: int) -> Array:
         return _mixed_poisson(rate * self._points[0], self._points[1], count)

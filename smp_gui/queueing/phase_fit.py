@@ -28,7 +28,7 @@ def fit_phases(law: General, phases: int) -> PhaseType:
     # The waits depend on the law through the transforms of its residual life, from long services to short ones.
     residual = (1 + law.cv**2) / 2
     s = np.geomspace(0.03 / residual, 10, 24)
-    first = (1 - law.transform((s / law.mean)[None].astype(complex))[0].real) / s
+    first = law.complement((s / law.mean)[None].astype(complex))[0].real / s
     targets = np.log(np.concatenate([first, (1 - first) / s, [residual]]))
     alpha, rates = _fitted(phases, tuple(s.round(12)), tuple(targets.round(7)))
     return PhaseType.series(alpha, rates / law.mean)

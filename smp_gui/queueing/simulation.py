@@ -28,25 +28,37 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Simulation:
-    """The estimates of mean_wait, loss, wait, response, level and tail."""
+    """The estimates of mean_wait, loss, p99 (of the response), wait, response, level and tail."""
 
     estimates: dict[str, Estimate]
     customers: int
     replayed: bool
 
     def agrees(self, result: Result) -> bool:
-        wait = self.estimates["mean_wait"]
-        return bool(abs(wait.value[0] - result.mean_wait) <= 1.5 * wait.spread[0] or not wait.value[0])
+        assert result.response_percentiles
+        pairs = (
+            (self.estimates["mean_wait"], result.mean_wait),
+            (self.estimates["p99"], result.response_percentiles["99"]),
+        )
+        return all(
+            abs(it.value[0] - solved) <= 1.5 * it.spread[0] + 0.02 * it.value[0] or not it.value[0]
+            for it, solved in pairs
+        )
 
-    def verdict(self) -> str:
-        wait, loss = (self.estimates[name] for name in ("mean_wait", "loss"))
+    def verdict(self, result: Result) -> str:
+        names = {"mean_wait": "mean wait", "p99": "p99 response"} | (
+            {"loss": "P[loss]"} if result.loss_probability else {}
+        )
+        found = ", ".join(
+            f"{name} {self.estimates[key].value[0]:.4g} ± {self.estimates[key].spread[0]:.2g}"
+            for key, name in names.items()
+        )
         how = (
             f"The trace, replayed {_BATCHES} times"
             if self.replayed
             else f"A simulation of {self.customers:,} customers"
         )
-        lost = f", P[loss] {loss.value[0]:.3g} ± {loss.spread[0]:.2g}" if loss.value[0] else ""
-        return f"{how}: mean wait {wait.value[0]:.4g} ± {wait.spread[0]:.2g}{lost} (95% confidence)."
+        return f"{how}: {found} (95% confidence). This {'agrees with' if self.agrees(result) else 'differs from'} the solved figures."
 
 
 def simulate(
@@ -56,12 +68,12 @@ def simulate(
     station, random = Station.of(queue), np.random.default_rng(seed)
     assert result.wait_distribution and result.response_distribution
     points = {"wait": result.wait_distribution["t"][:-20:5], "response": result.response_distribution["t"][3:-20:5]}
-    for name, first, last in (
-        ("level", bulk(result)[0], bulk(result)[-1]),
-        ("tail", *((result.tail > p).sum() for p in (0.999, 1e-4))),
-    ):
-        points[name] = np.unique(np.linspace(first, last, 14).astype(int))
-    points |= {"mean_wait": np.zeros(1), "loss": np.zeros(1)}
+    ends = {
+        "level": (bulk(result)[0], bulk(result)[-1]),
+        "tail": ((result.tail > 0.999).sum(), (result.tail > 1e-4).sum()),
+    }
+    points |= {name: np.unique(np.linspace(first, last, 14).astype(int)) for name, (first, last) in ends.items()}
+    points |= {"mean_wait": np.zeros(1), "loss": np.zeros(1), "p99": np.zeros(1)}
     batches = []
     if trace is None:
         count = max(customers // _BATCHES, 5 * station.servers)
@@ -131,6 +143,7 @@ class _Run:
         spent, count = spent / (spent.sum() or 1), max(len(waits), 1)
         return {
             "mean_wait": np.array([waits.sum() / count]),
+            "p99": responses[int(0.99 * len(responses)) :][:1] if len(responses) else np.zeros(1),
             "loss": np.array([1 - len(waits) / (end - first)]),
             "wait": 1 - np.searchsorted(waits, points["wait"], "right") / count,
             "response": 1 - np.searchsorted(responses, points["response"], "right") / count,

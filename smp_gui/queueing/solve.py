@@ -1,13 +1,15 @@
 """A queue, solved: by the exact chain for its class, or with phase-type laws fitted until there is one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.queueing import delays, general_gaps, general_service, phase_service
 from smp_gui.queueing.arrivals import Arrivals
-from smp_gui.queueing.expansion import Expansion
+from smp_gui.queueing.expansion import Answer, Expansion
 from smp_gui.queueing.fixed_service import FixedService
 from smp_gui.queueing.laws import Empirical, Gamma, General, Law, PhaseType
 from smp_gui.queueing.phase_fit import fit_phases, useful_phases, verdict
@@ -42,7 +44,8 @@ def plan(station: Station) -> Plan:
         arrivals = _without_phases(arrivals, 20)
     if isinstance(arrivals, General):
         own = len(service.alpha) if isinstance(service, PhaseType) else 1 if c == 1 or fixed else 3
-        room = _QUICK / (c if fixed else phase_service.size(c, capacity, 1, 1, own)[0])
+        states = c if fixed else phase_service.size(c, capacity, 1, 1, own)[0]
+        room = min(_QUICK / states, (limits.ENTRIES / 30 / (capacity or c)) ** 0.5 / (1 if fixed else states))
         most = room if isinstance(service, PhaseType) or fixed else min(room**0.5, 16)
         gaps = fit_phases(arrivals, useful_phases(arrivals, int(np.clip(most, 2, 100))))
         notes.append(verdict("gaps", arrivals, gaps))
@@ -83,10 +86,46 @@ def _affordable_phases(station: Station, arrivals: Arrivals, exact: bool = False
     return phases - 1
 
 
+def _improved(
+    station: Station,
+    answer: Answer,
+    notes: list[str],
+    fitted_service: bool,
+    classical: bool,
+    solver: Solver,
+    levels: int | None,
+) -> tuple[Answer, list[str]]:
+    """Take from the true laws what they tell better than the fitted ones."""
+    gaps, service, c = station.arrivals, station.service, station.servers
+    if isinstance(gaps, Law) and service.longest <= c * gaps.shortest:
+        note = "Nobody waits, since no service outlasts one gap for each server: only π rests on the fit."
+        result = replace(answer.result, mean_level=station.load)
+        return Answer(result, 0, np.zeros_like, None if service.cv == 0 else service.tail, station.load / c), [
+            *notes,
+            note,
+        ]
+    if station.capacity and answer.loss < 1e-8 and c >= station.fewest_stable and classical:
+        with suppress(ModelError):
+            if not (endless := plan(replace(station, capacity=None))).approximations:
+                exact = endless.expansion.solve(solver, answer.result.backend, levels)
+                note = "The capacity is almost never reached, so all but P[loss] is that of the queue without it."
+                return replace(exact, result=replace(exact.result, decay_rate=None), loss=answer.loss), [*notes, note]
+    if fitted_service:
+        answer = replace(
+            answer, response=None if service.cv == 0 else delays.followed_by(answer.wait, answer.mean_wait, service)
+        )
+    return answer, notes
+
+
 def solve_queue(station: Station, solver: Solver, backend: str, levels: int | None) -> Result:
     station.require_stable()
     chosen, service = plan(station), station.service
     answer = chosen.expansion.solve(solver, backend, levels)
+    notes = chosen.approximations
+    if notes:
+        answer, notes = _improved(
+            station, answer, notes, service is not chosen.service, backend == "classical", solver, levels
+        )
     mean, result = answer.mean_wait, answer.result
     waits, wait_curve = delays.described(answer.wait, mean, service.mean)
     if answer.response is None:
@@ -94,12 +133,10 @@ def solve_queue(station: Station, solver: Solver, backend: str, levels: int | No
         times, tail = wait_curve["t"] + service.mean, wait_curve["tail"]
         response_curve = {"t": np.append([0, np.nextafter(service.mean, 0)], times), "tail": np.append([1, 1], tail)}
     else:
-        fitted = chosen.approximations and chosen.service is not service
-        response = delays.followed_by(answer.wait, mean, service) if fitted else answer.response
-        responses, response_curve = delays.described(response, mean + service.mean, service.mean)
+        responses, response_curve = delays.described(answer.response, mean + service.mean, service.mean)
     return replace(
         result,
-        approximations=chosen.approximations + result.approximations,
+        approximations=[*station.approximations, *notes, *result.approximations],
         warnings=[*station.warnings, *result.warnings],
         servers=station.servers,
         utilization=answer.utilization,

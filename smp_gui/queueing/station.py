@@ -23,6 +23,7 @@ class Station:
     arrivals: Arrivals | Law
     service: Law
     warnings: tuple[str, ...] = ()
+    approximations: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, queue: Queue) -> "Station":
@@ -34,7 +35,9 @@ class Station:
         warnings: list[str] = []
         arrivals, service = (built(queue.settings[part], part, warnings) for part in TYPES)
         assert isinstance(service, Law)
-        return cls(servers, capacity, arrivals, service, tuple(warnings))
+        sources = [f"the {part} to {source}" for part in TYPES if (source := queue.settings[part].get("fitted_to"))]
+        note = f"This model fits {' and '.join(sources)}. The data's own waits can differ, the far percentiles most."
+        return cls(servers, capacity, arrivals, service, tuple(warnings), (note,) * bool(sources))
 
     @property
     def load(self) -> float:

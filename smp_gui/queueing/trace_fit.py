@@ -4,6 +4,7 @@ The likelihood alone is nearly blind to the few long bursts that make most of th
 then moved, as little as the likelihood allows, towards the waits that the trace itself gives at a single server.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,15 +14,19 @@ from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.queueing.arrivals import Arrivals
-from smp_gui.queueing.general_service import mean_wait
 from smp_gui.queueing.hidden_markov import Hidden, improved
 from smp_gui.solver.markov import stationary
 from smp_gui.solver.passage import first_passage
 from smp_gui.solver.records import Report, ignore
 
 PHASES, FEWEST_STAMPS = 8, 20
-LOADS = np.array([0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8])
-_MOST_TUNED = 64
+LOADS = np.array([0.03, 0.06, 0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8])
+# The spread counts at light loads, where it sets the percentiles. At heavy ones, the end of the trace cuts it short.
+_WEIGHTS = np.array([[0.5, 0.5, 0.7, 0.7, 1, 1.5, 1.5, 1.5, 0.7], [0.7, 0.7, 0.7, 0.7, 0.5, 0.2, 0.1, 0, 0]]).reshape(
+    -1
+)
+_MOST_TUNED = 56
+_UNFELT = 0.01  # of the mean gap: waits far below this need not be matched
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Fit:
     dispersion: Comparison | None = None
     waits: Comparison | None = None
 
+    @property
+    def close(self) -> bool:
+        return self.waits is None or bool(np.abs(self.waits.fit / self.waits.data - 1).max() <= 0.25)
+
 
 def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignore) -> Fit:
     """`times` is sorted. Without `phases`, up to 8 are used, as far as they earn their parameters."""
@@ -56,12 +65,17 @@ def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignor
     unit = (times[-1] - times[0]) / (len(times) - 1)
     times = (times - times[0]) / unit
     gaps, replayed = _gaps(times), _replayed(times)
-    model = _likeliest(gaps, phases, report)
-    if len(model.orders) > 1:
-        model = _tuned(model, replayed, report)
+    model, least = None, np.inf
+    for candidate in _likeliest(gaps, phases, report):
+        tuned, cost = _tuned(candidate, replayed, report) if len(candidate.orders) > 1 else (candidate, 0.0)
+        if cost < 0.9 * least:
+            model, least = tuned, cost
+        if least < 2 * len(replayed):
+            break
+    assert model
     blocks = model.blocks()
     arrivals = Arrivals(blocks / Arrivals(blocks).rate)
-    waits = _waits(arrivals)
+    waits, replayed = _waits(arrivals)[: len(LOADS)], replayed[: len(LOADS)]
     spans = np.geomspace(0.1, len(times) / 10, 25)
     counts = [np.bincount((times / span).astype(int))[:-1] for span in spans[spans > len(times) / 2e7]]
     spans = spans[-len(counts) :]
@@ -93,7 +107,8 @@ def _gaps(times: Array) -> Array:
     return np.maximum(gaps, 1e-7)
 
 
-def _likeliest(gaps: Array, phases: int | None, report: Report) -> Hidden:
+def _likeliest(gaps: Array, phases: int | None, report: Report) -> Iterator[Hidden]:
+    """The likeliest model, then those from the two starts that follow slower changes of rate."""
     most = phases or PHASES
     shapes = [(1,) * size for size in ([phases] if phases else (1, 2, 3, 5, 8))]
     # Gaps that are steadier than exponential ones need phases in a row.
@@ -116,38 +131,42 @@ def _likeliest(gaps: Array, phases: int | None, report: Report) -> Hidden:
         report(f"Trying start {index} of {len(starts)}")
         models.append(improved(Hidden.guess(sample, shape, memory), sample, 25))
     report("Refining the best starts")
-    models = [improved(model, sample, 2000 // max(most, 8)) for model in sorted(models, key=merit)[-3:]]
-    best = max(models, key=merit)
-    return improved(best, gaps, max(int(4e7 / most / len(gaps)), 2)) if len(sample) < len(gaps) else best
+    rounds = 2000 // max(most, 8)
+    best = max((improved(model, sample, rounds) for model in sorted(models, key=merit)[-3:]), key=merit)
+    for model in (best, *models[-2:]):
+        model = improved(model, sample, rounds)
+        yield improved(model, gaps, max(int(2e7 / most / len(gaps)), 2)) if len(sample) < len(gaps) else model
 
 
 def _replayed(times: Array) -> Array:
-    """The mean waits at one exponential server, by Lindley's recursion."""
+    """At one exponential server and each load, by Lindley's recursion: the mean waits, then their root mean squares."""
     random, gaps = np.random.default_rng(0), np.diff(times)
-    waits = []
-    for _ in range(max(min(int(1e6 / len(gaps)), 200), 1)):
-        walks = (
-            np.append(0, np.cumsum(services * load - gaps))
-            for services in [random.exponential(size=len(gaps))]
-            for load in LOADS
-        )
-        waits.append([(walk - np.minimum.accumulate(walk)).mean() for walk in walks])
-    return np.mean(waits, axis=0) + 1e-9
+    moments = np.zeros((2, len(LOADS)))
+    for _ in range(runs := max(min(int(1e6 / len(gaps)), 200), 1)):
+        services = random.exponential(size=len(gaps))
+        for index, load in enumerate(LOADS):
+            walk = np.append(0, np.cumsum(services * load - gaps))
+            waits = walk - np.minimum.accumulate(walk)
+            moments[:, index] += waits.mean() / runs, waits @ waits / len(waits) / runs
+    return np.append(moments[0], moments[1] ** 0.5) + _UNFELT
 
 
 def _waits(arrivals: Arrivals) -> Array:
-    """The same waits under a model, per unit of its mean gap."""
-    found, same = [], np.eye(arrivals.phases)
+    """The same figures under a model, per unit of its mean gap. The wait's density is a matrix exponential."""
+    (quiet, arriving), same, found = arrivals.D / arrivals.rate, np.eye(arrivals.phases), []
+    fastest = arrivals.fastest / arrivals.rate
     for load in LOADS:
-        rate = arrivals.rate / load
-        blocks = np.array([rate * same, arrivals.D[0] + arrivals.fastest * same, arrivals.D[1]])
-        g = first_passage(blocks / (arrivals.fastest + rate), tolerance=1e-12)
-        found.append(mean_wait(arrivals, (1 - load) * stationary(g + 1e-100), 1 / rate, 2 / rate**2) * arrivals.rate)
-    return np.array(found)
+        g = first_passage(
+            np.array([same / load, quiet + fastest * same, arriving]) / (fastest + 1 / load), tolerance=1e-12
+        )
+        times = np.linalg.inv(same / load - g @ arriving)
+        start, ends = (1 - load) * stationary(g + 1e-100) @ arriving @ times @ times, g @ arriving.sum(axis=1)
+        found.append((abs(start @ ends), abs(2 * start @ times @ ends) ** 0.5))
+    return np.array(found).T.reshape(-1) + _UNFELT
 
 
-def _tuned(model: Hidden, replayed: Array, report: Report) -> Hidden:
-    """Gauss–Newton steps. A parameter seen n times may move by about 1/√n for the price of missing a wait by 3%."""
+def _tuned(model: Hidden, replayed: Array, report: Report) -> tuple[Hidden, float]:
+    """Gauss–Newton steps, and their cost. Moving a parameter seen n times by 1/√n costs as much as missing a wait by 3%."""
     size = len(model.orders)
     seen = np.append(model.counts.sum(axis=1) * model.orders, model.counts)
     free = np.argsort(np.where(seen > 0.3, seen, np.inf))[
@@ -162,11 +181,11 @@ def _tuned(model: Hidden, replayed: Array, report: Report) -> Hidden:
         )
 
     def errors(x: Array) -> Array:
-        return np.log(_waits(Arrivals(moved(x).blocks())) / replayed) / 0.03
+        return np.log(_waits(Arrivals(moved(x).blocks())) / replayed) * _WEIGHTS / 0.03
 
     x = np.zeros(len(free))
     now = errors(x)
-    for step in range(1, 9):
+    for step in range(1, 7):
         report(f"Tuning to the waits of the trace, step {step}")
         slopes = np.array([errors(x + 1e-3 * unit) - now for unit in np.eye(len(x))]).T / 1e-3
         change = slopes.T @ np.linalg.solve(slopes @ slopes.T + np.eye(len(now)), slopes @ x - now) - x
@@ -179,4 +198,4 @@ def _tuned(model: Hidden, replayed: Array, report: Report) -> Hidden:
                 break
         if now @ now + x @ x > 0.97 * cost:
             break
-    return moved(x)
+    return moved(x), float(now @ now + x @ x)

@@ -72,7 +72,7 @@ def parameters(model: Model) -> dict[str, float | None]:
     found["utilization"] = None
     for part in TYPES:
         for key, value in model.settings[part].items():
-            if key not in ("type", "samples"):
+            if key not in ("type", "samples", "fitted_to"):
                 found |= _leaves(value, f"queue.{part}.{key}")
     return found
 

@@ -35,6 +35,8 @@ def read(tmp_path, text, column=None, durations=False):
                 "%a, %d %b %Y %H:%M:%S.%f GMT",
                 "%Y%m%dT%H%M%S.%f",
                 "%H:%M:%S.%f",
+                "%Y%m%d%H%M%S.%f",
+                "%b %d, %Y @ %H:%M:%S.%f",
                 "%Y-%m-%d;%H:%M:%S.%f",
             )
         ),
@@ -63,6 +65,18 @@ def test_what_was_mended_is_said(tmp_path):
     trace = read(tmp_path, "id,arrival\n1,n/a\n2,5\n3,2\nid,arrival\n4,9\nTotal,16\n")
     assert trace.values.tolist() == [0, 3, 7]
     assert [word in note for word, note in zip(("total", "without a value", "sorted"), trace.notes)] == [True] * 3
+
+
+def test_logs_gaps_units_and_unlabelled_totals(tmp_path):
+    assert read(tmp_path, "".join(f"{stamp:%F %T.%f} 200 GET\n" for stamp in STAMPS)).values.tolist() == SECONDS
+    assert read(tmp_path, "interarrival_time\n3\n1\n2\n").values.tolist() == [0, 3, 4, 6]
+    assert read(tmp_path, "latency\n250ms\n1.5s\n2 min\n", None, True).values.tolist() == [0.25, 1.5, 120]
+    assert read(tmp_path, "latency\n0 days 00:00:01.5\n1 days 00:00:00\n", None, True).values.tolist() == [1.5, 86_400]
+    assert read(tmp_path, "latency\n" + "2\n" * 12 + "24\n", None, True).values.tolist() == [2] * 12
+    assert read(tmp_path, ",".join(map(str, range(12)))).values.tolist() == list(range(12))
+    assert "stray" in read(tmp_path, "t\n0\n" + "".join(f"17000000{n}\n" for n in range(10, 30))).notes[0]
+    with pytest.raises(ModelError, match="hours and minutes, or minutes and seconds"):
+        read(tmp_path, "call\n0:16\n3:35\n", None, True)
 
 
 def test_durations_as_numbers_and_as_clock_times(tmp_path):

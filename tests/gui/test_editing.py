@@ -106,6 +106,22 @@ def test_closing_asks_and_a_failed_save_keeps_the_window_and_the_work(user, wind
     assert (window.document.draft.A[0][0, 0], window.document.modified) == (7, True)
 
 
+def test_blocks_never_replace_a_saved_queue_unasked_and_a_name_makes_nothing_stale(user, window, tmp_path, monkeypatch):
+    paths = [tmp_path / "queue.json", tmp_path / "chain.json"]
+    monkeypatch.setattr(widgets, "ask_save", lambda *_: paths.pop(0))
+    user.menu("New queue")
+    user.wait()
+    run = window.runs.newest
+    user.type(window.model_panel.name, "Renamed")
+    user.wait()
+    assert (window.runs.newest, window.headline.state.text()) == (run, "")
+    user.menu("Save")
+    user.click(window.model_panel.queue_editor.expand)
+    user.wait()
+    user.menu("Save")
+    assert ['"queue"' in (tmp_path / name).read_text() for name in ("queue.json", "chain.json")] == [True, False]
+
+
 EDITOR = """
 from PySide6.QtWidgets import QApplication
 from smp_gui.gui.window import Window

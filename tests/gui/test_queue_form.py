@@ -70,6 +70,7 @@ def test_a_trace_is_fitted_shown_and_replayed(user, window, tmp_path, monkeypatc
     assert all([curve.name for curve in plot.curves] == ["data", "fit"] for plot in dialog.plots)
     user.click(dialog.use)
     user.wait()
+    assert "1,000 time stamps in trace.csv" in window.headline.caveats.text()
     assert user.figure("Utilization") == approx(0.5 / np.diff(times).mean(), rel=1e-4)
     user.menu("Check by simulation")
     user.wait()

@@ -50,8 +50,8 @@ def test_size_sweep_compare_and_report(user, window, qtbot, tmp_path, monkeypatc
         for text in ("&lt;script&gt;x", "9 servers are the fewest", "Scenarios", "cyclic reduction", "exact")
     )
     assert not any(text in html for text in ("<script", "http"))
-    assert html.count("data:image/png") == 8
-    assert (tmp_path / "report.pdf").read_bytes().count(b"/Subtype /Image") >= 8
+    assert html.count("data:image/png") == 7
+    assert (tmp_path / "report.pdf").read_bytes().count(b"/Subtype /Image") >= 7
 
     spot = page.plot.mapFromScene(page.plot.plotItem.vb.mapViewToScene(QPointF(6, middle.y[2])))
     qtbot.mouseClick(page.plot.viewport(), Qt.MouseButton.LeftButton, pos=spot)

@@ -64,6 +64,12 @@ def test_mitigation_is_named_helps_and_can_be_switched_off():
     assert "simulated noise of fake_fez" in on.approximations[1]
 
 
+@pytest.mark.parametrize("shots", [None, 1000])
+def test_a_chain_that_the_shift_alone_solves_says_that_no_circuit_ran(shots):
+    result = smp_gui.solve(smp_gui.parse({"A": {-1: 0.5, 0: 0.5}, "B": [{0: 0.5, 1: 0.5}]}), backend="aer", shots=shots)
+    assert (result.mean_level, "no circuit ran" in result.warnings[0]) == (0.5, True)
+
+
 def test_a_misspelt_device_is_told_the_likely_one():
     with pytest.raises(smp_gui.ModelError, match="did you mean 'fake_fez'"):
         smp_gui.solve(MODEL, backend="fake_fezz")

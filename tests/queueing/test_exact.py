@@ -175,6 +175,30 @@ def test_the_chain_at_arrivals_gives_the_probability_of_waiting():
     assert smp_gui.solve(as_chain(model)[0]).tail[2] == approx(smp_gui.solve(model).wait_probability, rel=1e-11)
 
 
+@pytest.mark.parametrize("gap", [1e-4, 1e-6])
+def test_mg1_percentiles_reach_the_heavy_traffic_limit(gap):
+    result = solve(1, 1 - gap, law("uniform", low=0.5, high=1.5))
+    assert result.wait_percentiles["99.9"] == approx(result.mean_wait * np.log(1000), rel=2e-4)
+    assert bool(result.approximations) == (gap < 1e-5)
+
+
+def test_at_a_very_light_load_the_wait_keeps_its_digits():
+    arrivals = law("mmpp", rates=[3e-9, 1e-9], switching=[[-1e-9, 1e-9], [1e-9, -1e-9]])
+    assert solve(1, arrivals, law("gamma", mean=1, cv=2)).mean_wait == approx(2.5e-9 * 5 / 2, rel=1e-5)
+    result = solve(1, law("deterministic", value=86_400), 1)
+    assert (result.wait_probability, result.response_percentiles["99"]) == approx((0, np.log(100)))
+
+
+def test_nobody_waits_where_no_service_outlasts_the_gaps():
+    result = solve(3, law("deterministic", value=1), law("uniform", low=1, high=3))
+    assert (result.wait_probability, result.mean_in_system, result.response_percentiles["50"]) == approx((0, 2, 2))
+
+
+def test_a_capacity_that_is_never_reached_costs_no_accuracy():
+    bounded, endless = (solve(50, 45, law("deterministic", value=1), capacity) for capacity in (200, None))
+    assert bounded.wait_percentiles == endless.wait_percentiles
+
+
 def test_a_small_queue_solves_on_aer():
     same(solve(3, MMPP, 1, backend="aer"), solve(3, MMPP, 1), 1e-9)
 
