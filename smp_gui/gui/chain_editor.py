@@ -43,7 +43,7 @@ class ChainEditor(QWidget):
         self.remove_block = button("Remove block", "Remove the block that holds the current cell.", self._remove_block)
         self.table = BlockTable(self, self.chain)
         tip = "Type a number or a fraction, or paste from a spreadsheet, MATLAB or NumPy."
-        self.grid = Grid(self.table, "Blocks", tip, editable=True)
+        self.grid = Grid(self.table, "Blocks", tip, editable=True, digits=11)
         self.setLayout(
             column(
                 row("Time", self.time, None, "Arrival rate", self.rate),

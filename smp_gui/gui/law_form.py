@@ -128,7 +128,7 @@ class LawForm(QWidget):
             else:
                 field = described(QPlainTextEdit(tabChangesFocus=True), f"{self.part.title()}: {label}", tip)
                 field.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-                field.setFixedHeight(5 * self.fontMetrics().height())
+                field.setFixedHeight(4 * self.fontMetrics().height())
                 field.textChanged.connect(lambda key=key, field=field: self._typed(key, field.toPlainText()))
             self.form.addRow(label, field)
             self.setTabOrder(before, before := field)

@@ -23,7 +23,7 @@ _TIPS = {
     "Transpose": "Exchange the rows and columns of every block.",
 }
 _BOUNDARY = "Orange rows are boundary levels with blocks of their own. "
-_LEGEND = "Blue rows repeat for ever. Darker is larger."
+_LEGEND = "Blue rows repeat for ever. A stronger colour is a larger entry."
 
 
 class ModelPanel(QWidget):

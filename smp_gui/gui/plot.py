@@ -172,9 +172,13 @@ class Plot(pg.PlotWidget):
                 np.append(np.arange(min(len(x), 100)), np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)))
             ).astype(int)
             tint = colour(curve.colour)
-            pen = pg.mkPen(tint, width=2, style=_LINES[curve.line]) if curve.line in _LINES else None
+            pen = (
+                pg.mkPen(tint, width=2 * self.devicePixelRatio(), style=_LINES[curve.line])
+                if curve.line in _LINES
+                else None
+            )
             if curve.line == "bars":
-                pen = pg.mkPen(tint, width=6 if len(x) <= 32 else 3 if len(x) <= 64 else 1)
+                pen = pg.mkPen(tint, width=(6 if len(x) <= 32 else 3 if len(x) <= 64 else 1) * self.devicePixelRatio())
                 pen.setCapStyle(Qt.PenCapStyle.FlatCap)
                 drawn.append((curve.name, np.repeat(x, 2), np.outer(y, [0, 1]).reshape(-1), pen, None, tint, "pairs"))
                 continue

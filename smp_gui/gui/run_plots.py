@@ -35,8 +35,6 @@ class RunPlots(QWidget):
         self.waiting = Plot("Wait and response", "Time t", "P[time &gt; t]", tip, True)
         for plot in (self.convergence, self.waiting, self.tail):  # falling curves leave this corner free
             plot.key.setOffset((4, -4))
-        self.growth.key.setOffset((4, 2))
-        self.growth.headroom = 0.9
         self.keep = check_box("Keep earlier runs", "Leave earlier runs in the plots, to compare methods or back ends.")
         self.by_phase = check_box("π by phase", f"Split π into its {_MOST_PHASES} likeliest phases.", True)
         self.clear = button("Clear earlier runs", "Show the newest run alone.", lambda: runs.clear(keep_newest=True))
@@ -87,6 +85,9 @@ class RunPlots(QWidget):
     @Slot()
     def redraw(self) -> None:
         self.clear.setEnabled(len(self.runs.all) > 1)
+        few = len(self.runs.all) <= 2
+        self.growth.headroom = 0.9 * few
+        self.growth.key.setOffset((4 if few else -4, 2))  # sampled runs end early, which leaves the right free
         self._due = []
         if self.runs.newest:
             self._arrange(isinstance(self.runs.newest.draft, Queue))

@@ -21,7 +21,7 @@ class Hidden:
     def guess(cls, gaps: Array, orders: tuple[int, ...], memory: int) -> "Hidden":
         """States by the size of the gaps' running mean, with more of them for the rare long ones."""
         level = np.log(np.convolve(gaps, np.ones(memory) / memory, "same"))
-        low, high = np.quantile(level, [0.05, 1 - min(3 / len(gaps), 0.1)])
+        low, high = np.quantile(level, [0.05 if memory == 1 else 0.002, 1 - min(3 / len(gaps), 0.1)])
         states = np.searchsorted(np.linspace(low, high, len(orders) + 1)[1:-1], level)
         counts = np.full((len(orders),) * 2, 0.5)
         np.add.at(counts, (states[:-1], states[1:]), 1)

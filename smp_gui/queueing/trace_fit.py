@@ -116,7 +116,9 @@ def _likeliest(gaps: Array, phases: int | None, report: Report) -> Iterator[Hidd
         for rest in (0, 1, 2, most // 2):
             if 1 < order <= most - rest and (not phases or (most - rest) % order == 0):
                 shapes += [(order,) * ((most - rest) // order) + (1,) * rest] + [(order,)] * (not phases)
-    starts = [(shape, 1) for shape in dict.fromkeys(shapes)] + [((1,) * most, memory) for memory in (4, 16)]
+    starts = [(shape, 1) for shape in dict.fromkeys(shapes)] + [
+        ((1,) * most, memory) for memory in (8, min(64, len(gaps) // 2))
+    ]
     blocks = np.array_split(gaps, max(len(gaps) // 500, 1))
     sample = np.concatenate(blocks[:: -(-len(blocks) // 24)])
 
