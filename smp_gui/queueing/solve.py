@@ -81,6 +81,10 @@ def _affordable_phases(station: Station, arrivals: Arrivals, exact: bool = False
             station.servers, station.capacity, arrivals.phases, arrivals.largest_batch, phases
         )
         quick = states <= (_PATIENT if phases <= 4 or exact else _QUICK) and entries <= limits.ENTRIES / 3
+        line = (
+            states / arrivals.phases * ((station.capacity or 0) - station.servers)
+        )  # the states of a waiting customer
+        quick = quick and (exact or phases <= 3 or line <= 1800 or station.service.cv < 1)
         if not (quick or (phases == 2 and states <= limits.PHASES and entries <= limits.ENTRIES)):
             break
     return phases - 1
@@ -134,6 +138,7 @@ def solve_queue(station: Station, solver: Solver, backend: str, levels: int | No
         response_curve = {"t": np.append([0, np.nextafter(service.mean, 0)], times), "tail": np.append([1, 1], tail)}
     else:
         responses, response_curve = delays.described(answer.response, mean + service.mean, service.mean)
+        responses = {key: max(value, waits[key]) for key, value in responses.items()}  # whatever a grid has rounded
     return replace(
         result,
         approximations=[*station.approximations, *notes, *result.approximations],

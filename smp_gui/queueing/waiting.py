@@ -74,7 +74,8 @@ class Line:
         """The tails of wait and response from π on all the levels that matter."""
         needs = self._needs(pi)
         needs = needs[: max(needed(needs.sum(axis=1), 1e-16 * needs.sum()), 1)]
-        if needs.size > _DENSE:
+        stiff = self.service.rates.max() * self.service.mean * (1 + self.service.cv**2) > 100  # many short ticks
+        if needs.size > _DENSE * (3 if stiff else 1):
             return self._stepped(needs)
         within, leaving = self.departures
         generator = kron(np.eye(len(needs)), within) + kron(np.eye(len(needs), k=-1), leaving)

@@ -112,7 +112,7 @@ def test_a_negative_diagonal_means_rates_and_levels_have_their_own_labels(tmp_pa
         (FORMS["mat"][:200], "damaged"),
         (b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
         (saved(lambda f: scipy.io.savemat(f, {"A0": A[0] * 1j})), "A0 does not hold real numbers"),
-        ('{"A": {"-1": 1,}}', "no comma may stand"),
+        ('{"A": {"-1": 1,}}', "line 1.*comma"),
         ('{"queue": {"servres": 1}}', "'servres'.*did you mean 'servers'"),
         ('{"A": ' + "[" * 10**5, "nest 100,001 deep"),
         ("A-1\n1\nA999999999\n0", "jumps 999,999,999 levels; the limit"),
