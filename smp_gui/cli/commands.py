@@ -124,10 +124,7 @@ def size(arguments: Namespace) -> None:
     assert found.answer.result
     if not arguments.json:
         header, rows = found.table()
-        lines = (
-            "".join(f"{summary.figure(cell) if isinstance(cell, float) else cell!s:<15} " for cell in row).rstrip()
-            for row in (header, *rows)
-        )
+        lines = ("".join(f"{summary.cell_text(cell):<15} " for cell in row).rstrip() for row in (header, *rows))
         print(found.verdict(), "", *lines, "", sep="\n")
     neighbours = [
         {"varied": point.setting, **(point.measures() or {"error": point.error})}

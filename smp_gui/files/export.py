@@ -27,7 +27,7 @@ def export_result(result: Result, name: str, path: Path, report: Report = ignore
                 for title, (header, body) in result_tables(result, name).items()
                 for row in ([title], header, *body, [])
             )
-            data = as_csv(rows).encode("utf-8-sig", "replace")
+            data = csv_file(rows)
         case ".xlsx":
             data = _workbook(result_tables(result, name))
         case ".json":
@@ -48,6 +48,11 @@ def as_csv(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
     return text.getvalue()
+
+
+def csv_file(rows: Iterable[Iterable[Any]]) -> bytes:
+    """With the byte-order mark by which spreadsheets know UTF-8."""
+    return as_csv(rows).encode("utf-8-sig", "replace")
 
 
 def _inert(cell: Any) -> Any:

@@ -31,9 +31,9 @@ def parse_matrix(text: str) -> Array:
     return np.hstack(parts) * scale
 
 
-def matrix_text(rows: object, separator: str = "\n") -> str:
+def matrix_text(rows: object) -> str:
     """What `parse_matrix` reads back exactly."""
-    return separator.join(
+    return "\n".join(
         "  ".join(repr(x).removesuffix(".0") for x in row) for row in np.atleast_2d(np.array(rows, float)).tolist()
     )
 

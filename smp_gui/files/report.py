@@ -19,9 +19,9 @@ _MOST_NUMBERS = 5000
 
 def page(model: Draft, result: Result, plots: dict[str, bytes], studies: dict[str, tuple[str, Table]]) -> str:
     """`plots` holds PNG images by title; `studies` a sentence and a table by heading."""
-    title, rough = escape(model.name or "Untitled model"), summary.approximate(result)
+    title = escape(model.name or "Untitled model")
     parts = [f"<h1>{title}</h1>", _table(([], _described(model))), "<h2>Answers</h2>"]
-    parts.append(_table(([], [(label, "≈" * (label in rough) + value) for label, value in summary.answers(result)])))
+    parts.append(_table(([], summary.marked_answers(result))))
     if (waits := result.wait_percentiles) and (responses := result.response_percentiles):
         parts += [
             "<p></p>",
@@ -66,7 +66,7 @@ def _described(model: Draft) -> list[tuple[str, Any]]:
     rows = [("Servers", model.settings["servers"]), ("Capacity", model.settings.get("capacity") or "unlimited")]
     for part in ("arrivals", "service"):
         fields = [
-            f"{key.replace('_', ' ')} {_text(value)}"
+            f"{key.replace('_', ' ')} {summary.cell_text(value)}"
             for key, value in model.settings[part].items()
             if key != "type" and len(str(value)) < 60
         ]
@@ -76,11 +76,7 @@ def _described(model: Draft) -> list[tuple[str, Any]]:
 
 def _table(table: Table) -> str:
     def line(cells: Iterable[Any], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(_text(cell))}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(summary.cell_text(cell))}</{tag}>" for cell in cells) + "</tr>"
 
     header: Sequence[str] = table[0]
     return f"<table>{line(header, 'th') if header else ''}{''.join(line(row, 'td') for row in table[1])}</table>"
-
-
-def _text(value: Any) -> str:
-    return summary.figure(value) if isinstance(value, float) else str(value)

@@ -20,6 +20,7 @@ from smp_gui.model.fields import THOUSANDS, plain, shown, to_number
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,.' ’\xa0\u202f])\d{3})(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|count)\b\W*$|\(?\d+ rows", re.IGNORECASE)
 _LOG_LINE = re.compile(r"(?m)^([\d/.-]{8,10}[ T]\d+:\d\d:[\d.,]+Z?) +(?![AP]M|[+-]\d|[A-Z]{3,4}$)([^,\n]+)$")
+_LABEL_LINE = re.compile(r"\W*[AB][\W_\d]*", re.IGNORECASE)
 _DATE_AND_TIME = re.compile(r"\s*[\w/.-]+[ T]\d+:\d+(:[\d.]+)?\s*\w*\s*")
 
 
@@ -108,7 +109,7 @@ def _separator(text: str) -> str:
     """The one that cuts the lines of data most cleanly; "" for a single column."""
     lines = [line for line in text[:300_000].split("\n")[:400] if line.strip()]
     data = [line for line in lines if not line.lstrip().startswith(("#", "%")) and re.search(r"\d", line)]
-    data = [line for line in data if not re.fullmatch(r"\W*[AB][\W_\d]*", line, re.IGNORECASE)] or lines
+    data = [line for line in data if not _LABEL_LINE.fullmatch(line)] or lines
     bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
     for separator in "\t;|":
         if 2 * sum(separator in line.strip(" ") for line in bare) >= len(bare) > 0:
@@ -128,7 +129,7 @@ def _separator(text: str) -> str:
         )
     # In one column under one name, a comma is a decimal mark.
     names = [line for line in lines if not re.match(r"\W*\d", line)]
-    if names and "," not in names[-1] and not re.fullmatch(r"\W*[AB][\W_\d]*", names[-1], re.IGNORECASE):
+    if names and "," not in names[-1] and not _LABEL_LINE.fullmatch(names[-1]):
         values = [line for line in bare if line not in names]
         if all(
             to_number(line) is not None

@@ -1,10 +1,15 @@
 """A result in words: the labelled figures that the terminal, the window and the report all show."""
 
+from smp_gui.queueing.general_service import ONLY_FAR_TAIL
 from smp_gui.solver.records import Result
 
 
 def figure(value: float, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
+
+
+def cell_text(value: object) -> str:
+    return figure(value) if isinstance(value, float) else str(value)
 
 
 def answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
@@ -30,11 +35,11 @@ def answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
     return [(label, figure(value, digits)) for label, value in rows if value is not None]
 
 
-def approximate(result: Result) -> set[str]:
-    """The labels of the answers that an approximation touches."""
+def marked_answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
+    """`answers`, with ≈ before those that an approximation touches."""
     exact = {"Drift"} | ({"Utilization"} if result.decay_rate is not None else set())
-    rough = [note for note in result.approximations if "Means and percentiles use the whole law" not in note]
-    return {label for label, _ in answers(result) if rough and label not in exact}
+    rough = any(ONLY_FAR_TAIL not in note for note in result.approximations)
+    return [(label, "≈" * (rough and label not in exact) + text) for label, text in answers(result, digits)]
 
 
 def workings(result: Result) -> list[tuple[str, str]]:

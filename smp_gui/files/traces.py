@@ -32,7 +32,6 @@ class Trace:
     """`values` are durations, or sorted times from 0. `notes` say what was done to get them."""
 
     values: Array
-    column: str
     notes: list[str]
 
 
@@ -133,7 +132,7 @@ class TraceFile:
             if values.min() < 0:
                 raise ModelError(f"{self.sheet.place(lines[values.argmin()], k)}: a duration cannot be negative.")
             if not gaps:
-                return Trace(values, column, notes)
+                return Trace(values, notes)
             values = np.append(0, np.cumsum(values))
             notes.append(f"By its name, {shown(column)} was read as the gaps between arrivals.")
         elif self.kinds[k] != "stamp":
@@ -143,7 +142,7 @@ class TraceFile:
         values = np.sort(values) - values.min()
         if len(values) > 9 and np.diff(values).max() > 0.9 * values[-1] > 0:
             notes.append("One gap makes up nearly all of the trace, and so sets the rate. Look for a stray time stamp.")
-        return Trace(values, column, notes)
+        return Trace(values, notes)
 
     def _number(self, line: int, column: int) -> float | None:
         """A number with a unit of time, such as 250ms, is given in seconds."""

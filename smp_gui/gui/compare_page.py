@@ -77,13 +77,8 @@ class ComparePage(QWidget):
     def _show(self) -> None:
         rows, responses, tails = [], [], []
         for tint, (name, _, result) in enumerate(self.pinned):
-            rough, line = summary.approximate(result), "solid" if tint < 6 else "dash"
-            rows.append(
-                {
-                    "Scenario": name,
-                    **{label: "≈" * (label in rough) + text for label, text in summary.answers(result, 5)},
-                }
-            )
+            line = "solid" if tint < 6 else "dash"
+            rows.append({"Scenario": name, **dict(summary.marked_answers(result, 5))})
             tails.append(Curve(name, range(len(result.tail)), result.tail, tint, line))
             if curve := result.response_distribution:
                 responses.append(Curve(name, curve["t"], curve["tail"], tint, line))

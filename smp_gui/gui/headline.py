@@ -30,10 +30,10 @@ class Headline(QWidget):
 
     def show_result(self, result: Result | None, state: str = "", tone: str = "warning") -> None:
         """`state` says why there is no result, or why this one is stale."""
-        rows = summary.answers(result, 5) if result else []
+        rows = summary.marked_answers(result, 5) if result else []
         for (name, value), (label, text) in zip(self.cards, [*rows, *[("", "")] * _CARDS]):
             name.setText(label or " ")
-            value.setText("≈" * bool(text and result and label in summary.approximate(result)) + text or " ")
+            value.setText(text or " ")
         self.figures.setEnabled(not state)
         self.workings.say(
             "  ·  ".join(f"{label}: {text}" for label, text in summary.workings(result)) if result else ""

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import write_atomically
-from smp_gui.files.export import as_csv
+from smp_gui.files.export import csv_file
 from smp_gui.gui import pictures, widgets
 from smp_gui.gui.widgets import colour, described
 from smp_gui.model.chain import Array
@@ -122,7 +122,7 @@ class Plot(pg.PlotWidget):
                 [curve.name, *point]
                 for point in zip(*(np.asarray(part).tolist() for part in (curve.x, curve.y, spreads)))
             ]
-        return as_csv(rows).encode("utf-8-sig", "replace")
+        return csv_file(rows)
 
     def on_paper(self) -> bytes:
         """A PNG image of a fixed size on white, whatever the window's size and colours."""

@@ -24,7 +24,6 @@ class Run:
     steps: list[Step] = field(default_factory=list)
     result: Result | None = None
     error: str = ""
-    title: str = ""
     simulation: Simulation | None = None
 
     @property
@@ -40,7 +39,7 @@ class Run:
             f"{options.value_bits} bits" if options.value_bits else "",
             "unmitigated" * bool(options.shots and not options.mitigation),
         ]
-        return self.title or ", ".join(word for word in words if word)
+        return ", ".join(word for word in words if word)
 
 
 class Runs(QObject):
@@ -67,10 +66,6 @@ class Runs(QObject):
     @property
     def newest(self) -> Run | None:
         return self.all[-1] if self.all else None
-
-    @property
-    def solved(self) -> Run | None:
-        return next((run for run in reversed(self.all) if run.result), None)
 
     def start(self, draft: Draft, options: list[Options], keep: bool) -> None:
         """Solve once with each of the options, in turn."""

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import SmpError
 from smp_gui.files.disk import write_atomically
-from smp_gui.files.export import as_csv
+from smp_gui.files.export import csv_file
 from smp_gui.files.json_format import Draft
 from smp_gui.files.tables import Table
 from smp_gui.gui import widgets
@@ -174,7 +174,7 @@ class SweepPage(QWidget):
                 [self.points.get(i, Point(setting, error="Not solved.")) for i, setting in enumerate(self.settings)]
             )
             try:
-                write_atomically(path, as_csv([header, *rows]).encode("utf-8-sig"))
+                write_atomically(path, csv_file([header, *rows]))
             except SmpError as error:
                 self._fail(error)
 

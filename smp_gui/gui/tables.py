@@ -12,7 +12,7 @@ from smp_gui.gui.grid import Grid
 from smp_gui.gui.widgets import button, column, combo, fill, row
 from smp_gui.solver.records import Result
 
-_ROOT, _DISPLAY, _TIP = QModelIndex(), int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)
+_ROOT, _DISPLAY = QModelIndex(), int(Qt.ItemDataRole.DisplayRole)
 
 
 class Table(QAbstractTableModel):

@@ -97,7 +97,8 @@ class ExperimentPage(QWidget):
         self.runner.reported.connect(self._add)
         self.runner.failed.connect(self._fail)
         self.runner.busy_changed.connect(self.run.setDisabled)
-        self._clear()
+        self.note.say("")
+        self._show_nothing()
 
     def _run(self) -> None:
         self._clear()
@@ -107,10 +108,13 @@ class ExperimentPage(QWidget):
     def _clear(self) -> None:
         self.runner.cancel()
         self.note.say("")
-        if self.points or not self.isVisible():
-            self.points = []
-            for plot in (self.bits, self.rounds):
-                plot.show_curves([], "Press Run.")
+        if self.points:  # this runs at every edit of the model
+            self._show_nothing()
+
+    def _show_nothing(self) -> None:
+        self.points = []
+        for plot in (self.bits, self.rounds):
+            plot.show_curves([], "Press Run.")
 
     @Slot(object)
     def _add(self, point: Point) -> None:

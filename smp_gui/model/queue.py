@@ -84,8 +84,6 @@ def stretched(law: dict[str, Any], factor: float, digits: int = 17) -> dict[str,
 
 
 def _changed(tree: Any, path: tuple[Any, ...], value: Any) -> Any:
-    if not path:
-        return value
     copy = tree.copy()
     copy[path[0]] = _changed(tree[path[0]], path[1:], value) if path[1:] else value
     return {key: item for key, item in copy.items() if item is not None} if isinstance(copy, dict) else copy

@@ -77,29 +77,31 @@ def connect(account: dict[str, str] | None = None) -> Any:
 
 def devices(report: Report = ignore) -> list[tuple[str, int, str]]:
     """The name, the qubits and the queue of each device that the account may use."""
+    return _devices_of(connect())
 
-    def listed(found: Any) -> list[tuple[str, int, str]]:
-        states = [(backend, backend.status()) for backend in found.backends()]
+
+def _devices_of(signed_in: Any) -> list[tuple[str, int, str]]:
+    def listed() -> list[tuple[str, int, str]]:
+        states = [(backend, backend.status()) for backend in signed_in.backends()]
         return [
             (it.name, it.num_qubits, f"{state.pending_jobs} jobs waiting" if state.operational else "offline")
             for it, state in states
         ]
 
-    found = connect()
-    return request("list the devices", lambda: listed(found))
+    return request("list the devices", listed)
 
 
 def sign_in(key: str, instance: str, report: Report = ignore) -> list[tuple[str, int, str]]:
     """Store a key once IBM has accepted it."""
     account = {"key": key.strip(), "instance": instance.strip()}
-    connect(account)
+    signed_in = connect(account)
     try:
         keyring.set_password(*_ENTRY, json.dumps(account))
     except KeyringError:
         raise SolverError(
             "The key works, but there is no system keyring to keep it in, so it was not stored. Unlock or install one, or save the account with Qiskit."
         ) from None
-    return devices()
+    return _devices_of(signed_in)
 
 
 def forget(report: Report = ignore) -> list[tuple[str, int, str]]:

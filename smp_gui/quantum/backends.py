@@ -13,9 +13,11 @@ from smp_gui.solver.reduction import Passage, reduce
 
 
 def solve_on_circuits(equation: Equation, options: Options, report: Report) -> Passage:
-    stepper = CircuitStepper(equation, options, report)
+    stepper: CircuitStepper
     if options.shots:
         stepper = SampledStepper(equation, options, report, _sampler(equation, options, report))
+    else:
+        stepper = CircuitStepper(equation, options, report)
     passage = reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))
     if stepper.loaded:
         return passage

@@ -86,6 +86,11 @@ def phase_bits(size: int) -> int:
     return max(bits(size), 1)
 
 
+def whole_step_qubits(size: int, levels: int) -> int:
+    """Without a value register."""
+    return 2 * phase_bits(size) + bits(levels) + 4
+
+
 def whole_step(phi: Array, hat: Array, levels: int, value_bits: int | None) -> Blueprint:
     """All columns of both series in one state, T₄ included."""
     inverse = invert(phi, levels, value_bits)

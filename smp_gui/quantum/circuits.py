@@ -1,9 +1,10 @@
 """Algorithm Q.2 as a Qiskit circuit: one function for each stage."""
 
+import io
 from dataclasses import dataclass
 
 import numpy as np
-from qiskit import QuantumCircuit, QuantumRegister
+from qiskit import QuantumCircuit, QuantumRegister, qpy
 from qiskit.circuit.library import QFTGate
 
 from smp_gui.model.chain import Array
@@ -56,6 +57,11 @@ def joined(parts: list[Stage]) -> QuantumCircuit:
     for part in parts:
         circuit.compose(part.circuit, inplace=True, copy=False)
     return circuit
+
+
+def as_qpy(circuit: QuantumCircuit) -> bytes:
+    qpy.dump(circuit, buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def load(plan: Blueprint) -> QuantumCircuit:

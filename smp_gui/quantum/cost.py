@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.quantum.blueprint import bits, phase_bits
+from smp_gui.quantum.blueprint import bits, whole_step_qubits
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.records import ignore
 from smp_gui.solver.reduction import Stepper, reduce
@@ -31,7 +31,7 @@ class Cost:
 
     @property
     def simulated_qubits(self) -> int:
-        return 2 * phase_bits(self.phases) + bits(self.degree) + 4
+        return whole_step_qubits(self.phases, self.degree)
 
     def operations(self, sizes: Array) -> dict[str, Array]:
         """The counts for one step, with every constant taken as 1, where N grows by more phases."""

@@ -1,11 +1,10 @@
 """Circuits for one IBM device, real or fake: transpiling, the expected fidelity, sending and counting."""
 
-import io
 import warnings
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit
 from qiskit.transpiler import Target, generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
@@ -86,7 +85,10 @@ class Device:
             found = counted(self.submit(step, transpiled).result())
         except Exception as error:  # the runtime's errors have no common base
             raise SolverError(f"{self.options.backend} failed: {error}") from None
-        return [Counts(counts, self.fidelity(circuit), as_qpy(circuit)) for counts, circuit in zip(found, transpiled)]
+        return [
+            Counts(counts, self.fidelity(circuit), circuits.as_qpy(circuit))
+            for counts, circuit in zip(found, transpiled)
+        ]
 
 
 def _simulator(target: Target, transpiled: list[QuantumCircuit]) -> AerSimulator:
@@ -112,8 +114,3 @@ def counted(result: Any) -> list[Array]:
         counts[list(outcomes)] = list(outcomes.values())
         found.append(counts)
     return found
-
-
-def as_qpy(circuit: QuantumCircuit) -> bytes:
-    qpy.dump(circuit, buffer := io.BytesIO())
-    return buffer.getvalue()

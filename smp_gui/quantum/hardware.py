@@ -14,7 +14,8 @@ from smp_gui.model.options import Options
 from smp_gui.quantum import account
 from smp_gui.quantum.account import request
 from smp_gui.quantum.blueprint import Blueprint, Counts
-from smp_gui.quantum.devices import Device, as_qpy, counted
+from smp_gui.quantum.circuits import as_qpy
+from smp_gui.quantum.devices import Device, counted
 from smp_gui.quantum.journal import Journal
 from smp_gui.quantum.sampling import SWAMPED
 from smp_gui.solver.equation import Equation

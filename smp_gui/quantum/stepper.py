@@ -8,7 +8,7 @@ from smp_gui.errors import SolverError
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.quantum import blueprint
-from smp_gui.quantum.blueprint import CircuitRun, bits, phase_bits
+from smp_gui.quantum.blueprint import CircuitRun, bits
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.records import Report
 from smp_gui.solver.reduction import Passage, Stepper
@@ -27,7 +27,7 @@ class CircuitStepper(Stepper):
         self.floor, self.loaded = 0.0, False
 
     def qubits(self, levels: int) -> int:
-        return 2 * phase_bits(self.size) + bits(levels) + 4 + (self.options.value_bits or 0)
+        return blueprint.whole_step_qubits(self.size, levels) + (self.options.value_bits or 0)
 
     def levels(self, phi: Array, hat: Array) -> tuple[int, int]:
         """The coefficients that the step will have, and the power of two that holds them."""

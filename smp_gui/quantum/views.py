@@ -76,8 +76,7 @@ def export(run: CircuitRun, transpiled: bool, suffix: str, report: Report = igno
     else:
         circuit = circuits.joined([replace(stage, circuit=part) for stage, part in zip(found, _elementary(found))])
     if suffix == ".qpy":
-        qpy.dump(circuit, buffer := io.BytesIO())
-        return buffer.getvalue()
+        return circuits.as_qpy(circuit)
     # Qiskit's OpenQASM leaves out the global phase, and with it the amplitudes' signs. P·RZ† puts it back in gates.
     if circuit.global_phase and not circuit.num_clbits:
         circuit.p(2 * circuit.global_phase, 0)

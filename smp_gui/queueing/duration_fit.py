@@ -10,7 +10,7 @@ from smp_gui.model.chain import Array
 from smp_gui.queueing.laws import Empirical, Law
 from smp_gui.queueing.phase_fit import fit_phases
 from smp_gui.queueing.station import built
-from smp_gui.queueing.trace_fit import Fit, compared
+from smp_gui.queueing.trace_fit import Fit, compared, require_phases
 from smp_gui.solver.records import Report, ignore
 
 _MOST_SAMPLES = 20_000
@@ -21,10 +21,8 @@ def fit_durations(samples: Array, phases: int | None = None, report: Report = ig
     if len(samples) < 2 or not samples.any():
         raise ModelError("A fit needs at least two durations, and one that is not 0.")
     data = Empirical(samples)
+    require_phases(phases)
     if phases is not None:
-        if phases < 1:
-            raise ModelError(f"The number of phases must be at least 1, not {phases}.")
-        limits.require(phases, limits.FITTED_PHASES, "That asks for {} phases")
         fitted = fit_phases(data, phases)
         laws = [{"type": "phase_type", "alpha": fitted.alpha.tolist(), "S": fitted.generator.tolist()}]
     elif data.fixed:
@@ -43,7 +41,7 @@ def fit_durations(samples: Array, phases: int | None = None, report: Report = ig
         f"The {laws[0]['type'].replace('_', '-')} law for {len(samples):,} durations with mean {data.mean:.4g} and cv "
         f"{data.cv:.3g}. Its own cv is {law.cv:.3g}, and its distribution function is off by at most {_distance(data, law):.2g}."
     )
-    return Fit(laws[0], about, compared(samples, law.tail))
+    return Fit(laws[0], about, compared(data, law))
 
 
 def _law(law: dict[str, Any]) -> Law:

@@ -7,7 +7,7 @@ import numpy as np
 
 from smp_gui.model.chain import Array, Chain
 from smp_gui.queueing.delays import Tail
-from smp_gui.solver.distribution import MOST_PAST_BOUNDARY, listed_by_default
+from smp_gui.solver.distribution import MOST_PAST_BOUNDARY, listed_by_default, tail_of
 from smp_gui.solver.methods import Solver
 from smp_gui.solver.records import Result
 from smp_gui.solver.series import from_above
@@ -64,6 +64,6 @@ def overshoot(vectors: Array, matrices: Array) -> float:
 def with_levels(result: Result, pi: Array, rest: float, levels: int | None, servers: int) -> Result:
     """A result with this distribution, of which `rest` lies past the rows of `pi`."""
     probability = pi.sum(axis=1)
-    tail = np.minimum(from_above(np.append(probability[1:], rest)), 1)
+    tail = tail_of(probability, rest)
     count = levels or min(listed_by_default(tail), servers + MOST_PAST_BOUNDARY)
     return replace(result, pi=list(pi[:count]), level_probability=probability[:count], tail=tail[:count])

@@ -20,6 +20,12 @@ def most_ticks(servers: int) -> int:
     return int(min(max(1e8 / servers**2, (2e8 / servers) ** 0.5), 20_000))
 
 
+def _depart(now: Array, leave: Array) -> None:
+    """One tick, in place: the share `leave` of each level falls to the one below."""
+    gone = now * leave
+    now += np.append(gone[1:], 0) - gone
+
+
 class GeneralGaps(Expansion):
     caption = "The level is the number that an arrival finds; a step down is the departures in one gap."
 
@@ -83,8 +89,7 @@ class GeneralGaps(Expansion):
         for step, weight in enumerate(ticks.tolist()):
             now[c] = sigma**step
             from_the_rest += weight * now
-            gone = now * leave
-            now += np.append(gone[1:], 0) - gone
+            _depart(now, leave)
         width = min(len(ticks), c + 1) + 1
         falls = self._falls(ticks, c - 1, width)
         at_least = from_above(falls.T).T
@@ -102,11 +107,10 @@ class GeneralGaps(Expansion):
         if by_difference > 1e-5:
             return by_difference
         c, later = self.c, from_above(ticks)[1:]
-        reach = min(len(later), c + len(ticks))
+        reach = len(later)
         start = np.append(found, found[-1] * (1 - slack) ** np.arange(1, reach + 1))[:reach]
         now, leave, total = np.append(0, start), np.minimum(np.arange(reach + 1), c) / c, 0.0
         for weight in later.tolist():
             total += weight * now[0]
-            gone = now * leave
-            now += np.append(gone[1:], 0) - gone
+            _depart(now, leave)
         return total / (self.rate * self.gap.mean)

@@ -16,6 +16,9 @@ from smp_gui.solver.methods import Solver
 from smp_gui.solver.series import from_above, padded
 from smp_gui.solver.solution import solve_chain
 
+ONLY_FAR_TAIL = "Means and percentiles use the whole law."
+"""Ends the one approximation that leaves every headline figure exact."""
+
 
 def most_ticks(arrivals: Arrivals) -> int:
     """How long a series is affordable. Its cost is about ticks^1.5 times that of one tick."""
@@ -77,7 +80,7 @@ class GeneralService(Expansion):
         if cut * 1e6 > result.tail[-1] and cut > 1e-18:
             notes.append(
                 f"The longest {cut:.1g} of service times were merged, keeping their mean, so π is approximate where "
-                f"the tail is below about {min(cut * len(ticks), 1):.0g}. Means and percentiles use the whole law."
+                f"the tail is below about {min(cut * len(ticks), 1):.0g}. {ONLY_FAR_TAIL}"
             )
         if error > 1e-5:
             notes.append(f"The percentiles come from a numerical inversion, whose tails are off by about {error:.0g}.")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -153,27 +153,29 @@ class Lognormal(General):
 
 class Uniform(General):
     def __init__(self, low: float, high: float) -> None:
-        self.low, self.width, self.mean = low, high - low, (low + high) / 2
+        self.width, self.mean = high - low, (low + high) / 2
         self.shortest, self.longest = low, high
         self.cv = self.width / 12**0.5 / self.mean
 
     def tail(self, times: Array) -> Array:
-        return np.clip(1 - (times - self.low) / self.width, 0, 1)
+        return np.clip(1 - (times - self.shortest) / self.width, 0, 1)
 
     def sample(self, random: Generator, count: int) -> Array:
-        return self.low + self.width * random.random(count)
+        return self.shortest + self.width * random.random(count)
 
     def complement(self, s: Array) -> Array:
-        nodes, weights = np.polynomial.legendre.leggauss(8)
+        nodes, weights = _gauss(8)
         near = -np.expm1(-s[..., None] * (self.mean + self.width / 2 * nodes)) @ weights / 2
         return np.where(
-            np.abs(s) * self.width < 1, near, 1 + np.exp(-s * self.low) * np.expm1(-s * self.width) / (s * self.width)
+            np.abs(s) * self.width < 1,
+            near,
+            1 + np.exp(-s * self.shortest) * np.expm1(-s * self.width) / (s * self.width),
         )
 
     def events(self, rate: float, count: int) -> Array:
-        nodes, weights = np.polynomial.legendre.leggauss(32)
+        nodes, weights = _gauss(32)
         panels = 2 + int((rate * self.width) ** 0.5)
-        points = self.low + self.width * (np.arange(panels)[:, None] + (nodes + 1) / 2).reshape(-1) / panels
+        points = self.shortest + self.width * (np.arange(panels)[:, None] + (nodes + 1) / 2).reshape(-1) / panels
         return _mixed_poisson(rate * points, np.tile(weights, panels) / (2 * panels), count)
 
 
@@ -222,6 +224,11 @@ class Empirical(General):
         upper = 0.5 - lean / (2 * reach + 1e-300)
         points = np.concatenate([centre + lean - reach, centre + lean + reach]).clip(0)
         return points, np.concatenate([mass * (1 - upper), mass * upper])
+
+
+@cache
+def _gauss(count: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(count)
 
 
 def _mixed_poisson(means: Array, weights: Array, count: int) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.chain import Chain, Row
 from smp_gui.queueing import waiting
 from smp_gui.queueing.arrivals import Arrivals
 from smp_gui.queueing.expansion import Answer, Expansion, arrival_phases
@@ -16,6 +16,7 @@ from smp_gui.queueing.servers import Servers, state_count
 from smp_gui.queueing.waiting import kron
 from smp_gui.solver.finite import solve_finite
 from smp_gui.solver.methods import Solver
+from smp_gui.solver.series import from_above
 from smp_gui.solver.solution import solve_chain
 
 
@@ -109,7 +110,7 @@ class PhaseService(Expansion):
         admitted = busy / self.service.mean
         if not admitted > 0:
             raise ModelError("The rates of arrival and of service lie too far apart to compute with.")
-        turned_away: Array = np.add.accumulate(arrivals.at_least[::-1])[::-1]
+        turned_away = from_above(arrivals.at_least)
         lost = sum(
             vector.reshape(arrivals.phases, -1).sum(axis=1) @ rates for vector, rates in zip(pi[::-1], turned_away)
         )

@@ -68,8 +68,9 @@ def simulate(
     station, random = Station.of(queue), np.random.default_rng(seed)
     assert result.wait_distribution and result.response_distribution
     points = {"wait": result.wait_distribution["t"][:-20:5], "response": result.response_distribution["t"][3:-20:5]}
+    levels = bulk(result)
     ends = {
-        "level": (bulk(result)[0], bulk(result)[-1]),
+        "level": (levels[0], levels[-1]),
         "tail": ((result.tail > 0.999).sum(), (result.tail > 1e-4).sum()),
     }
     points |= {name: np.unique(np.linspace(first, last, 14).astype(int)) for name, (first, last) in ends.items()}

@@ -15,6 +15,7 @@ from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.queueing.arrivals import Arrivals
 from smp_gui.queueing.hidden_markov import Hidden, improved
+from smp_gui.queueing.laws import Empirical, Law
 from smp_gui.solver.markov import stationary
 from smp_gui.solver.passage import first_passage
 from smp_gui.solver.records import Report, ignore
@@ -59,9 +60,7 @@ def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignor
         raise ModelError(
             f"A fit needs at least {FEWEST_STAMPS} time stamps that are not all the same; there are {len(times)}."
         )
-    if phases is not None and phases < 1:
-        raise ModelError(f"The number of phases must be at least 1, not {phases}.")
-    limits.require(phases or 1, limits.FITTED_PHASES, "That asks for {} phases")
+    require_phases(phases)
     unit = (times[-1] - times[0]) / (len(times) - 1)
     times = (times - times[0]) / unit
     gaps, replayed = _gaps(times), _replayed(times)
@@ -80,7 +79,7 @@ def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignor
     counts = [np.bincount((times / span).astype(int))[:-1] for span in spans[spans > len(times) / 2e7]]
     spans = spans[-len(counts) :]
     dispersion = Comparison(spans * unit, np.array([n.var() / n.mean() for n in counts]), arrivals.dispersion(spans))
-    tail = compared(np.diff(times), arrivals.gap().tail)
+    tail = compared(Empirical(np.diff(times)), arrivals.gap())
     law: dict[str, Any] = {"type": "poisson", "rate": float(1 / unit)}
     if arrivals.phases > 1:
         law = {"type": "map", "D0": (arrivals.D[0] / unit).tolist(), "D1": (arrivals.D[1] / unit).tolist()}
@@ -93,10 +92,16 @@ def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignor
     return Fit(law, about, replace(tail, x=tail.x * unit), dispersion, Comparison(LOADS, replayed * unit, waits * unit))
 
 
-def compared(samples: Array, tail: Any) -> Comparison:
-    positive = samples[samples > 0]
+def require_phases(phases: int | None) -> None:
+    if phases is not None and phases < 1:
+        raise ModelError(f"The number of phases must be at least 1, not {phases}.")
+    limits.require(phases or 1, limits.FITTED_PHASES, "That asks for {} phases")
+
+
+def compared(data: Empirical, law: Law) -> Comparison:
+    positive = data.samples[data.samples > 0]
     x = np.geomspace(min(np.quantile(positive, 0.01), positive.max() / 2), positive.max(), 60)
-    return Comparison(x, 1 - np.searchsorted(np.sort(samples), x, "right") / len(samples), tail(x))
+    return Comparison(x, data.tail(x), law.tail(x))
 
 
 def _gaps(times: Array) -> Array:

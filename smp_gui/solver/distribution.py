@@ -79,7 +79,7 @@ class Distribution:
             count = min(2 * count + 16, MOST_PAST_BOUNDARY - 1)
         high = self.high(count)
         probability = np.concatenate([self.low_probability, high.sum(axis=1)])
-        tail = np.minimum(from_above(np.append(probability[1:], self.beyond(count).sum())), 1)
+        tail = tail_of(probability, self.beyond(count).sum())
         levels = levels or listed_by_default(tail)
         return [*self.low, *high][:levels], probability[:levels], tail[:levels]
 
@@ -100,6 +100,11 @@ class Distribution:
             return float(weights.max() + np.log(radius + 1e-300))
 
         return float(np.exp(-find_root(log_radius, -np.log(total) / len(ascent), -np.log(total))))
+
+
+def tail_of(probability: Array, rest: float) -> Array:
+    """P[level > k], summed from above. `rest` lies past the last level."""
+    return np.minimum(from_above(np.append(probability[1:], rest)), 1)
 
 
 def listed_by_default(tail: Array) -> int:

@@ -4,9 +4,9 @@ import numpy as np
 
 from smp_gui.model.chain import Array, Chain
 from smp_gui.solver.boundary import solve_boundary
-from smp_gui.solver.distribution import listed_by_default
+from smp_gui.solver.distribution import listed_by_default, tail_of
 from smp_gui.solver.records import Result
-from smp_gui.solver.series import from_above, padded
+from smp_gui.solver.series import padded
 
 
 def solve_finite(chain: Chain, drift: float, levels: int | None) -> tuple[Result, list[Array]]:
@@ -19,7 +19,7 @@ def solve_finite(chain: Chain, drift: float, levels: int | None) -> tuple[Result
         for jump, block in row.items():
             balance[level + jump] += vector.dot(block)
     probability = np.array([vector.sum() for vector in pi])
-    tail = np.minimum(from_above(np.append(probability[1:], 0)), 1)
+    tail = tail_of(probability, 0)
     count = levels or listed_by_default(tail)
     result = Result(
         kind=f"finite {'QBD' if max(chain.B[0]) == 1 else 'M/G/1-type'}",

@@ -36,7 +36,7 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
     g = resolvent(blocks[1] + tails[2][:, None] * u).dot(blocks[0])
     powers, jacobian, mixer = _Powers(g, len(blocks), u), None, _Anderson()
     last = formed_at = 1.0
-    to_zero_sums = np.eye(size) - u
+    to_zero_sums = np.eye(size) - u if size <= 32 else None  # on small blocks, one product beats four calls
     for index in range(1, _MOST_STEPS + 1):
         # Each iterate needs only the digits that the next correction can use.
         level = powers.level_block(equation, tails, g, max(last**2 * 1e-4, last * 1e-6 * (index == 2), 1e-16))
@@ -59,7 +59,7 @@ def quasi_newton(equation: Equation, tolerance: float, report: Report) -> Passag
             jacobian, mixer = _Jacobian(blocks, tails, g, level, powers, 2 * index), _Anderson()
         change = jacobian.solve(residual)
         g = g + change if error < last / 50 or error > 3e-3 else mixer.next(g, change)
-        g = flushed(g - (g.sum(axis=1) - 1)[:, None] * u, 1e-30) if size > 32 else g.dot(to_zero_sums) + u
+        g = flushed(g - (g.sum(axis=1) - 1)[:, None] * u, 1e-30) if to_zero_sums is None else g.dot(to_zero_sums) + u
         last = error
     raise SolverError(f"The {NAME} did not converge.")
 
