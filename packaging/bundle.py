@@ -18,8 +18,11 @@ ICON = ROOT / "smp_gui" / "resources" / "icon.svg"
 # These load modules or data by name, which PyInstaller cannot see.
 BY_NAME = ["qiskit", "qiskit_aer", "qiskit_ibm_runtime", "samplomatic"]
 LEFT_OUT = ["tkinter", "matplotlib", "pandas", "pytest", "mypy", "dask", "distributed", "hypothesis"]
-QT_NOTICE = """Qt and PySide6 are used under the GNU LGPL, version 3 (https://www.gnu.org/licenses/lgpl-3.0.html). Their libraries
-are separate files in _internal, which you may replace. Their source is at https://code.qt.io."""
+QT_NOTICE = (
+    "Qt and PySide6 are used under the GNU LGPL, version 3 (https://www.gnu.org/licenses/lgpl-3.0.html). "
+    "Their libraries\n"
+    "are separate files in _internal, which you may replace. Their source is at https://code.qt.io."
+)
 
 
 def dependencies(name: str, found: dict[str, metadata.Distribution]) -> dict[str, metadata.Distribution]:

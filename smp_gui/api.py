@@ -17,7 +17,9 @@ from smp_gui.solver.solution import solve_chain
 
 
 def solve(model: Model, **options: Any) -> Result:
-    """Solve a model from `load` or `parse`. The options are those of `smp-gui solve`, with `shift=False` for --no-shift.
+    """Solve a model from `load` or `parse`.
+
+    The options are those of `smp-gui solve`, with `shift=False` for --no-shift.
 
     Raises ModelError for bad input, UnstableError where there is no stationary distribution, and SolverError where
     the method or the back end fails.

@@ -12,7 +12,10 @@ from smp_gui.errors import SmpError
 from smp_gui.files.blocks import CONVENTIONS
 from smp_gui.model.options import METHODS, TOLERANCE
 
-_STATUS = "Exit status: 0 solved; 2 bad input or past a limit; 3 no stationary distribution; 4 no convergence or back end failure."
+_STATUS = (
+    "Exit status: 0 solved; 2 bad input or past a limit; 3 no stationary distribution; "
+    "4 no convergence or back end failure."
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

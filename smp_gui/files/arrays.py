@@ -50,7 +50,10 @@ def in_mat(data: bytes) -> Labelled:
 
 
 def _wanted_variables(data: bytes) -> bytes:
-    """The file unpacked, with its labelled variables alone. SciPy's reader has no limit on size, and can crash on damage."""
+    """The file unpacked, with its labelled variables alone.
+
+    SciPy's reader has no limit on size, and can crash on damage.
+    """
     order, kept, total = "<" if data[126:128] == b"IM" else ">", [data[:128]], 0
     for kind, body in _elements(memoryview(data)[128:], order):
         if kind == _COMPRESSED:

@@ -159,7 +159,8 @@ def _split(wide: Array, size: int, level: int | None) -> list[Array]:
     if wide.shape[1] < len(wide) or (wide.shape[1] - len(wide)) % size:
         name = "A" if level is None else "B"
         raise ModelError(
-            f"{name} has size {len(wide)}×{wide.shape[1]}, which is no row of blocks [{name}0 {name}1 …] of {size} phases."
+            f"{name} has size {len(wide)}×{wide.shape[1]}, "
+            f"which is no row of blocks [{name}0 {name}1 …] of {size} phases."
         )
     limits.require(wide.shape[1] // size, limits.JUMP + 2, "A wide matrix holds {} blocks")
     return np.hsplit(wide, range(len(wide), wide.shape[1], size))

@@ -175,7 +175,8 @@ class TraceFile:
             raise ModelError(f"The column {shown(self.names[column])} holds dates, not durations.")
         if re.fullmatch(r"\d+:\d\d", first_cell):
             raise ModelError(
-                f"{self.sheet.place(lines[0], column)}: {first_cell} could be hours and minutes, or minutes and seconds. Write it as h:mm:ss."
+                f"{self.sheet.place(lines[0], column)}: {first_cell} could be hours and minutes, "
+                "or minutes and seconds. Write it as h:mm:ss."
             )
         times = stamps.seconds(["0:00", *cells], lambda index: self.sheet.place(lines[index - 1], column), wrap=False)
         return times[1:]

@@ -1,4 +1,6 @@
-"""The blocks of one level as a table model: a title row, then a grid for each block, with the rows' sums beside them."""
+"""The blocks of one level as a table model:
+a title row, then a grid for each block, with the rows' sums beside them.
+"""
 
 from bisect import bisect_right
 from itertools import accumulate
@@ -137,7 +139,10 @@ class BlockTable(QAbstractTableModel):
         right = abs(self.errors[row]) <= ROUNDING + 1e-12
         if role == _DISPLAY:
             exact = abs(self.errors[row]) < 1e-12
-            return f"{round(self.sums[row]) if exact and self.sums[row] < 2 else self.sums[row]:.5g} {'✓' if right else '✗'}"
+            return (
+                f"{round(self.sums[row]) if exact and self.sums[row] < 2 else self.sums[row]:.5g} "
+                f"{'✓' if right else '✗'}"
+            )
         if role == _TIP:
             return f"The sum of row {row + 1} over all the blocks of this level"
         return (colour(2, 0.14) if right else colour(1, 0.35)) if role == _BACKGROUND else None

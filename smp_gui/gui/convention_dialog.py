@@ -29,7 +29,8 @@ class ConventionDialog(QDialog):
             self.buttons[name].setAutoDefault(False)  # the order is never guessed, not even by Enter
             sides.append(column(row(None, picture, None), verdict, None, self.buttons[name]))
         about = Note(
-            "The blocks are numbered from zero, which the literature does in two opposite orders. Each gives this chain:"
+            "The blocks are numbered from zero, which the literature does in two opposite orders. "
+            "Each gives this chain:"
         )
         self.setLayout(
             column(about, row(*sides), row(None, button("Cancel", "Import nothing.", self.reject)), margin=8)

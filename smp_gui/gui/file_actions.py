@@ -120,7 +120,10 @@ class FileActions(QObject):
     def _unread(self, error: SmpError) -> None:
         self.window.statusBar().clearMessage()
         if isinstance(error, NoLabels) and self._source and self._source.suffix.lower() not in (".mat", ".npz"):
-            question = f"There are no blocks labelled A-1, A0, A1, … in {self._source.name}. Fit a queue's arrivals to it as a trace?"
+            question = (
+                f"There are no blocks labelled A-1, A0, A1, … in {self._source.name}. "
+                "Fit a queue's arrivals to it as a trace?"
+            )
             if ask(self.window, "Not a model", question, Answer.Yes | Answer.No, Answer.Yes) == Answer.Yes:
                 self.trace_found.emit(self._source)
         else:

@@ -129,5 +129,8 @@ def build_menus(window: "Window") -> None:
 
     menu = bar.addMenu("&Help")
     add(menu, "&Manual", "Open the manual.", lambda: Manual(window).show(), "F1")
-    about = f"smp-gui {__version__}, under the MIT licence.\nQueues and structured Markov chains, solved by cyclic reduction."
+    about = (
+        f"smp-gui {__version__}, under the MIT licence.\nQueues and structured Markov chains, "
+        "solved by cyclic reduction."
+    )
     add(menu, "&About", "The version and the licence.", lambda: QMessageBox.about(window, "About smp-gui", about))

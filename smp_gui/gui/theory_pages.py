@@ -16,13 +16,16 @@ from smp_gui.gui.widgets import Note, button, column, row
 from smp_gui.quantum.cost import Cost
 from smp_gui.quantum.experiments import Point
 
-_ASSUMPTIONS = """Theorem 3.4 counts μ(τ_load + log²N + τ_oracle) + τ_readout quantum operations, against M³d + M²d log d classical ones.
-
-The paper supposes that loading, the oracle and reading out each take polylog N time; here each is drawn as log²N. No such oracle is known for general blocks.
-
-The circuits in this program build their oracles classically, at the cost of a classical step, load N amplitudes one by one and read N·M numbers. They show the algorithm, and give no speed-up.
-
-All constants are taken as 1, the shots needed for a given accuracy are left out, and μ and d stay as measured while M grows."""
+_ASSUMPTIONS = (
+    "Theorem 3.4 counts μ(τ_load + log²N + τ_oracle) + τ_readout quantum operations, "
+    "against M³d + M²d log d classical ones.\n\n"
+    "The paper supposes that loading, the oracle and reading out each take polylog N time; "
+    "here each is drawn as log²N. No such oracle is known for general blocks.\n\n"
+    "The circuits in this program build their oracles classically, at the cost of a classical step, "
+    "load N amplitudes one by one and read N·M numbers. They show the algorithm, and give no speed-up.\n\n"
+    "All constants are taken as 1, the shots needed for a given accuracy are left out, "
+    "and μ and d stay as measured while M grows."
+)
 _EXPERIMENTS = (
     "Algorithm Q.2 writes f₁ into a register of b bits, and can amplify the inversion's chance of success. "
     "Run solves the open model on Aer for each b, and measures that chance after k rounds."
@@ -58,8 +61,10 @@ class CostPage(QWidget):
     def _show(self, cost: Cost) -> None:
         here = cost.operations(np.array([cost.size]))
         self.terms.say(
-            f"μ ≈ {cost.mu:.3g} (at sampled frequencies)  ·  M = {cost.phases}  ·  d = {cost.degree}  ·  N = {cost.size:,}  ·  {cost.steps} steps\n"
-            f"Qubits: {cost.qubits:,} by the theorem, N(2 log N + 1); about {cost.simulated_qubits} for the exact circuits here"
+            f"μ ≈ {cost.mu:.3g} (at sampled frequencies)  ·  M = {cost.phases}  ·  d = {cost.degree}  ·  N = "
+            f"{cost.size:,}  ·  {cost.steps} steps\n"
+            f"Qubits: {cost.qubits:,} by the theorem, N(2 log N + 1); "
+            f"about {cost.simulated_qubits} for the exact circuits here"
         )
         sizes = cost.degree * np.geomspace(1, max(1e5, 10 * cost.phases), 60)
         lines = zip(cost.operations(sizes).items(), ("solid", "dash", "dot"))

@@ -81,7 +81,8 @@ def pasted(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], 
             i = 0
     if len(rest) or jump not in blocks:
         raise ModelError(
-            f"The pasted {rows}×{columns} matrix does not fit here. To change the number of phases, paste a square one at a block's first cell."
+            f"The pasted {rows}×{columns} matrix does not fit here. To change the number of phases, "
+            "paste a square one at a block's first cell."
         )
     return with_blocks(chain, level, blocks)
 

@@ -99,7 +99,8 @@ def sign_in(key: str, instance: str, report: Report = ignore) -> list[tuple[str,
         keyring.set_password(*_ENTRY, json.dumps(account))
     except KeyringError:
         raise SolverError(
-            "The key works, but there is no system keyring to keep it in, so it was not stored. Unlock or install one, or save the account with Qiskit."
+            "The key works, but there is no system keyring to keep it in, so it was not stored. "
+            "Unlock or install one, or save the account with Qiskit."
         ) from None
     return _devices_of(signed_in)
 

@@ -59,7 +59,10 @@ class Blueprint:
 
 @dataclass(frozen=True)
 class CircuitRun:
-    """A circuit that ran, and what came of it. `measured` and `ideal` are over the outcomes that pass post-selection."""
+    """A circuit that ran, and what came of it.
+
+    `measured` and `ideal` are over the outcomes that pass post-selection.
+    """
 
     title: str
     blueprint: Blueprint

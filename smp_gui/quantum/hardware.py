@@ -69,9 +69,12 @@ class HardwareRun:
         if not self.options.yes:
             gates = max(sum(len(item.qubits) == 2 for item in circuit.data) for circuit in transpiled)
             raise ConsentNeeded(
-                f"This sends at most {self.most - step + 1} jobs to {self.options.backend}, each with {len(plans)} circuits of "
-                f"{self.options.shots:,} shots, and uses your plan's time. The first has {plans[0].qubits} qubits, a depth of up to "
-                f"{max(circuit.depth() for circuit in transpiled):,} and up to {gates:,} two-qubit gates; its expected fidelity is {min(fidelities):.2f}."
+                f"This sends at most {self.most - step + 1} jobs to {self.options.backend}, "
+                f"each with {len(plans)} circuits of "
+                f"{self.options.shots:,} shots, and uses your plan's time. The first has {plans[0].qubits} qubits, "
+                "a depth of up to "
+                f"{max(circuit.depth() for circuit in transpiled):,} and up to {gates:,} two-qubit gates; "
+                f"its expected fidelity is {min(fidelities):.2f}."
                 + " Warning: at this fidelity, noise will swamp the result."
                 * (min(fidelities) < SWAMPED)
             )

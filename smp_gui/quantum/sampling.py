@@ -72,7 +72,8 @@ class SampledStepper(CircuitStepper):
             change = float(np.abs(newton_change(equation.shifted(), start)).max())
         if not change < 0.5:
             raise SolverError(
-                "Noise has swamped the run: G does not come near solving its equation. Use more shots, or a quieter device."
+                "Noise has swamped the run: G does not come near solving its equation. Use more shots, "
+                "or a quieter device."
             )
         error = max(1.25 * change + 4 * change**2, self.floor)
         notes = [
@@ -83,7 +84,8 @@ class SampledStepper(CircuitStepper):
         if self.fidelity < 1:
             simulated = "simulated " * self.options.backend.startswith("fake_")
             notes.append(
-                f"The circuits ran with the {simulated}noise of {self.options.backend}, at an expected fidelity down to {self.fidelity:.2f}."
+                f"The circuits ran with the {simulated}noise of {self.options.backend}, "
+                f"at an expected fidelity down to {self.fidelity:.2f}."
             )
             if self.options.mitigation:
                 mitigation.insert(

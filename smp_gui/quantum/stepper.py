@@ -71,7 +71,10 @@ class CircuitStepper(Stepper):
     def finish(self, hat: Array, iterations: int, measure: float) -> Passage:
         passage = super().finish(hat, iterations, measure)
         if self.options.value_bits:
-            note = f"f₁ was rounded to {self.options.value_bits} bits, so G is off by up to about {passage.error_bound:.1g}."
+            note = (
+                f"f₁ was rounded to {self.options.value_bits} bits, "
+                f"so G is off by up to about {passage.error_bound:.1g}."
+            )
         elif self.options.tolerance > 1e-13:
             note = f"The iteration stopped at the tolerance of {self.options.tolerance:g}, so G is that approximate."
         elif not passage.residual <= 1e-8:

@@ -39,7 +39,8 @@ def fit_durations(samples: Array, phases: int | None = None, report: Report = ig
     law = _law(laws[0])
     about = (
         f"The {laws[0]['type'].replace('_', '-')} law for {len(samples):,} durations with mean {data.mean:.4g} and cv "
-        f"{data.cv:.3g}. Its own cv is {law.cv:.3g}, and its distribution function is off by at most {_distance(data, law):.2g}."
+        f"{data.cv:.3g}. Its own cv is {law.cv:.3g}, and its distribution function is off by at most "
+        f"{_distance(data, law):.2g}."
     )
     return Fit(laws[0], about, compared(data, law))
 

@@ -78,7 +78,9 @@ class FixedService(Expansion):
         return Answer(result, mean, self._wait(solution.distribution, ticks), None, rate * time / c)
 
     def _wait(self, waiting: Distribution, ticks: int) -> Tail:
-        """Franx's argument: the wait exceeds kD − u if those waiting u before, and those who came since, are kc or more."""
+        """Franx's argument:
+        the wait exceeds kD − u if those waiting u before, and those who came since, are kc or more.
+        """
         arrivals, table = self.arrivals, log_factorials(np.arange(ticks))
         ahead = list(windows(arrivals.at_least[:, None] / arrivals.rate, arrivals.ticks().transpose(0, 2, 1), ticks))
         span = max(first + len(window) for first, window in ahead)

@@ -1,4 +1,6 @@
-"""Gaps as a hidden Markov chain: each gap is Erlang, with the order and the rate of a state that changes at arrivals."""
+"""Gaps as a hidden Markov chain:
+each gap is Erlang, with the order and the rate of a state that changes at arrivals.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -80,6 +80,7 @@ def verdict(what: str, law: Law, fitted: PhaseType) -> str:
     same = abs(fitted.cv - law.cv) <= 1e-3 * law.cv
     spread = "the same mean and cv" if same else f"the same mean, but a cv of {fitted.cv:.3g} for {law.cv:.3g}"
     return (
-        f"No exact chain is in reach, so a phase-type law with {len(fitted.alpha)} phase{'s' * (len(fitted.alpha) > 1)} "
+        f"No exact chain is in reach, so a phase-type law with {len(fitted.alpha)} "
+        f"phase{'s' * (len(fitted.alpha) > 1)} "
         f"was fitted to the {what}: it has {spread}, and its distribution function is off by at most {distance:.2g}."
     )

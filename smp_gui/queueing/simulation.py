@@ -58,13 +58,19 @@ class Simulation:
             if self.replayed
             else f"A simulation of {self.customers:,} customers"
         )
-        return f"{how}: {found} (95% confidence). This {'agrees with' if self.agrees(result) else 'differs from'} the solved figures."
+        return (
+            f"{how}: {found} (95% confidence). This {'agrees with' if self.agrees(result) else 'differs from'} the "
+            "solved figures."
+        )
 
 
 def simulate(
     queue: Queue, result: Result, trace: Array | None, customers: int, seed: int | None, report: Report = ignore
 ) -> Simulation:
-    """Estimates at points within the result's own curves. A trace is replayed once per batch, with new service times."""
+    """Estimates at points within the result's own curves.
+
+    A trace is replayed once per batch, with new service times.
+    """
     station, random = Station.of(queue), np.random.default_rng(seed)
     assert result.wait_distribution and result.response_distribution
     points = {"wait": result.wait_distribution["t"][:-20:5], "response": result.response_distribution["t"][3:-20:5]}

@@ -86,7 +86,8 @@ def fit_arrivals(times: Array, phases: int | None = None, report: Report = ignor
     what = f"A Markov arrival process with {arrivals.phases} phases" if arrivals.phases > 1 else "A Poisson process"
     about = (
         f"{what}, fitted to {len(times):,} arrivals at a mean rate of {1 / unit:.4g}. At one exponential server, with "
-        f"utilizations from {LOADS[0]} to {LOADS[-1]}, its mean wait is within {np.abs(waits / replayed - 1).max():.0%} of "
+        f"utilizations from {LOADS[0]} to {LOADS[-1]}, "
+        f"its mean wait is within {np.abs(waits / replayed - 1).max():.0%} of "
         f"replaying the trace{', to which it was also tuned' * (len(model.orders) > 1)}."
     )
     return Fit(law, about, replace(tail, x=tail.x * unit), dispersion, Comparison(LOADS, replayed * unit, waits * unit))
@@ -173,7 +174,10 @@ def _waits(arrivals: Arrivals) -> Array:
 
 
 def _tuned(model: Hidden, replayed: Array, report: Report) -> tuple[Hidden, float]:
-    """Gauss–Newton steps, and their cost. Moving a parameter seen n times by 1/√n costs as much as missing a wait by 3%."""
+    """Gauss–Newton steps, and their cost.
+
+    Moving a parameter seen n times by 1/√n costs as much as missing a wait by 3%.
+    """
     size = len(model.orders)
     seen = np.append(model.counts.sum(axis=1) * model.orders, model.counts)
     free = np.argsort(np.where(seen > 0.3, seen, np.inf))[

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 
 def find_root(function: Callable[[float], float], low: float, high: float, tolerance: float = 1e-14) -> float:
-    """Where a rising function crosses zero in [low, high], or jumps over it: the Illinois rule, kept to bisection's pace."""
+    """Where a rising function crosses zero in [low, high], or jumps over it:
+    the Illinois rule, kept to bisection's pace.
+    """
     below, above = function(low), function(high)
     if below >= 0 or above <= 0:
         return low if below >= 0 else high

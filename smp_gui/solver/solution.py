@@ -66,11 +66,15 @@ def solve_chain(chain: Chain, solver: Solver) -> Solution:
     ladder = Ladder.of(blocks, reduction.descent(passage))
     rough = bool(passage.approximations)
     if rough and not passage.entrywise:
-        note = "Before π was computed, negative entries of G were set to 0 and its rows rescaled to sum to 1. Near saturation, π and the means are off by far more than G."
+        note = (
+            "Before π was computed, negative entries of G were set to 0 and its rows rescaled to sum to 1. "
+            "Near saturation, π and the means are off by far more than G."
+        )
         passage = replace(passage, approximations=[*passage.approximations, note])
         if np.abs(np.linalg.eigvals(ladder.ascent.reshape(chain.phases(), -1, chain.phases()).sum(axis=1))).max() >= 1:
             raise SolverError(
-                "G is too rough for a chain this near saturation: it gives no stationary distribution. Use more shots, more bits or a finer tolerance."
+                "G is too rough for a chain this near saturation: it gives no stationary distribution. "
+                "Use more shots, more bits or a finer tolerance."
             )
     kind, matrix = chain.kind, reduction.matrix(passage)
     g = matrix if kind in ("QBD", "M/G/1-type") else None

@@ -1,4 +1,7 @@
-"""The fewest servers, and the most traffic, that meet a set of targets. Every measure falls with the one and rises with the other."""
+"""The fewest servers, and the most traffic, that meet a set of targets.
+
+Every measure falls with the one and rises with the other.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +25,10 @@ _OVERLOADS = (2, 10, 100)
 
 @dataclass(frozen=True)
 class Sizing:
-    """`points` holds the answer between its neighbours. `rate` is the arrival rate that a utilization of 1 stands for."""
+    """`points` holds the answer between its neighbours.
+
+    `rate` is the arrival rate that a utilization of 1 stands for.
+    """
 
     targets: list[Target]
     answer: Point
@@ -34,7 +40,10 @@ class Sizing:
         rough = " This rests on an approximation." * bool(self.answer.result and self.answer.result.approximations)
         if self.rate is None:
             return f"{value:,} server{'s are' if value > 1 else ' is'} the fewest with {wanted}.{rough}"
-        return f"An arrival rate of {value * self.rate:.4g}, at an offered load of {value:g} per server, is the most with {wanted}.{rough}"
+        return (
+            f"An arrival rate of {value * self.rate:.4g}, at an offered load of {value:g} per server, "
+            f"is the most with {wanted}.{rough}"
+        )
 
     def table(self) -> Table:
         keys = list(dict.fromkeys([*(target.key for target in self.targets), "utilization", "mean_wait"]))
@@ -59,7 +68,8 @@ def fewest_servers(model: Model, targets: list[Target], options: Options, report
             missed = next(target for target in targets if not target.met(at(high)))
             remedy = "The capacity allows no more; raise it." if station.capacity else "That is the limit."
             raise ModelError(
-                f"No number of servers gives {missed}: with {most:,} it is still {at(high).measures()[missed.key]:.4g}. {remedy}"
+                f"No number of servers gives {missed}: with {most:,} it is still "
+                f"{at(high).measures()[missed.key]:.4g}. {remedy}"
             )
         low, high, step = high, min(high + step, most), 2 * step
     while high - low > 1:
@@ -135,6 +145,7 @@ def _checked(sizing: Sizing) -> Sizing:
     for target in sizing.targets:
         if not target.met(sizing.answer):
             raise ModelError(
-                f"The targets conflict: where stability and the others are just met, {target} fails, with {sizing.answer.measures()[target.key]:.4g}."
+                f"The targets conflict: where stability and the others are just met, {target} fails, "
+                f"with {sizing.answer.measures()[target.key]:.4g}."
             )
     return sizing

@@ -58,7 +58,8 @@ def main():
         ):
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True, "env": environment}
             print(
-                f"{name}: {best(lambda words=words, quiet=quiet: subprocess.run([sys.executable, *words], **quiet)):.2f} s"
+                f"{name}: "
+                f"{best(lambda words=words, quiet=quiet: subprocess.run([sys.executable, *words], **quiet)):.2f} s"
             )
 
 

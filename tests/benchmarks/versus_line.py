@@ -121,7 +121,8 @@ def product_rate():
     for name, seconds in (("sustained", min(map(sum, singles))), ("peak", products * np.min(singles))):
         share = seconds / min(solves)
         print(
-            f"M = 1,000: cyclic reduction runs at {share:.0%} of the {name} product rate, {2 * products / seconds:.0f} GFLOP/s"
+            f"M = 1,000: cyclic reduction runs at {share:.0%} of the {name} product rate, "
+            f"{2 * products / seconds:.0f} GFLOP/s"
         )
 
 

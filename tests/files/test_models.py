@@ -59,12 +59,16 @@ FORMS = {
     "empty rows and lower case": "\ufeff" + CLEAN.lower().replace("\n", "\n,\n\n"),
     "typographic labels": CLEAN.replace("A-1", "A₋₁").replace("A0", "A[0]").replace("B1", "B0:1"),
     "fractions and empty zeros": CLEAN.replace("0.125", "1/8").replace("0,0.1", ",10%"),
-    "side by side": "A-1,,,A0,,,A1\n.4,.2,,0,.1,,.125,.175\n.3,.4,,0,0,,.1,.2\nB0,,,B1\n.4,.3,,.125,.175\n.3,.4,,.1,.2\nTotal,1",
+    "side by side": (
+        "A-1,,,A0,,,A1\n.4,.2,,0,.1,,.125,.175\n.3,.4,,0,0,,.1,.2\nB0,,,B1\n.4,.3,,.125,.175\n.3,.4,,.1,.2\nTotal,1"
+    ),
     "headings and notes": "sep=,\n# a comment\n"
     + CLEAN.replace("A0\n", "A0\nto 1,to 2\n").replace("0,0\n", "0,0,,idle\n"),
     "savetxt": CLEAN.replace("A", "# A").replace("B", "# B").replace(",", " "),
     "named phases": CLEAN.replace("A0\n0,0.1\n0,0", "A0,idle,busy\nidle,0,0.1\nbusy,0,0"),
-    "matlab script": "% blocks\nAm1 = [.4 .2; .3 .4]; A0 = [0 .1\n0 0];\nA1 = [1 1.4; .8 1.6]/8; B = [.4 .3 .125 .175; .3 .4 .1 .2];",
+    "matlab script": (
+        "% blocks\nAm1 = [.4 .2; .3 .4]; A0 = [0 .1\n0 0];\nA1 = [1 1.4; .8 1.6]/8; B = [.4 .3 .125 .175; .3 .4 .1 .2];"
+    ),
     "workbook": workbook(float),
     "workbook of text": workbook(),
     "mat": saved(
