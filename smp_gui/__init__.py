@@ -1,6 +1,6 @@
 """Structured Markov processes and multi-server queues, solved by cyclic reduction. See docs/python.md."""
 
-from smp_gui.api import fit, simulate, size, solve, sweep
+from smp_gui.api import fit, plan, simulate, size, solve, sweep
 from smp_gui.errors import ModelError, SmpError, SolverError, UnstableError
 from smp_gui.files.models.loading import load, parse, save
 from smp_gui.solver.passage import first_passage
@@ -17,6 +17,7 @@ __all__ = [
     "fit",
     "load",
     "parse",
+    "plan",
     "save",
     "simulate",
     "size",

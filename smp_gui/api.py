@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike, fspath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.options import READING_KEYS, Reading
@@ -13,11 +13,16 @@ from smp_gui.files.models.loading import Model
 from smp_gui.jobs import solving
 from smp_gui.model.fields import members
 from smp_gui.model.options import Options
+from smp_gui.model.queue import class_names_of
+from smp_gui.model.work import PlanSettings
 from smp_gui.solver.records import Result
-from smp_gui.studies import sizing
+from smp_gui.studies import sizing, traffic
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point
 from smp_gui.studies.targets import Target
+
+if TYPE_CHECKING:
+    from smp_gui.studies.day_plan import Plan
 
 
 def solve(model: Model, **options: Any) -> Result:
@@ -32,9 +37,17 @@ def solve(model: Model, **options: Any) -> Result:
     return solving.run(_model(model, "solve"), Options(**options))
 
 
-def simulate(model: Model, customers: int | None = None, seed: int | None = None, levels: int | None = None) -> Result:
+def simulate(
+    model: Model,
+    customers: int | None = None,
+    seed: int | None = None,
+    levels: int | None = None,
+    percentile: Any = (),
+    within: Any = (),
+) -> Result:
     """Simulate a queue as it is stated: so many customers, or until the main figures are within 2%."""
-    return solving.simulate(_model(model, "simulate"), Options(customers=customers, seed=seed, levels=levels))
+    options = Options(customers=customers, seed=seed, levels=levels, percentile=percentile, within=within)
+    return solving.simulate(_model(model, "simulate"), options)
 
 
 def fit(
@@ -77,15 +90,35 @@ class Sized(Result):
     """A result, with what `size` adds to it."""
 
     arrival_rate: float | None = None
+    users: int | None = None
     neighbours: list[dict[str, Any]] = field(repr=False)
     verdict: str
 
 
 def size(model: Model, target: str | Sequence[str], most_traffic: bool = False, **options: Any) -> Sized:
     """The result for the fewest servers, or the most traffic, that meet each target, such as "mean_wait<=0.1"."""
-    search = sizing.most_traffic if most_traffic else sizing.fewest_servers
-    found = search(_model(model, "size"), [Target.parse(text) for text in _texts(target)], Options(**options))
+    search = traffic.most_traffic if most_traffic else sizing.fewest_servers
+    found = search(_model(model, "size"), _targets(model, target), Options(**options))
     return Sized(**vars(found.result), **found.extras())
+
+
+def plan(
+    model: Model,
+    target: str | Sequence[str],
+    interval: str | float | None = None,
+    shrinkage: str | float | None = None,
+    occupancy: str | float | None = None,
+    **options: Any,
+) -> "Plan":
+    """The servers for each interval of a profile or a log, such that every interval meets each target."""
+    from smp_gui.studies.plan import plan_day
+
+    settings = PlanSettings(*("" if it is None else str(it) for it in (interval, shrinkage, occupancy)))
+    return plan_day(_model(model, "plan"), _targets(model, target), settings, Options(**options))
+
+
+def _targets(model: Model, given: str | Sequence[str]) -> list[Target]:
+    return [Target.parse(text, class_names_of(model)) for text in _texts(given)]
 
 
 def _model(model: object, function: str) -> Model:

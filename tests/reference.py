@@ -85,13 +85,32 @@ def law(kind, **fields):
     return {"type": kind, **fields}
 
 
-def queue(servers, arrivals, service, capacity=None):
+def queue(servers, arrivals, service, capacity=None, **features):
     """A number stands for Poisson arrivals of that rate, or for exponential service of that mean."""
     arrivals = arrivals if isinstance(arrivals, dict) else law("poisson", rate=arrivals)
     service = service if isinstance(service, dict) else law("exponential", mean=service)
-    return smp_gui.parse(
-        {"queue": {"servers": servers, "capacity": capacity, "arrivals": arrivals, "service": service}}
-    )
+    settings = {"servers": servers, "capacity": capacity, "arrivals": arrivals, "service": service}
+    return smp_gui.parse({"queue": settings | features})
+
+
+def with_classes(servers, *classes, **features):
+    """Each class is its arrivals and its service, as for `queue`."""
+    listed = [{key: queue(1, *each).settings[key] for key in ("arrivals", "service")} for each in classes]
+    return smp_gui.parse({"queue": {"servers": servers, "classes": listed, **features}})
+
+
+def solved_whole(first, moves):
+    """π by state, of the chain that `moves(state)` spans from a first state. It yields each next state and its rate."""
+    index, rates = {first: 0}, []
+    for state in (states := [first]):
+        for target, rate in moves(state):
+            if rate and target != state:
+                states += [target] * (index.setdefault(target, len(index)) == len(states))
+                rates.append((index[state], index[target], rate))
+    whole = np.zeros((len(states), len(states)))
+    for row, column, rate in rates:
+        whole[row, column] += rate
+    return dict(zip(states, gth(whole)))
 
 
 def erlang_b(servers, load):

@@ -54,7 +54,7 @@ def test_every_link_leads_somewhere():
     assert set(PAGES) - {link.resolve() for link in links} == {ROOT / "README.md"}
 
 
-@pytest.mark.parametrize("command", ["solve", "simulate", "fit", "sweep", "size"])
+@pytest.mark.parametrize("command", ["solve", "simulate", "fit", "sweep", "size", "plan"])
 def test_every_option_is_described(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
@@ -68,6 +68,7 @@ def test_every_name_key_type_and_limit_is_described():
         "python": [f"`{name}" for name in smp_gui.__all__],
         "results": [f"`{item.name}`" for item in fields(smp_gui.Result)],
         "queues": [f"`{word}`" for kind, keys in TYPES["arrivals"].items() for word in (kind, *keys)],
+        "features": [f"`{key}`" for key in ("waiting_room", "patience", "classes", "preemptive", "slowdown", "batch")],
         "limits": [f"| {value:,} |" for name, value in vars(limits).items() if re.fullmatch("[A-Z][A-Z_]*", name)],
     }
     assert [word for name, words in wanted.items() for word in words if word not in page(name)] == []

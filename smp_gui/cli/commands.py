@@ -21,9 +21,10 @@ from smp_gui.files.results import export, summary
 from smp_gui.files.results.tables import Table
 from smp_gui.jobs import solving
 from smp_gui.model.options import Options
-from smp_gui.model.queue import Queue
+from smp_gui.model.queue import Queue, class_names_of
+from smp_gui.model.work import Work
 from smp_gui.solver.records import Report, Result, Step
-from smp_gui.studies import sizing
+from smp_gui.studies import sizing, traffic
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point, as_table
 from smp_gui.studies.targets import Target, stated
@@ -155,19 +156,45 @@ def sweep(arguments: Namespace) -> None:
 
 
 def size(arguments: Namespace) -> None:
-    search = sizing.most_traffic if arguments.most_traffic else sizing.fewest_servers
+    search = traffic.most_traffic if arguments.most_traffic else sizing.fewest_servers
     model = load(arguments.model)
-    targets = [Target.parse(text) for text in arguments.target or ()] or _saved_targets(Path(arguments.model))
-    found = search(model, targets, _listing(arguments), _progress)
+    found = search(model, _targets(arguments, model), _listing(arguments), _progress)
     if not arguments.json:
         _end_progress()
         print(found.verdict(), _aligned(found.table()), sep="\n\n", end="\n\n")
     _print(found.result, model, arguments.json, found.extras())
 
 
-def _saved_targets(path: Path) -> list[Target]:
-    project = read_project(path)
-    return stated(project.work.targets) if isinstance(project, Project) else []
+def plan(arguments: Namespace) -> None:
+    from smp_gui.studies.plan import plan_day
+
+    if output := arguments.output and Path(arguments.output):
+        export.require_sheet(output)
+        require_not_input(output, inputs_of(Path(arguments.model)))
+    model, saved = load(arguments.model), _saved_work(arguments).plan
+    settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
+    found = plan_day(model, _targets(arguments, model), settings, _options(arguments), _progress)
+    _say(" ".join([found.verdict, *found.approximations]))
+    for warning in found.warnings:
+        _say(f"smp-gui: warning: {warning}")
+    header, rows = table = found.table()
+    print(
+        json.dumps(found.to_dict(), allow_nan=False) if arguments.json else export.as_csv([header, *rows]).rstrip("\n")
+    )
+    if output:
+        export.export_sheet("Plan", table, output)
+
+
+def _targets(arguments: Namespace, model: Model) -> list[Target]:
+    names = class_names_of(model)
+    return [Target.parse(text, names) for text in arguments.target or ()] or stated(
+        _saved_work(arguments).targets, names
+    )
+
+
+def _saved_work(arguments: Namespace) -> Work:
+    project = read_project(Path(arguments.model))
+    return project.work if isinstance(project, Project) else Work()
 
 
 def _aligned(table: Table) -> str:

@@ -65,6 +65,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
         "fit": _fit_parser,
         "sweep": _sweep_parser,
         "size": _size_parser,
+        "plan": _plan_parser,
     }
     if words and words[0] in parsers:
         return parsers[words[0]]().parse_args(words[1:])
@@ -75,7 +76,7 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, size.",
+        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, size, plan.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -145,6 +146,7 @@ def _study_parser(name: str, about: str) -> argparse.ArgumentParser:
     parser.add_argument("model", metavar="MODEL", help="a model file")
     parser.add_argument("--json", action="store_true", help="print whole results as JSON")
     parser.add_argument("--levels", type=int, metavar="N", help="with --json, list levels 0 to N - 1")
+    _add_asked(parser)
     _add_simulation(parser)
     return parser
 
@@ -161,11 +163,44 @@ def _sweep_parser() -> argparse.ArgumentParser:
 
 def _size_parser() -> argparse.ArgumentParser:
     parser = _study_parser("size", "Find the fewest servers that meet every target.")
-    about = "such as 'response_percentiles.99<=2.5' or 'loss_probability<=1e-4'; repeat it (default: the file's own)"
-    parser.add_argument("--target", action="append", help=about)
+    _add_targets(parser)
     parser.add_argument("--most-traffic", action="store_true", help="keep the servers, and find the most traffic")
     parser.set_defaults(command=commands.size)
     return parser
+
+
+def _plan_parser() -> argparse.ArgumentParser:
+    about = "Find the servers for each interval of a profile or a log, with the backlog carried over, and print CSV."
+    parser = argparse.ArgumentParser("smp-gui plan", description=about, epilog=_STATUS)
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file whose arrivals are a profile or a log")
+    _add_targets(parser)
+    add("--interval", metavar="TIME", help="such as 30min (default: the profile's own, or one that suits the log)")
+    add("--shrinkage", metavar="SHARE", help="of the staff's time that goes to breaks and the like, such as 30%%")
+    add("--occupancy", metavar="SHARE", help="the most of their time that the servers may be busy, such as 85%%")
+    add("--json", action="store_true", help="print the plan as one JSON object")
+    add("--output", metavar="FILE", help="also write the plan to a .csv or .xlsx file")
+    add("--customers", type=float, metavar="N", help="to simulate for each trial of a plan (default: 1.2e7)")
+    add("--seed", type=int, metavar="S", help="of the random numbers (default: 0)")
+    _add_asked(parser)
+    parser.set_defaults(command=commands.plan)
+    return parser
+
+
+def _add_targets(parser: argparse.ArgumentParser) -> None:
+    about = "such as 'response_percentiles.99<=2.5' or 'served_within.20>=0.8'; repeat it (default: the file's own)"
+    parser.add_argument("--target", action="append", help=about)
+
+
+def _add_asked(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("more figures of a queue, each as often as wanted").add_argument
+    add("--percentile", action="append", metavar="P", help="a percentile of the wait and the response, such as 80")
+    add(
+        "--within",
+        action="append",
+        metavar="T",
+        help="the share of arrivals whose service starts within T, such as 20s",
+    )
 
 
 def _add_convention(parser: argparse.ArgumentParser) -> None:
@@ -177,6 +212,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the whole result as one JSON object")
     add("--output", metavar="FILE", help="also write the result to a .csv, .xlsx, .json or .mat file")
     add("--levels", type=int, metavar="N", help="list levels 0 to N - 1 (default: until the tail is below 1e-12)")
+    _add_asked(parser)
 
 
 def _add_simulation(parser: argparse.ArgumentParser) -> None:

@@ -59,7 +59,7 @@ def _samples(data: Empirical) -> dict[str, Any]:
 
 
 def _law(law: dict[str, Any]) -> Law:
-    found = built(law, "service", [])
+    found = built(law, ("service",), [])
     assert isinstance(found, Law)
     return found
 

@@ -7,7 +7,7 @@ from smp_gui.fitting.phase_fit import fit_phases, quick_fit, verdict
 from smp_gui.fitting.wait_scale import wait_scale
 from smp_gui.model.caveats import Caveat
 from smp_gui.queueing.exact.choice import exact_chain, in_phases
-from smp_gui.queueing.exact.expansion import Expansion
+from smp_gui.queueing.exact.expansion import Expansion, NoChain
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import General, Law
 from smp_gui.queueing.laws.gamma import as_erlang
@@ -31,6 +31,8 @@ def nearest_chain(station: Station, rough: bool = False) -> Nearest:
     """
     if expansion := exact_chain(station):
         return Nearest(expansion)
+    if station.features:
+        raise NoChain("No chain describes a queue with these laws and features, so it can only be simulated.")
     # Gamma gaps of a whole shape stay a general law here, since the service may need some of their phases more.
     stated = station if isinstance(station.arrivals, General) else in_phases(station)
     phases = best_phases(stated, rough)

@@ -10,12 +10,12 @@ import numpy as np
 from smp_gui.errors import ModelError, SolverError
 from smp_gui.model.caveats import EVERYTHING, MATRICES, Caveat, Kind, approximation, warning
 from smp_gui.model.chain import Array
-from smp_gui.model.measures import MEASURES
+from smp_gui.model.measures import Measure, words
 from smp_gui.model.options import Options
 from smp_gui.queueing.exact.servers import state_count
 from smp_gui.queueing.laws.phase_type import PhaseType
 from smp_gui.queueing.station import Station
-from smp_gui.simulation.run import BUDGET, GOALS, PRECISION, Simulation
+from smp_gui.simulation.run import BUDGET, PRECISION, Simulation, goals
 from smp_gui.solver.records import Report, Result
 
 _OF_THE_CHAIN = ("kind", "method", "iterations", "residual", "error_bound", "drift", "decay_rate", "G", "R")
@@ -67,10 +67,10 @@ def to_precision(
 
 def with_shortfall(result: Result) -> Result:
     """The last result of a budget, with a caveat on the figures that are still too rough."""
-    wide = [path for path in GOALS if (it := result.estimate(path)).precision > PRECISION and not it.unseen]
-    names = " and ".join(map(MEASURES.__getitem__, wide))
+    wide = [path for path in goals(result) if (it := result.estimate(path)).precision > PRECISION and not it.unseen]
+    names = " and ".join(words(path, result.class_names) for path in wide)
     sentence = f"The budget of customers was spent before {names} came within ±{PRECISION:.0%}."
-    spent = approximation(Kind.BUDGET_SPENT, sentence, {path.partition(".")[0] for path in wide})
+    spent = approximation(Kind.BUDGET_SPENT, sentence, {Measure.at(path).key for path in wide})
     return result.with_caveats(*result.caveats, spent) if wide else result
 
 

@@ -9,17 +9,18 @@ import numpy as np
 from smp_gui.errors import ModelError, SmpError, UnstableError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.json_format import Draft
-from smp_gui.fitting.stand_ins import nearest_chain
+from smp_gui.fitting.stand_ins import Nearest, nearest_chain
 from smp_gui.jobs.best_answer import may_simulate
 from smp_gui.jobs.sketches import Sketch, sketch
 from smp_gui.model import editing
 from smp_gui.model.chain import Array, Chain
 from smp_gui.model.options import Options
-from smp_gui.model.queue import TYPES, Queue
+from smp_gui.model.queue import Place, Queue
 from smp_gui.model.validation import checked, looks_transposed
+from smp_gui.queueing.exact.expansion import NoChain
 from smp_gui.queueing.laws.reading import built
 from smp_gui.queueing.laws.timelines import Timeline
-from smp_gui.queueing.station import NO_CHAIN, Station
+from smp_gui.queueing.station import NO_CHAIN, Feature, Station
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.records import Report, ignore
 
@@ -54,7 +55,7 @@ class Inspection:
     place: tuple[object, ...] = ()
     remedies: tuple[str, ...] = ()
     picture: Picture | None = None
-    sketches: dict[str, Sketch] = field(default_factory=dict)
+    sketches: dict[Place, Sketch] = field(default_factory=dict)
     exact: bool = True
     overloaded: bool = False
     load: str = ""
@@ -73,22 +74,16 @@ def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
 
 def _inspect_queue(queue: Queue, report: Report) -> Inspection:
     sketches = {}
-    for part in (part for part in TYPES if queue.settings[part]["type"] != "log"):
+    for place in (place for place, law in queue.laws.items() if law["type"] != "log"):
         with suppress(SmpError):
-            sketches[part] = sketch(built(queue.settings[part], part, []))
+            sketches[place] = sketch(built(queue.laws[place], place, []))
     try:
         station = station_of(queue)
         station.require_stable()
-        busy = f"The traffic brings work for {station.load:.4g} servers on average."
+        busy = _work_brought(station)
         if isinstance(station.arrivals, Timeline):
-            return replace(_of_a_replay(station), load=busy)
-        load = station.load / station.servers
-        message = (
-            f"Offered load {load:.4g} per server; the capacity keeps it stable."
-            if station.capacity
-            else f"Utilization {load:.4g}: stable."
-        )
-        report(message)  # a large chain takes a while to draw
+            return replace(_of_a_replay(station, sketches), load=busy)
+        report(message := _stability(station))  # a large chain takes a while to draw
         inspection = _with_chain(station, Inspection(message, True, sketches=sketches, load=busy))
     except SmpError as error:
         return Inspection(str(error), place=error.place, sketches=sketches, overloaded=isinstance(error, UnstableError))
@@ -96,28 +91,52 @@ def _inspect_queue(queue: Queue, report: Report) -> Inspection:
     return replace(inspection, message=" ".join([inspection.message, *warnings]))
 
 
-def _of_a_replay(station: Station) -> Inspection:
+def _work_brought(station: Station) -> str:
+    conditions = {
+        "while no user waits": Feature.POPULATION,
+        "at their speed when all are busy": Feature.SLOWDOWN,
+        "in full batches": Feature.BATCH,
+    }
+    stated = [words for words, feature in conditions.items() if feature in station.features]
+    load = sum(each.work for each in station.groups) * station.load / sum(each.load for each in station.groups)
+    return f"The traffic brings work for {load:.4g} servers {' and '.join(stated) or 'on average'}."
+
+
+def _stability(station: Station) -> str:
+    load = station.load / station.servers
+    reasons = {"the capacity keeps": station.capacity, "those who give up keep": station.patience}
+    if reason := next((words for words, applies in reasons.items() if applies), ""):
+        return f"Offered load {load:.4g} per server; {reason} it stable."
+    if station.bears_overload:
+        return "The users wait for their answers, which keeps it stable."
+    return f"Offered load {load:.4g} per server: stable." if station.features else f"Utilization {load:.4g}: stable."
+
+
+def _of_a_replay(station: Station, stated: dict[Place, Sketch]) -> Inspection:
     assert isinstance(station.arrivals, Timeline)
-    sketches = {"arrivals": sketch(station.arrivals), "service": sketch(station.service)}
+    sketches = {("arrivals",): sketch(station.arrivals), ("service",): sketch(station.service)} | stated
     return Inspection(NO_CHAIN, True, station.arrivals.customers <= _CHEAP_REPLAY, sketches=sketches, exact=False)
 
 
 def _with_chain(station: Station, inspection: Inspection) -> Inspection:
     try:
-        expansion = (nearest := nearest_chain(station)).expansion
-        shown = picture(expansion.chain(sketch=True))
-    except ModelError:
+        return _with_picture(nearest_chain(station), inspection)
+    except ModelError as error:
         if not may_simulate(station, Options()):
             raise
-        return replace(
-            inspection,
-            message=f"{inspection.message} Its chain is too large, so it is simulated.",
-            cheap=True,
-            exact=False,
-        )
+        cause = error if isinstance(error, NoChain) else "Its chain is too large, so it is simulated."
+        return replace(inspection, message=f"{inspection.message} {cause}", cheap=True, exact=False)
+
+
+def _with_picture(nearest: Nearest, inspection: Inspection) -> Inspection:
+    expansion = nearest.expansion
+    inspection = replace(inspection, cheap=expansion.work < _CHEAP_QUEUE, exact=not nearest.fits)
+    try:
+        shown = picture(expansion.chain(sketch=True))
+    except NoChain as closed_form:
+        return replace(inspection, message=f"{inspection.message} {closed_form}")
     names = {level: expansion.phase_names(level) for level in shown.levels}
-    shown = replace(shown, phase_names=names, caption=expansion.caption)
-    return replace(inspection, cheap=expansion.work < _CHEAP_QUEUE, picture=shown, exact=not nearest.fits)
+    return replace(inspection, picture=replace(shown, phase_names=names, caption=expansion.caption))
 
 
 def inspect_chain(draft: Chain) -> Inspection:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.queueing.laws.arrivals import Arrivals
+from smp_gui.queueing.laws.arrivals import Arrivals, Population
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.simulation.replay import BINS
@@ -38,6 +38,8 @@ def sketch(law: Law | Arrivals | Timeline) -> Sketch:
 
 
 def _character(arrivals: Arrivals) -> str:
+    if isinstance(arrivals, Population):
+        return "while all users think"
     dispersion = arrivals.long_run_dispersion()
     if dispersion <= _POISSON[1]:
         return "at random" if dispersion >= _POISSON[0] else "steadier than at random"

@@ -78,9 +78,9 @@ def _without_capacity(station: Station, solver: Solver, levels: int | None, roug
 
     The loss is then (1 − utilization)·P[capacity or more], as it is to first order for M/M/c and M/G/1.
     """
-    if not station.capacity or station.servers < station.fewest_stable:
+    if station.features or not station.capacity or station.servers < station.fewest_stable:
         return None
-    endless = replace(station, capacity=None)
+    endless = replace(station, capacity=None, room=None)
     if not (nearest := _worth_trying(endless, station.capacity - station.servers, rough)):
         return None
     answer = nearest.expansion.solve(solver, "classical", None)

@@ -28,7 +28,7 @@ def run(model: Model, options: Options, report: Report = ignore, rough: bool = F
             raise ModelError(NO_CHAIN)
         return simulate(model, options, report)
     if isinstance(model, Queue):
-        station = station_of(model)
+        station = station_of(model, options.asked)
         return best_answer(station, options, partial(by_chain, station, options, report, rough), report)
     chain, warnings = checked(model)
     result = solve_chain(chain, _solver(options, report)).result(options.backend, options.levels)
@@ -39,13 +39,7 @@ def run(model: Model, options: Options, report: Report = ignore, rough: bool = F
 def by_chain(station: Station, options: Options, report: Report = ignore, rough: bool = False) -> Result:
     """A queue's answer from its chain alone."""
     result = solve_queue(station, _solver(options, report), options.backend, options.levels, rough)
-    assert result.utilization is not None
-    return replace(
-        result,
-        basis="fitted" if result.has(Kind.FITTED_LAW) else "exact",
-        capacity=station.capacity,
-        throughput=result.utilization * station.servers / station.service.mean,
-    )
+    return replace(result, basis="fitted" if result.has(Kind.FITTED_LAW) else "exact")
 
 
 def simulate(model: Model, options: Options, report: Report = ignore) -> Result:
@@ -53,8 +47,11 @@ def simulate(model: Model, options: Options, report: Report = ignore) -> Result:
     if not isinstance(model, Queue):
         raise ModelError("Only a queue can be simulated; a chain is solved exactly.")
     if model.is_replayed:
-        return replay(station_of(model), options.seed, options.levels, options.customers, report)
-    simulation, customers = Simulation(station_of(model), options.seed, options.levels, report), options.customers
+        return replay(station_of(model, options.asked), options.seed, options.levels, options.customers, report)
+    simulation, customers = (
+        Simulation(station_of(model, options.asked), options.seed, options.levels, report),
+        options.customers,
+    )
     for result in simulation.exactly(customers) if customers else to_precision(simulation, None):
         report(result)
     return result

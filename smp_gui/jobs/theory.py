@@ -34,4 +34,7 @@ def _equation(model: Model) -> Equation:
         raise ModelError(
             "A queue with a capacity has no repeating part, so there is nothing for cyclic reduction to do."
         )
-    return reduced(nearest_chain(station).expansion.chain())[2].equation
+    own = nearest_chain(station).expansion.chain()
+    if not any(block.any() for jump, block in own.A.items() if jump > 0):
+        raise ModelError("This queue's chain has a last level, so there is nothing for cyclic reduction to do.")
+    return reduced(own)[2].equation

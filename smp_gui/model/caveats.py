@@ -8,9 +8,12 @@ SCALARS = frozenset(
     {
         *("utilization", "mean_level", "mean_in_system", "mean_wait", "mean_response"),
         *("wait_probability", "loss_probability", "throughput", "decay_rate"),
+        *("abandon_probability", "mean_batch", "uncorrelated_wait"),
     }
 )
-DELAYS = frozenset({"wait_percentiles", "response_percentiles", "wait_distribution", "response_distribution"})
+DELAYS = frozenset(
+    {"wait_percentiles", "response_percentiles", "wait_distribution", "response_distribution", "served_within"}
+)
 LEVELS = frozenset({"pi", "level_probability", "tail"})
 MATRICES = frozenset({"G", "R"})
 EVERYTHING = SCALARS | DELAYS | LEVELS | MATRICES
@@ -26,6 +29,8 @@ class Kind(Enum):
     NOT_SIMULATED = auto()
     READING = auto()
     OVERLOADED = auto()
+    STARVED = auto()
+    UNMET = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()
@@ -43,6 +48,8 @@ class Kind(Enum):
     UNSEEN = auto()
     SHORT_RUN = auto()
     BUDGET_SPENT = auto()
+    INDEPENDENT_BATCHES = auto()
+    SHORTENED_DAY = auto()
 
 
 @dataclass(frozen=True)

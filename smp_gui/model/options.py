@@ -7,6 +7,7 @@ from random import Random
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
+from smp_gui.model.asked import Asked, keys_of, percent_key, time_key
 
 METHODS = {
     "auto": "automatic",
@@ -41,12 +42,16 @@ class Options:
     yes: bool = False
     simulation: bool = True
     customers: int | None = None
+    percentile: tuple[str, ...] = ()
+    within: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         method = str(self.method).lower().replace("_", "-")
         object.__setattr__(self, "method", _OTHER_NAMES.get(method, method))
         if isinstance(self.customers, float) and self.customers.is_integer():  # written as 1e7
             object.__setattr__(self, "customers", int(self.customers))
+        object.__setattr__(self, "percentile", keys_of(self.percentile, percent_key))
+        object.__setattr__(self, "within", keys_of(self.within, time_key))
         if self.on_device and self.shots is None:
             object.__setattr__(self, "shots", DEVICE_SHOTS)
         for is_broken, message in _RULES:
@@ -62,6 +67,10 @@ class Options:
     def loose(self) -> bool:
         """Whether the tolerance leaves G short of what rounding allows."""
         return self.tolerance > _ROUNDING_LEVEL
+
+    @property
+    def asked(self) -> Asked:
+        return Asked.of(self.percentile, self.within)
 
     def step_seed(self, step: int) -> int | None:
         """Aer counts up from its seed for each circuit, so neighbouring seeds would share their counts."""

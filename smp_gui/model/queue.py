@@ -1,15 +1,17 @@
 """A multi-server queue, as its file states it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.model import units
+from smp_gui.model import limits, units
 from smp_gui.model.fields import choice, members, shown
+from smp_gui.model.measures import COMMON
 
 # The fields of each type, with values to start from. All have a rate or a mean of 1.
 PROCESSES: dict[str, dict[str, Any]] = {
@@ -31,7 +33,12 @@ LAWS: dict[str, dict[str, Any]] = {
     "empirical": {"samples": [0.4, 0.7, 0.9, 2]},
 }
 PROFILE: dict[str, dict[str, Any]] = {"profile": {"interval": 100, "rates": [0.5, 1, 1.5, 1]}}
-TYPES = {"arrivals": PROCESSES | PROFILE | LAWS, "service": LAWS}
+POPULATION: dict[str, dict[str, Any]] = {"population": {"size": 20, "think_time": 20}}
+CORRELATED: dict[str, dict[str, Any]] = {"map": {"D0": [[-2.1, 0.1], [0.05, -0.55]], "D1": [[2, 0], [0, 0.5]]}}
+TYPES = {"arrivals": PROCESSES | POPULATION | PROFILE | LAWS, "service": LAWS | CORRELATED, "patience": LAWS}
+PARTS = ("arrivals", "service")
+"""The laws that a queue, or each of its classes, must have."""
+_KEYS = ("servers", "capacity", "waiting_room", *TYPES, "classes", "preemptive", "slowdown", "batch")
 LOG_KEYS = {
     "arrivals": (
         "file",
@@ -52,9 +59,12 @@ LOG_KEYS = {
 """The keys of the type "log", which has no values to start from. All but the file are optional."""
 DIMENSIONS = {
     **dict.fromkeys(("mean", "value", "low", "high", "samples", "calm_time", "burst_time"), units.TIME),
-    **dict.fromkeys(("interval", "from", "to"), units.TIME),
+    **dict.fromkeys(("interval", "from", "to", "think_time"), units.TIME),
     **dict.fromkeys(("rate", "rates", "calm_rate", "burst_rate", "switching", "D0", "D1", "D", "S"), units.RATE),
 }
+
+Place = tuple[Any, ...]
+"""A path in a queue's settings, such as ("classes", 0, "service")."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,30 +76,65 @@ class Queue:
 
     @classmethod
     def of(cls, value: Any, name: str = "") -> "Queue":
-        settings = members(value, ("servers", "capacity", *TYPES), "the queue")
-        for part in TYPES:
-            settings[part] = _law(settings, part)
+        settings = members(value, _KEYS, "the queue")
+        settings |= _parts(settings, "The queue") if settings.get("classes") is None else _classes(settings)
+        if settings.get("patience") is not None:
+            settings["patience"] = _law(settings, "patience", "The queue")
+        if settings.get("batch") is not None:
+            settings["batch"] = members(settings["batch"], ("least", "most"), "the batch", ("batch",))
         return cls({key: _listed(item) for key, item in settings.items()}, name)
 
-    def changed(self, path: tuple[Any, ...], value: Any) -> "Queue":
+    def at(self, place: Place) -> Any:
+        return reduce(getitem, place, self.settings)
+
+    @cached_property
+    def laws(self) -> dict[Place, dict[str, Any]]:
+        """Each law by its place, whose last key says what it is the law of."""
+        owners = [(), *(("classes", index) for index in range(len(self.class_names)))]
+        return {(*owner, part): law for owner in owners for part in TYPES if (law := self.at(owner).get(part))}
+
+    @property
+    def arrivals(self) -> dict[str, Any]:
+        """Empty where the classes have their own."""
+        return self.settings.get("arrivals") or {}
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        classes = enumerate(self.settings.get("classes") or (), 1)
+        return tuple(str(each.get("name") or "").strip() or f"class {number}" for number, each in classes)
+
+    def with_laws(self, laws: dict[Place, dict[str, Any]]) -> "Queue":
+        return reduce(lambda queue, place: queue.changed(place, laws[place]), laws, self)
+
+    def changed(self, path: Place, value: Any) -> "Queue":
         """With another value at a path such as ("service", "cv"). None removes the key."""
         return replace(self, settings=_changed(self.settings, path, value))
 
     @cached_property
     def has_units(self) -> bool:
         """If so, its bare numbers and its results are in seconds. If not, they are in any one unit."""
-        stated = any(_has_unit(self.settings[part].get(key)) for part in TYPES for key in DIMENSIONS)
-        return stated or self.settings["arrivals"]["type"] == "log"
+        stated = any(_has_unit(law.get(key)) for law in self.laws.values() for key in DIMENSIONS)
+        return stated or self.arrivals.get("type") == "log"
 
     @property
     def is_replayed(self) -> bool:
         """Whether its traffic has a beginning and an end, so that it has no chain."""
-        return self.settings["arrivals"]["type"] in ("log", *PROFILE)
+        return any(law["type"] in ("log", *PROFILE) for place, law in self.laws.items() if place[-1] == "arrivals")
 
     @property
     def log_file(self) -> Path | None:
-        file = self.settings["arrivals"].get("file")
+        file = self.arrivals.get("file")
         return Path(file) if file and isinstance(file, str) else None
+
+
+def class_names_of(model: object) -> tuple[str, ...]:
+    return model.class_names if isinstance(model, Queue) else ()
+
+
+def measures_of(queue: Queue | None) -> list[str]:
+    """The paths of all customers' measures, as far as they need no number of their own."""
+    own = {"abandon_probability": "patience", "mean_batch": "batch"}
+    return [*COMMON, "throughput", *(path for path, key in own.items() if queue and queue.settings.get(key))]
 
 
 def new_queue() -> Queue:
@@ -98,9 +143,9 @@ def new_queue() -> Queue:
     )
 
 
-def new_law(kind: str, mean: float = 1) -> dict[str, Any]:
+def new_law(kind: str, mean: float = 1, part: str = "arrivals") -> dict[str, Any]:
     """`mean` is that of the duration, or of the time per arrival."""
-    return stretched({"type": kind, **TYPES["arrivals"][kind]}, mean, digits=4)
+    return stretched({"type": kind, **TYPES[part][kind]}, mean, digits=4)
 
 
 def stretched(law: dict[str, Any], factor: float, digits: int = 17) -> dict[str, Any]:
@@ -138,13 +183,36 @@ def _has_unit(value: Any) -> bool:
     return bool(units.split(value)[1])
 
 
-def _law(settings: dict[str, Any], part: str) -> dict[str, Any]:
-    """The arrivals or the service, with a known type and no key that this type lacks."""
+def _parts(settings: dict[str, Any], owner: str) -> dict[str, Any]:
+    return {part: _law(settings, part, owner) for part in PARTS}
+
+
+def _classes(settings: dict[str, Any]) -> dict[str, Any]:
+    listed = settings["classes"]
+    if beside := [part for part in PARTS if settings.get(part) is not None]:
+        raise ModelError(f'Each class has its own "{beside[0]}", so the queue cannot have that too.', (beside[0],))
+    if not isinstance(listed, list | tuple) or not listed:
+        raise ModelError(f"queue.classes must list one or more classes, not {shown(listed)}.", ("classes",))
+    limits.require(len(listed), limits.CLASSES, "The queue has {} classes", place=("classes",))
+    return {"classes": [_class(each, f"queue.classes.{index}") for index, each in enumerate(listed)]}
+
+
+def _class(value: Any, name: str) -> dict[str, Any]:
+    try:
+        found = members(value, ("name", *PARTS), "a class")
+        return found | _parts(found, "A class")
+    except ModelError as error:
+        raise ModelError(f"In {name}: {error}", ("classes",)) from None
+
+
+def _law(settings: dict[str, Any], part: str, owner: str) -> dict[str, Any]:
+    """A law with a known type, and no key that this type lacks."""
     law = settings.get(part)
-    types = {kind: (*fields, "fitted_to") for kind, fields in TYPES[part].items()} | {"log": LOG_KEYS[part]}
+    types = {kind: (*fields, "fitted_to") for kind, fields in TYPES[part].items()}
+    types |= {"log": LOG_KEYS[part]} if part in LOG_KEYS else {}
     if not isinstance(law, dict):
         found = f", not {shown(law)}" if part in settings else ""
-        raise ModelError(f'The queue needs "{part}": an object such as {{"type": "exponential", "mean": 1}}{found}.')
+        raise ModelError(f'{owner} needs "{part}": an object such as {{"type": "exponential", "mean": 1}}{found}.')
     kinds = [item for key, item in law.items() if str(key).strip().lower() == "type"]
     if not kinds:
         # A misspelt key is the likelier fault, and its message names the right spelling.
@@ -155,7 +223,7 @@ def _law(settings: dict[str, Any], part: str) -> dict[str, Any]:
     return {key: _listed(item) for key, item in fields.items()} | {"type": kind}
 
 
-def _changed(tree: Any, path: tuple[Any, ...], value: Any) -> Any:
+def _changed(tree: Any, path: Place, value: Any) -> Any:
     copy = tree.copy()
     copy[path[0]] = _changed(tree[path[0]], path[1:], value) if path[1:] else value
     return {key: item for key, item in copy.items() if item is not None} if isinstance(copy, dict) else copy
@@ -164,4 +232,6 @@ def _changed(tree: Any, path: tuple[Any, ...], value: Any) -> Any:
 def _listed(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if isinstance(value, dict):
+        return {key: _listed(item) for key, item in value.items()}
     return [_listed(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,4 +1,4 @@
-"""What a user has around a model: targets, a sweep's settings, and the trace behind the arrivals.
+"""What a user has around a model: targets, the settings of a sweep and of a plan, and the trace behind the arrivals.
 
 Like a model, each part is kept as it was typed, so that it can be saved unfinished.
 """
@@ -9,11 +9,11 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Ceiling:
-    """A target: the measure's path, and the most that it may be, such as "2s" or "0.1%"."""
+class Bound:
+    """A target: the measure's path, and the worst that it may be, such as "2s" or "80%"."""
 
     measure: str
-    at_most: str
+    limit: str
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,15 @@ class SweepSettings:
 
 
 @dataclass(frozen=True)
+class PlanSettings:
+    """Each may be empty: the interval then follows the traffic."""
+
+    interval: str = ""
+    shrinkage: str = ""
+    occupancy: str = ""
+
+
+@dataclass(frozen=True)
 class TraceLink:
     """`digest` is the SHA-256 of the file, and `arrivals` the object that was fitted to it."""
 
@@ -46,6 +55,7 @@ class TraceLink:
 
 @dataclass(frozen=True)
 class Work:
-    targets: tuple[Ceiling, ...] = ()
+    targets: tuple[Bound, ...] = ()
     sweep: SweepSettings = SweepSettings()
     trace: TraceLink | None = None
+    plan: PlanSettings = PlanSettings()

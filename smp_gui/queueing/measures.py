@@ -1,40 +1,72 @@
 """From a chain's answer to the queue's result: its means, percentiles and curves."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from smp_gui.model.caveats import Caveat
+from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.exact.expansion import Answer
 from smp_gui.queueing.station import Station
 from smp_gui.queueing.waits import delays
-from smp_gui.solver.records import Result
+from smp_gui.solver.records import ClassResult, Result
 
 
 def measured(station: Station, answer: Answer, fits: tuple[Caveat, ...]) -> Result:
-    mean, service, result = answer.mean_wait, station.service, answer.result
-    waits, wait_curve = delays.described(answer.wait, mean, service.mean)
-    if answer.response is None:
-        responses = {key: wait + service.mean for key, wait in waits.items()}
-        times, tail = wait_curve["t"] + service.mean, wait_curve["tail"]
-        response_curve = {"t": np.append([0, np.nextafter(service.mean, 0)], times), "tail": np.append([1, 1], tail)}
-    else:
-        responses, response_curve = delays.described(answer.response, mean + service.mean, service.mean)
-        responses = {key: max(value, waits[key]) for key, value in responses.items()}  # whatever a grid has rounded
+    result = answer.result
     caveats = [*station.caveats, *fits, *result.caveats]
-    if not station.capacity:  # the utilization is then the offered load
+    if not (station.capacity or station.features):  # the utilization is then the offered load
         caveats = [replace(caveat, touches=caveat.touches - {"utilization"}) for caveat in caveats]
     return replace(
         result.with_caveats(*caveats),
         servers=station.servers,
-        utilization=answer.utilization,
+        capacity=station.capacity,
         mean_in_system=result.mean_level,
-        mean_wait=mean,
-        mean_response=mean + service.mean,
-        wait_probability=float(wait_curve["tail"][0]),
-        loss_probability=answer.loss,
-        wait_percentiles=waits,
-        response_percentiles=responses,
-        wait_distribution=wait_curve,
-        response_distribution=response_curve,
+        classes=[_of_a_class(station, *pair) for pair in zip(station.classes, answer.classes)] or None,
+        **_figures(station, answer, station.service.mean),
     )
+
+
+def _of_a_class(station: Station, group: CustomerClass, answer: Answer) -> ClassResult:
+    figures = _figures(station, answer, group.service.mean)
+    return ClassResult(name=group.name, mean_in_system=figures["throughput"] * figures["mean_response"], **figures)
+
+
+def _figures(station: Station, answer: Answer, mean_service: float) -> dict[str, Any]:
+    serving = answer.serving or mean_service
+    figures = _delays(answer, serving, station.asked.percentiles)
+    figures |= {
+        "utilization": answer.utilization,
+        "throughput": answer.throughput or answer.utilization * station.servers / serving,
+        "mean_wait": answer.mean_wait,
+        "mean_response": answer.mean_wait + serving,
+        "wait_probability": float(
+            figures["wait_distribution"]["tail"][0] if answer.delayed is None else answer.delayed
+        ),
+        "loss_probability": answer.loss,
+    }
+    if station.patience:
+        figures["abandon_probability"] = answer.abandon
+    if within := station.asked.within:
+        served, scale = (1 - answer.loss) * (1 - answer.abandon), figures["wait_distribution"]["t"][-1]
+        late = {key: delays.tail_at(answer.start or answer.wait, time, scale) for key, time in within.items()}
+        figures["served_within"] = {key: served * (1 - share) for key, share in late.items()}
+    return figures | answer.more
+
+
+def _delays(answer: Answer, serving: float, keys: tuple[str, ...]) -> dict[str, Any]:
+    waits, wait_curve = delays.described(answer.wait, answer.mean_wait, serving, keys)
+    if answer.response is None:
+        responses = {key: wait + serving for key, wait in waits.items()}
+        times, tail = wait_curve["t"] + serving, wait_curve["tail"]
+        response_curve = {"t": np.append([0, np.nextafter(serving, 0)], times), "tail": np.append([1, 1], tail)}
+    else:
+        responses, response_curve = delays.described(answer.response, answer.mean_wait + serving, serving, keys)
+        responses = {key: max(value, waits[key]) for key, value in responses.items()}  # whatever a grid has rounded
+    return {
+        "wait_percentiles": waits,
+        "response_percentiles": responses,
+        "wait_distribution": wait_curve,
+        "response_distribution": response_curve,
+    }

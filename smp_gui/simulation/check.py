@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from smp_gui.model.asked import Asked
 from smp_gui.model.chain import Array
-from smp_gui.model.measures import MEASURES
+from smp_gui.model.measures import words
 from smp_gui.model.queue import Queue
 from smp_gui.model.work import TraceLink
 from smp_gui.queueing.laws.timelines import Requests
@@ -12,7 +13,7 @@ from smp_gui.simulation.replay import replay
 from smp_gui.simulation.run import Simulation
 from smp_gui.solver.records import Report, Result, ignore
 
-_COMPARED = ("mean_wait", "response_percentiles.99", "loss_probability")
+_COMPARED = ("mean_wait", "response_percentiles.99", "loss_probability", "abandon_probability")
 _LOOKS = (4_000_000, 16_000_000, 64_000_000)  # customers: a difference by chance goes away, and a real one stays
 _ROUNDING = 1e-9  # of a figure that both sides know exactly
 
@@ -36,22 +37,27 @@ class Check:
         return not self.outside()
 
     def verdict(self) -> str:
-        figures = ", ".join(f"{MEASURES[path]} {self.found.estimate(path).span()}" for path in self._paths())
+        figures = ", ".join(
+            f"{words(path, self.solved.class_names)} {self.found.estimate(path).span()}" for path in self._paths()
+        )
         replayed = self.found.basis == "replayed"
         how = "The trace, replayed" if replayed else f"A simulation of {self.found.customers:,} customers"
         differences = " and the ".join(
-            f"{MEASURES[path]} of {self.solved.estimate(path).text()}" for path in self.outside()
+            f"{words(path, self.solved.class_names)} of {self.solved.estimate(path).text()}" for path in self.outside()
         )
         judgement = f"differs from the solved {differences}" if differences else "agrees with the solved figures"
         return f"{how}: {figures} (95% confidence). This {judgement}."
 
     def _paths(self) -> list[str]:
-        return [path for path in _COMPARED if path != "loss_probability" or self.found.capacity]
+        paths = [*_COMPARED, *(f"classes.{index}.mean_wait" for index in range(len(self.solved.class_names)))]
+        return [
+            path for path in paths if self.found.gives(path) and (path != "loss_probability" or self.found.capacity)
+        ]
 
 
 def obstacle(queue: Queue, result: Result, link: TraceLink | None) -> str:
     """Why a check would be no second opinion; empty if it would be one."""
-    arrivals = queue.settings["arrivals"]
+    arrivals = queue.arrivals
     if queue.is_replayed:
         return "This traffic is replayed already. Fit a chain for a second opinion."
     if "fitted_to" not in arrivals:
@@ -64,7 +70,8 @@ def obstacle(queue: Queue, result: Result, link: TraceLink | None) -> str:
 
 
 def check(queue: Queue, solved: Result, trace: Array | None, report: Report = ignore) -> Check:
-    station, levels = Station.of(queue), len(solved.tail)
+    asked = Asked.of(solved.wait_percentiles or (), solved.served_within or ())
+    station, levels = replace(Station.of(queue), asked=asked), len(solved.tail)
     if trace is not None:
         return Check(solved, replay(replace(station, arrivals=Requests(trace), caveats=()), levels=levels))
     simulation = Simulation(station, None, levels, report)

@@ -6,28 +6,73 @@ Brownian motion, which forgets in 2v/(1 − ρ)² customers, where v is the vari
 
 import numpy as np
 
+from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.laws.arrivals import Arrivals
+from smp_gui.queueing.laws.correlated import Correlated
+from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.queueing.station import Station
 
+UNKNOWN = 1e30  # the memory of a queue that may be overloaded
 _MATTERS = 1e-7  # a phase that brings a smaller share of the customers is not waited for
 _STEADIEST = 1e-3  # of v and of |1 − ρ| with a capacity: it keeps the quotients finite
 
 
 def memory(station: Station) -> float:
-    arrivals, service = station.process, station.service
-    spread = arrivals.long_run_dispersion() if isinstance(arrivals, Arrivals) else arrivals.cv**2
-    in_service = station.load * (1 + service.cv**2) / 2  # the arrivals during the rest of a service
-    cycle = _longest_cycle(arrivals) if isinstance(arrivals, Arrivals) else 0
-    return max(_of_the_line(station, spread + service.cv**2), cycle) + in_service + spread
+    shares = np.array([each.rate for each in station.groups]) * station.arrivals.mean
+    sizes = np.array([each.service.mean for each in station.groups]) / station.service.mean
+    gaps, services, cycles = np.array([_variability(each) for each in station.groups]).T
+    variance = float(shares * sizes**2 @ (gaps + services * station.batch.most))
+    working = min(station.load * station.batch.most, _users(station))
+    in_service = working * (1 + station.service.cv**2) / 2  # the arrivals during the rest of a service
+    line = min(_of_the_line(station, variance), _of_the_impatient(station), _of_the_users(station, variance))
+    return min(max(line, float((cycles / shares).max())) + in_service + float(shares @ gaps), UNKNOWN)
+
+
+def _variability(group: CustomerClass) -> tuple[float, float, float]:
+    """The variance that one gap and one service add, each over its mean squared; and the longest cycle of phases."""
+    parts = group.arrivals, group.service.process if isinstance(group.service, Correlated) else group.service
+    assert not isinstance(parts[0], Timeline)
+    spreads = [
+        part.long_run_dispersion() if isinstance(part, Arrivals) else part.cv**2 for part in (parts[0], parts[1])
+    ]
+    return (
+        spreads[0],
+        spreads[1],
+        max((_longest_cycle(part) for part in parts if isinstance(part, Arrivals)), default=0),
+    )
 
 
 def _of_the_line(station: Station, variance: float) -> float:
     load = station.load / station.servers
     if not station.capacity:
-        return 2 * variance / (1 - load) ** 2
+        return 2 * variance / (1 - load) ** 2 if load < 1 else _of_open_classes(station, variance)
     room, slack = station.capacity - station.servers, max(abs(1 - load), _STEADIEST)
     filling = room * load / slack if load > 1 else 0
     return min(2 * variance / slack**2 + filling, room**2 * max(load, 1) / max(variance, _STEADIEST))
+
+
+def _of_open_classes(station: Station, variance: float) -> float:
+    """Users and open classes together offer more than the servers can do. Users never take more than with no waits."""
+    groups, last = station.groups, max((k for k, it in enumerate(station.groups) if not it.is_closed), default=-1)
+    load = sum(each.work for each in groups[: last + 1]) * station.load / sum(each.load for each in groups)
+    if not 0 < load < station.servers:
+        return UNKNOWN
+    return 2 * variance / (1 - load / station.servers) ** 2 + sum(each.users for each in groups) * (1 + variance)
+
+
+def _of_the_impatient(station: Station) -> float:
+    """Nobody who waits now is still waiting once the longer patiences have run out."""
+    patience = station.patience
+    return 2 * patience.mean * (1 + patience.cv**2) / station.arrivals.mean if patience else UNKNOWN
+
+
+def _of_the_users(station: Station, variance: float) -> float:
+    """The line is new once each user has come round a few times."""
+    return _users(station) * (1 + variance)
+
+
+def _users(station: Station) -> float:
+    return sum(each.users for each in station.groups) if all(each.is_closed for each in station.groups) else UNKNOWN
 
 
 def _longest_cycle(arrivals: Arrivals) -> float:

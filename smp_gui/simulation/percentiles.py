@@ -26,12 +26,12 @@ class Tail:
     highs: Array
 
     @classmethod
-    def of(cls, bins: Array, edges: Array, customers: Array, cluster: float) -> "Tail":
+    def of(cls, bins: Array, edges: Array, customers: Array, cluster: float, random: bool = True) -> "Tail":
         """`bins` has a row for each stream. `cluster` is the size of one where no time was seen at all."""
         used = np.flatnonzero(bins.any(axis=0))
         first, end = (used[0], used[-1] + 1) if len(used) else (0, 0)
         beyond = np.pad(bins[:, first:end], ((0, 0), (0, 1)))[:, ::-1].cumsum(axis=1)[:, ::-1]
-        values, lows, highs = share(beyond, customers, rare_cluster(beyond, 1) if len(used) else cluster)
+        values, lows, highs = share(beyond, customers, rare_cluster(beyond, 1) if len(used) and random else cluster)
         return cls(edges[first : end + 1], values, np.minimum.accumulate(lows), _falling(highs))
 
     def percentile(self, percent: float) -> Estimate:

@@ -1,29 +1,38 @@
 """A simulation that can be taken further: independent streams on all cores, and when to stop them."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from math import ceil
 
+import numpy as np
 from numpy.random import SeedSequence
 
 from smp_gui.model import limits
 from smp_gui.model.caveats import EVERYTHING, MATRICES, Caveat, Kind, approximation
 from smp_gui.queueing.station import Station
+from smp_gui.simulation.event_line import EventLine, Setup, sources_of
+from smp_gui.simulation.event_measures import Counted
 from smp_gui.simulation.intervals import STREAMS
 from smp_gui.simulation.measures import Seen, measured
-from smp_gui.simulation.memory import memory
-from smp_gui.simulation.sources import Source, source
+from smp_gui.simulation.memory import UNKNOWN, memory
+from smp_gui.simulation.plain_measures import InOrder
+from smp_gui.simulation.sources import source
 from smp_gui.simulation.stream import Stream
+from smp_gui.simulation.tally import Binning
 from smp_gui.solver.distribution import FEWEST_LEVELS, MOST_PAST_BOUNDARY
 from smp_gui.solver.records import Report, Result, ignore
 
 PRECISION = 0.02
 BUDGET = 500_000_000  # customers: 20 to 30 s on two cores
 UNSEEN_SHARE = 1 / 8  # of a budget: an event not seen by then could never reach the precision
-GOALS = ("mean_wait", "wait_probability", "wait_percentiles.99", "response_percentiles.99", "loss_probability")
+_GOALS = (
+    *("mean_wait", "wait_probability", "wait_percentiles.99", "response_percentiles.99"),
+    *("loss_probability", "abandon_probability"),
+)
 
 _FREE_MOVES = 6  # changes of phase that cost as much as the rest of a customer; more shrink the budget
+_EVENT_COST = 5  # a customer of a queue with features takes as long as so many plain ones
 _WARM_UP, _LEAST_WARM_UP = 6, 200  # memories, and customers, in each stream: e⁻⁶ of the empty start is left
 _WARM_UP_SHARE = 1 / 4  # of the budget, at most
 _TRUSTED = 300  # memories in all, from which intervals were found to hold
@@ -36,19 +45,47 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_streams(streams: list[Stream], counts: Iterable[int]) -> None:
-    with ThreadPoolExecutor(min(cores(), STREAMS)) as pool:
-        list(pool.map(Stream.run, streams, counts))
+def goals(result: Result) -> list[str]:
+    """The figures that a run brings within its precision, for all customers and for each class."""
+    owners = ("", *(f"classes.{index}." for index in range(len(result.class_names))))
+    return [owner + path for owner in owners for path in _GOALS if result.gives(owner + path)]
 
 
 def counted_levels(station: Station, levels: int | None) -> int:
-    return (station.capacity or max(station.servers + 2 * MOST_PAST_BOUNDARY, levels or 0)) + 1
+    in_service = station.servers * station.batch.most
+    return min(station.capacity or max(in_service + 2 * MOST_PAST_BOUNDARY, levels or 0), limits.LEVELS) + 1
 
 
-def new_streams(station: Station, sources: tuple[Source, Source], seed: int | None, levels: int | None) -> list[Stream]:
-    """The default seed is fixed."""
-    counted = counted_levels(station, levels)
-    return [Stream(station, sources, child, counted) for child in SeedSequence(seed or 0).spawn(STREAMS)]
+class _InOrder:
+    """The streams of a queue without features. `cost` is that of a customer, in customers of the plainest queue."""
+
+    def __init__(self, station: Station, seeds: list[SeedSequence], levels: int) -> None:
+        sources = source(station.process), source(station.service)
+        self.station, self.cost = station, _cost(sum(part.moves for part in sources))
+        self.streams = [Stream(station, sources, seed, levels) for seed in seeds]
+        if station.service.cv > 1:
+            for stream in self.streams:
+                stream.fill_servers()
+
+    def seen(self) -> Seen:
+        return InOrder(self.station, [stream.tally for stream in self.streams])
+
+
+class _ByEvents:
+    def __init__(self, station: Station, seeds: list[SeedSequence], levels: int) -> None:
+        sources, shares = sources_of(station), [each.rate * station.arrivals.mean for each in station.groups]
+        moves = sum(shares[index] * part.moves for (index, _), part in sources.items())
+        self.station, self.cost = station, _cost(moves) + _EVENT_COST - 1
+        one_shift, binning = (np.full(1, station.servers), np.full(1, np.inf)), Binning.fine(station.service.mean)
+        self.streams = [EventLine(Setup(station, *one_shift, levels, binning, len(seeds), sources), it) for it in seeds]
+
+    def seen(self) -> Seen:
+        return Counted(self.station, [stream.tally for stream in self.streams])
+
+
+def _cost(moves: float) -> float:
+    limits.require(moves, limits.MOVES, "To simulate one customer takes {} changes of phase")
+    return max(moves / _FREE_MOVES, 1)
 
 
 class Simulation:
@@ -56,15 +93,14 @@ class Simulation:
 
     def __init__(self, station: Station, seed: int | None, levels: int | None, report: Report = ignore) -> None:
         station.require_stable()
-        sources = source(station.process), source(station.service)
-        moves = sum(part.moves for part in sources)
-        limits.require(moves, limits.MOVES, "To simulate one customer takes {} changes of phase")
+        seeds = SeedSequence(seed or 0).spawn(STREAMS)  # the default seed is fixed
+        self._engine = (_ByEvents if station.features else _InOrder)(station, seeds, counted_levels(station, levels))
         self.station, self.levels, self.report = station, levels, report
         self._fewest_levels = FEWEST_LEVELS
         self.customers, self.spent = 0, 0.0
         """`spent` includes the warm-up, and is in customers of a plain queue."""
-        self._cost, self._memory = max(moves / _FREE_MOVES, 1), memory(station)
-        self._streams = new_streams(station, sources, seed, levels)
+        self._cost, self._memory = self._engine.cost, memory(station)
+        self._streams: Sequence[Stream | EventLine] = self._engine.streams
         self._warmed = self._warm_up()
 
     @property
@@ -83,8 +119,7 @@ class Simulation:
         for done in self._rounds(customers - self.customers):
             self.report(f"Simulated {self.customers + done:,} customers")
         self.customers = max(customers, self.customers)
-        tallies = [stream.tally for stream in self._streams]
-        result = measured(Seen(self.station, tallies), self.levels or self._listed(), "simulated")
+        result = measured(self._engine.seen(), self.levels or self._listed(), "simulated")
         return result.with_caveats(*self.station.caveats, *result.caveats, *self._doubts())
 
     def looks(self, budget: int) -> Iterator[Result]:
@@ -101,7 +136,7 @@ class Simulation:
 
     def is_precise(self, result: Result, budget: int) -> bool:
         given_up = self.customers >= UNSEEN_SHARE * budget
-        estimates = map(result.estimate, GOALS)
+        estimates = map(result.estimate, goals(result))
         return self.trusted and all(it.precision <= PRECISION or (it.unseen and given_up) for it in estimates)
 
     def _listed(self) -> int:
@@ -112,9 +147,6 @@ class Simulation:
         """Returns whether it was long enough."""
         wanted = ceil(STREAMS * (_WARM_UP * self._memory + _LEAST_WARM_UP))
         customers = min(wanted, self.allowed(_WARM_UP_SHARE * BUDGET))
-        if self.station.service.cv > 1:
-            for stream in self._streams:
-                stream.fill_servers()
         for done in self._rounds(customers):
             self.report(f"Warming the simulation up: {done / customers:.0%}")
         for stream in self._streams:
@@ -126,13 +158,18 @@ class Simulation:
         most = self.allowed(_ROUND * BUDGET)
         for done in range(0, customers, most):
             count = min(most, customers - done)
-            run_streams(self._streams, [(count + index) // STREAMS for index in range(STREAMS)])
+            counts = [(count + index) // STREAMS for index in range(STREAMS)]
+            with ThreadPoolExecutor(min(cores(), STREAMS)) as pool:
+                list(pool.map(lambda stream, customers: stream.run(customers), self._streams, counts))
             self.spent += count * self._cost
             yield done + count
 
     def _doubts(self) -> list[Caveat]:
         if self.trusted and self._warmed:
             return []
+        if self._memory == UNKNOWN:
+            sentence = "The users may leave the other classes too few servers. Their waits would then grow without end."
+            return [approximation(Kind.SHORT_RUN, sentence, EVERYTHING - MATRICES)]
         sentence = (
             f"This queue takes about {self._memory:.1g} customers to forget its past, which is long for this run. "
             f"The intervals may be too narrow{'' if self._warmed else ', and the waits too short'}."

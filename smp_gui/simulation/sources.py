@@ -10,6 +10,7 @@ from numpy.random import Generator
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import General, Law
+from smp_gui.queueing.laws.correlated import Correlated
 from smp_gui.queueing.laws.phase_type import PhaseType
 
 Draw = Callable[[int], Array]
@@ -28,14 +29,11 @@ def source(law: Law | Arrivals) -> Source:
     if isinstance(law, General):
         return Source(lambda random: partial(law.sample, random))
     if isinstance(law, PhaseType):
-        return _erlang(len(law.alpha), law.mean) if _is_erlang(law) else _by_phases(Arrivals.renewal(law), law.alpha)
+        return _erlang(len(law.alpha), law.mean) if law.is_erlang else _by_phases(Arrivals.renewal(law), law.alpha)
+    if isinstance(law, Correlated):
+        return _by_phases(law.process, law.alone.alpha)
     assert isinstance(law, Arrivals)
     return _erlang(1, law.mean) if law.phases == law.largest_batch == 1 else _by_phases(law, law.stationary)
-
-
-def _is_erlang(law: PhaseType) -> bool:
-    in_a_row = np.array_equal(law.moves, np.diag(law.rates[:-1], 1))
-    return bool(in_a_row and law.alpha[0] == 1 and np.ptp(law.rates) == 0)
 
 
 def _erlang(phases: int, mean: float) -> Source:

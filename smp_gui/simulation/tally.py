@@ -12,6 +12,30 @@ DROPPED_BITS = 52 - _KEPT_BITS
 BINS = 2 * _OCTAVES << _KEPT_BITS
 
 
+class Binning(NamedTuple):
+    """A time's bin is its leading bits, less `first`: they rise with the logarithm of a positive float."""
+
+    first: int
+    dropped_bits: int
+    size: int
+
+    @classmethod
+    def around(cls, middle: float, kept_bits: int, octaves: int) -> "Binning":
+        """So many `octaves` on each side, with 2 to the `kept_bits` bins in each."""
+        dropped, half = 52 - kept_bits, octaves << kept_bits
+        return cls(int(np.float64(middle).view(np.int64) >> dropped) - half, dropped, 2 * half)
+
+    @classmethod
+    def fine(cls, mean_service: float) -> "Binning":
+        return cls.around(mean_service, _KEPT_BITS, _OCTAVES)
+
+    def edges(self) -> Array:
+        """Bin i holds the times from edge i up to edge i + 1."""
+        edges = ((self.first + np.arange(self.size + 1)) << self.dropped_bits).view(np.float64)
+        edges[0] = 0
+        return edges
+
+
 class Tally(NamedTuple):
     """By level, the time spent there and the arrivals who found it; the last level stands for all higher ones too.
 
@@ -29,16 +53,13 @@ class Tally(NamedTuple):
 
     @classmethod
     def empty(cls, levels: int, mean_service: float) -> "Tally":
-        first_bin = int(np.float64(mean_service).view(np.int64) >> DROPPED_BITS) - BINS // 2
+        first_bin = Binning.fine(mean_service).first
         return cls(
             np.zeros(levels), np.zeros(levels), np.zeros(BINS), np.zeros(BINS), np.zeros(1), np.zeros(1), first_bin
         )
 
     def edges(self) -> Array:
-        """Bin i holds the times from edge i up to edge i + 1."""
-        edges = ((self.first_bin + np.arange(BINS + 1)) << DROPPED_BITS).view(np.float64)
-        edges[0] = 0
-        return edges
+        return Binning(self.first_bin, DROPPED_BITS, BINS).edges()
 
     def reached(self) -> int:
         """How many levels there are up to the highest that was seen."""

@@ -9,6 +9,7 @@ import numpy as np
 from smp_gui.model.caveats import Caveat, Kind
 from smp_gui.model.chain import Array
 from smp_gui.model.estimate import Estimate
+from smp_gui.model.measures import Measure
 
 OVER_TIME = ("from", "to", "arrival_rate", "mean_wait", "longest_wait")
 """The columns of a replay's `over_time`."""
@@ -46,6 +47,15 @@ Report = Callable[[Any], None]
 
 def ignore(event: object) -> None:
     """The Report of a caller that does not watch."""
+
+
+class ClassResult(dict[str, Any]):
+    """The measures of one class of customers, as keys and as attributes."""
+
+    def __getattr__(self, key: str) -> Any:
+        if key != "name" and key not in Result.__dataclass_fields__:
+            raise AttributeError(key)
+        return self.get(key)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,6 +97,11 @@ class Result:
     customers: int | None = None
     intervals: dict[str, list[float]] = field(default_factory=dict, repr=False)
     over_time: dict[str, Array] | None = field(default=None, repr=False)
+    served_within: dict[str, float] | None = None
+    abandon_probability: float | None = None
+    mean_batch: float | None = None
+    uncorrelated_wait: float | None = None
+    classes: list[ClassResult] | None = field(default=None, repr=False)
     caveats: tuple[Caveat, ...] = field(default=(), repr=False)
 
     def with_caveats(self, *caveats: Caveat) -> "Result":
@@ -98,19 +113,32 @@ class Result:
             warnings=[caveat.sentence for caveat in caveats if not caveat.touches],
         )
 
-    def is_approximate(self, key: str) -> bool:
-        return any(key in caveat.touches for caveat in self.caveats)
+    def is_approximate(self, path: str) -> bool:
+        return any(Measure.at(path).key in caveat.touches for caveat in self.caveats)
 
     def has(self, kind: Kind) -> bool:
         return any(caveat.kind is kind for caveat in self.caveats)
 
     def estimate(self, path: str) -> Estimate:
         """The figure at a path such as "wait_percentiles.99" or "tail.3", with its interval if it has one."""
-        key, _, part = path.partition(".")
-        value = getattr(self, key)
-        if part:
-            value = value[part if isinstance(value, dict) else int(part)]
-        return Estimate(float(value), *self.intervals.get(path, [float(value)] * 2))
+        value = float(self._at(path))
+        return Estimate(value, *self.intervals.get(path, [value] * 2))
+
+    def gives(self, path: str) -> bool:
+        """A figure may not apply to the model, or not have been asked for."""
+        return self._at(path) is not None
+
+    def _at(self, path: str) -> Any:
+        group, key, part = Measure.at(path)
+        owner = self if group is None else dict(enumerate(self.classes or ())).get(group)
+        value = getattr(owner, key, None)
+        if not part or value is None:
+            return value
+        return value.get(part) if isinstance(value, dict) else value[int(part)]
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.classes or ())
 
     def published(self) -> dict[str, Any]:
         """The keys that apply, with their values. The caveats are there as their sentences."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from smp_gui.errors import SmpError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.model import limits
@@ -9,11 +11,14 @@ from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.solver.records import Report, ignore
-from smp_gui.studies.points import Point, first_look
-from smp_gui.studies.sizing import Sizing, fewest_servers
-from smp_gui.studies.targets import Target, Unreachable
+from smp_gui.studies.parameters import Setting
+from smp_gui.studies.points import Point, first_look, solve_point
+from smp_gui.studies.sizing import USERS, Sizing, fewest_servers
+from smp_gui.studies.targets import Target, Unreachable, asking
 
 _AROUND = range(-2, 3)  # strides from the answer: enough to see the knee
+_CURVE_POINTS, _CURVE_CUSTOMERS = 12, 1_000_000  # where they are simulated, all take a few seconds
+_CURVE_LOADS = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ def outlook(
     queue: Queue, targets: list[Target], options: Options, near: int | None, report: Report = ignore
 ) -> Outlook:
     """The sizing is reported as soon as it is known. Its search starts `near` an earlier answer."""
+    options = asking(options, targets)
     station, found = station_of(queue), _sized(queue, targets, options, near, report)
     report(found)
     centre = found.sizing.result.servers if found.sizing else None
@@ -39,6 +45,28 @@ def outlook(
             report(f"Trying servers = {count}")
             points[count] = first_look(queue, {"queue.servers": count}, options)
     return replace(found, points=dict(sorted(points.items())))
+
+
+def traffic_curve(queue: Queue, options: Options, report: Report = ignore) -> list[Point]:
+    """The queue as a load test would show it: with ever more users, or with ever more traffic on servers that slow."""
+    station, points = station_of(queue), []
+    if queue.arrivals.get("type") == "population":
+        users = station.groups[0].users
+        most = min(max(2 * users * station.servers / station.load, 1.5 * users, _CURVE_POINTS), limits.SERVERS)
+        counts = np.union1d(np.linspace(station.batch.least, most, _CURVE_POINTS).round(), [users])
+        settings: list[Setting] = [{USERS: int(count)} for count in counts]
+    else:
+        settings = [{"utilization": load} for load in _CURVE_LOADS]
+    for setting in settings:
+        report(None)  # so that a newer question can stop it
+        points.append(solve_point(queue, setting, replace(options, customers=_CURVE_CUSTOMERS)))
+    return points
+
+
+def has_traffic_curve(queue: Queue) -> bool:
+    return not queue.is_replayed and (
+        queue.arrivals.get("type") == "population" or bool(queue.settings.get("slowdown"))
+    )
 
 
 def _sized(queue: Queue, targets: list[Target], options: Options, near: int | None, report: Report) -> Outlook:
@@ -53,6 +81,6 @@ def _sized(queue: Queue, targets: list[Target], options: Options, near: int | No
 
 def _counts(station: Station, centre: int) -> list[int]:
     """Measures change over about √load servers."""
-    least, most = station.fewest_possible, station.capacity or limits.SERVERS
+    least, most = station.fewest_possible, station.most_possible
     stride, centre = max(int(station.load**0.5 / 4), 1), max(centre, least)
     return [count for step in _AROUND if least <= (count := centre + step * stride) <= most]

@@ -15,12 +15,13 @@ from smp_gui.files.models.loading import Model
 from smp_gui.model import limits, units
 from smp_gui.model.chain import Chain, Row
 from smp_gui.model.fields import choice, number, shown, to_number
-from smp_gui.model.queue import DIMENSIONS, TYPES, Queue, stretched, with_unit
+from smp_gui.model.queue import DIMENSIONS, Place, Queue, stretched, with_unit
 from smp_gui.model.validation import checked, with_diagonal
 from smp_gui.queueing.laws.reading import numeric
 
 Setting = dict[str, float]
-WHOLE = ("servers", "capacity", "phases")
+WHOLE = ("servers", "capacity", "waiting_room", "phases", "size", "least", "most")
+_SPACES = ["capacity", "waiting_room"]  # a queue has at most one of them
 _POINTS = 11
 
 
@@ -86,16 +87,23 @@ def parameters(model: Model) -> dict[str, float | None]:
     """Each path, with its value where the model states one."""
     if isinstance(model, Chain):
         return {"upward": 1}
-    found = {f"queue.{key}": to_number(str(model.settings.get(key))) for key in ("servers", "capacity")}
+    settings = model.settings
+    spaces = [key for key in _SPACES if settings.get(key) is not None] or _SPACES
+    found = {f"queue.{key}": to_number(str(settings.get(key))) for key in ("servers", *spaces)}
     found["utilization"] = None
-    for part in TYPES:
-        law = model.settings[part]
-        if law["type"] == "log":
-            law = {"growth": law.get("growth") or 1} if part == "arrivals" else {}
-        for key, value in law.items():
-            if key not in ("type", "samples", "fitted_to"):
-                found |= _leaves(value, f"queue.{part}.{key}")
-    return found
+    for place, law in model.laws.items():
+        found |= _of_a_law(law, place)
+    if settings.get("batch") is not None:
+        found |= _of_a_law({"least": 1} | settings["batch"], ("batch",))
+    return found | dict(_leaves(settings["slowdown"], "queue.slowdown") if settings.get("slowdown") else ())
+
+
+def _of_a_law(law: dict[str, Any], place: Place) -> Iterator[tuple[str, float | None]]:
+    if law.get("type") == "log":
+        law = {"growth": law.get("growth") or 1} if place[-1] == "arrivals" else {}
+    for key, value in law.items():
+        if key not in ("type", "samples", "fitted_to"):
+            yield from _leaves(value, ".".join(map(str, ("queue", *place, key))))
 
 
 def _leaves(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
@@ -120,23 +128,24 @@ def varied(model: Model, setting: Setting) -> Model:
     return with_utilization(model, setting["utilization"]) if "utilization" in setting else model
 
 
-def _with_number(queue: Queue, path: tuple[Any, ...], value: float) -> Queue:
+def _with_number(queue: Queue, path: Place, value: float) -> Queue:
     """A number keeps its unit."""
-    if len(path) >= 4:
-        return _with_rate(queue, path, value)
-    unit = units.split(queue.settings[path[0]].get(path[1]))[1] if len(path) == 2 else ""
+    place = next((place for place in queue.laws if path[: len(place)] == place), None)
+    inside = path[len(place) :] if place else ()
+    if place and len(inside) >= 3:
+        return _with_rate(queue, place, inside, value)
+    unit = units.split(queue.laws[place].get(inside[0]))[1] if place and len(inside) == 1 else ""
     return queue.changed(path, units.joined(value / units.factor(unit), unit) if unit else value)
 
 
-def _with_rate(queue: Queue, path: tuple[Any, ...], value: float) -> Queue:
+def _with_rate(queue: Queue, place: Place, path: Place, value: float) -> Queue:
     """A rate between phases takes its diagonal along, so that the row keeps its sum."""
-    changed = queue.changed(path, value)
-    before, law = (numeric(it.settings[path[0]], path[0]) for it in (queue, changed))
-    key, row = path[1], path[-2]
+    before, law = (numeric(it.laws[place], place) for it in (queue, queue.changed((*place, *path), value)))
+    key, row = path[0], path[-2]
     first = law["D"][0] if key == "D" else law["D0" if key == "D1" else key]
-    if key == "D1" or (key == "D" and path[2]) or row != path[-1]:
-        first[row][row] -= value - np.array(before[key])[path[2:]].item()
-    return changed.changed(path[:1], law)
+    if key == "D1" or (key == "D" and path[1]) or row != path[-1]:
+        first[row][row] -= value - np.array(before[key])[path[1:]].item()
+    return queue.changed(place, law)
 
 
 def with_utilization(queue: Queue, utilization: float) -> Queue:
@@ -145,12 +154,15 @@ def with_utilization(queue: Queue, utilization: float) -> Queue:
         raise ModelError(f"The utilization must be positive, not {utilization:g}.")
     station = station_of(queue)
     factor = station.load / station.servers / utilization
-    law = queue.settings["arrivals"]
-    if law["type"] == "log":
-        return queue.changed(("arrivals", "growth"), selection_of(law)[2] / factor)
-    law = numeric(law, "arrivals")
+    if queue.arrivals.get("type") == "log":
+        return queue.changed(("arrivals", "growth"), selection_of(queue.arrivals)[2] / factor)
+    return queue.with_laws({place: _slower(queue, place, factor) for place in queue.laws if place[-1] == "arrivals"})
+
+
+def _slower(queue: Queue, place: Place, factor: float) -> dict[str, Any]:
+    law = numeric(queue.laws[place], place)
     arrivals = stretched(law, factor, 15) | {key: law[key] for key in law.keys() & {"interval"}}  # a day stays a day
-    return queue.changed(("arrivals",), with_unit(arrivals) if queue.has_units else arrivals)
+    return with_unit(arrivals) if queue.has_units else arrivals
 
 
 def _with_upward(chain: Chain, factor: float) -> Chain:

@@ -1,20 +1,21 @@
-"""The fewest servers, and the most traffic, that meet a set of targets.
+"""The fewest servers that meet a set of targets, and what every such search shares.
 
-Every measure falls with the one and rises with the other. The chain finds the place, and where it is not exact,
-simulation searches on from there. A candidate that cannot be told from the target counts as missing it.
+Each measure gets better with more servers, unless they slow each other down. The chain finds the place, and where it is
+not exact, simulation searches on from there. A candidate that cannot be told from the target counts as missing it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from math import floor, log, log10
 from typing import Any
 
-from smp_gui.errors import ModelError, SolverError
+import numpy as np
+
+from smp_gui.errors import ModelError, SolverError, UnstableError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results.tables import Table
 from smp_gui.model import limits
-from smp_gui.model.measures import MEASURES
+from smp_gui.model.measures import words
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.queueing.station import Station
@@ -24,11 +25,10 @@ from smp_gui.studies.search import first_passing
 from smp_gui.studies.targets import Standing, Target
 from smp_gui.studies.trials import Trials, beyond_sight
 
-_LOADS = (1e-6, 1e-3, 0.1, 0.5, 0.8, 0.95, 0.99, 0.999, 0.9999)
-_OVERLOADS = (2, 10, 100)
-_LOAD_RATIO, _FIRST_STRIDE = 1.001, 16  # simulated loads lie 0.1% apart, and a fitted chain is a few percent off
+USERS = "queue.arrivals.size"
+_AMPLE = 20  # times the load, and as many again squared: no burst keeps so many servers busy for long
 # Of a search's customers, what one candidate may spend. At most two counts are close to a target, but many loads are.
-_SERVER_SHARE, _LOAD_SHARE = 1 / 3, 1 / 10
+COUNT_SHARE, LOAD_SHARE = 1 / 3, 1 / 10
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ class Sizing:
         assert self.answer.result
         return self.answer.result
 
+    @property
+    def users(self) -> int | None:
+        """The answer, where the traffic is a population."""
+        return int(self.answer.setting[USERS]) if USERS in self.answer.setting else None
+
     def verdict(self) -> str:
         return f"{self._answer()} {self.qualifications()}".strip()
 
@@ -58,6 +63,8 @@ class Sizing:
     def _answer(self) -> str:
         (value,), wanted = self.answer.setting.values(), " and ".join(map(str, self.targets))
         sure = "that surely give" if self.close else "with"
+        if self.users:
+            return f"{value:,} user{'s are' if value > 1 else ' is'} the most {sure} {wanted}."
         if self.rate is None:
             return f"{value:,} server{'s are' if value > 1 else ' is'} the fewest {sure} {wanted}."
         return (
@@ -68,12 +75,16 @@ class Sizing:
     def _doubt(self) -> str:
         if not self.close:
             return ""
-        other = f"a rate of {max(self.close) * self.rate:.4g}" if self.rate else f"{min(self.close):,}"
+        other = (
+            f"a rate of {max(self.close) * self.rate:.4g}"
+            if self.rate
+            else f"{(max if self.users else min)(self.close):,}"
+        )
         return f"Simulation cannot tell whether {other} would do, so this is the safe answer."
 
     def _basis(self) -> str:
         if unseen := [target for target in self.targets if beyond_sight(target, self.result)]:
-            bound = f"{MEASURES[unseen[0].key]} {self.result.estimate(unseen[0].key).text()}"
+            bound = f"{unseen[0].words()} {self.result.estimate(unseen[0].key).text()}"
             return f"Simulation can show only {bound}; beyond that, this rests on a fitted chain, which can be far off."
         if self.result.basis == "simulated":
             return "The answer was simulated, and holds with 95% confidence."
@@ -83,31 +94,39 @@ class Sizing:
 
     def table(self) -> Table:
         keys = list(dict.fromkeys([*(target.key for target in self.targets), "utilization", "mean_wait"]))
-        header = ["arrival rate" if self.rate else "servers", *(MEASURES[key] for key in keys), "verdict"]
+        header = [
+            "arrival rate" if self.rate else "users" if self.users else "servers",
+            *(words(key, self.result.class_names) for key in keys),
+            "verdict",
+        ]
         return header, [self._row(point, keys) for point in self.points]
 
     def _row(self, point: Point, keys: list[str]) -> list[object]:
         (value,), result = point.setting.values(), point.result
         if not result:
             return [value * (self.rate or 1), *[""] * len(keys), point.error]
-        figures = (
-            result.estimate(key).text() if key in result.intervals else result.estimate(key).value for key in keys
-        )
-        return [value * (self.rate or 1), *figures, judgement(self.targets, result)]
+        return [value * (self.rate or 1), *(_cell(result, key) for key in keys), judgement(self.targets, result)]
 
     def extras(self) -> dict[str, Any]:
         """What `size` adds to the answer's result."""
         others = [point for point in self.points if point is not self.answer]
         return {
             **({"arrival_rate": self.rate * self.answer.setting["utilization"]} if self.rate else {}),
+            **({"users": self.users} if self.users else {}),
             "neighbours": [{"varied": it.setting, **(it.measures() or {"error": it.error})} for it in others],
             "verdict": self.verdict(),
         }
 
 
+def _cell(result: Result, key: str) -> object:
+    if not result.gives(key):
+        return ""
+    return result.estimate(key).text() if key in result.intervals else result.estimate(key).value
+
+
 def judgement(targets: list[Target], result: Result) -> str:
     for standing in (Standing.MISSED, Standing.OPEN):
-        if names := [MEASURES[target.key] for target in targets if target.standing(result) is standing]:
+        if names := [target.words() for target in targets if target.standing(result) is standing]:
             return f"{standing.value} {', '.join(names)}"
     return "meets every target"
 
@@ -116,75 +135,48 @@ def fewest_servers(
     model: Model, targets: list[Target], options: Options, report: Report = ignore, near: int | None = None
 ) -> Sizing:
     """`near` is where to start looking, such as the answer before the last edit."""
-    station, trials = _begin(model, targets, options, "queue.servers", _SERVER_SHARE, report)
-    least, most = station.fewest_possible, station.capacity or limits.SERVERS
+    station, trials = begin(model, targets, options, "queue.servers", COUNT_SHARE, report)
+    least, most = station.fewest_possible, min(station.most_possible, _ample(station))
     limits.require(least, most, "This traffic needs {} servers")
+    even = min(max(_even_from(station, targets), least), most)
+    uneven = (count for count in range(least, even) if trials.passes(trials.best(count)))
+    count = next((count for count in uneven if trials.passes(trials.polish(count))), None)
+    if not (count := count or _by_halving(trials, station, range(even, most + 1), near)):
+        raise _out_of_servers(trials, most, station)
+    shown = [near for near in (count - 1, count, count + 1) if 0 < near <= station.most_possible]
+    return checked(trials, targets, count, shown)
 
+
+def _ample(station: Station) -> int:
+    """Where a target can be out of reach for other reasons than too few servers, the search ends here."""
+    if all(each.is_closed for each in station.groups):
+        return sum(each.users for each in station.groups)
+    if station.batch.least > 1 or len(station.slowdown) > 1:
+        load = station.service.mean / station.arrivals.mean * float(station.slowdown.max())
+        return len(station.slowdown) + int(_AMPLE * (load + _AMPLE))
+    return limits.SERVERS
+
+
+def _even_from(station: Station, targets: list[Target]) -> int:
+    """The count from which more servers never do harm. Below it, each count is tried in turn."""
+    throughputs = np.arange(1, len(station.slowdown) + 1) / station.slowdown
+    on_responses = any("response" in target.key or "in_system" in target.key for target in targets)
+    return len(throughputs) if on_responses or (np.diff(throughputs) < 0).any() else 1
+
+
+def _by_halving(trials: Trials, station: Station, counts: range, near: int | None) -> int | None:
     def ends_climb(point: Point) -> bool:
         """A chain past a limit does too, since more servers only make it larger."""
-        return trials.passes(point) or bool(point.error and point.setting[trials.path] > station.fewest_stable)
+        too_large = point.error and point.status != UnstableError.status
+        return trials.passes(point) or bool(too_large and point.setting[trials.path] > station.fewest_stable)
 
     step = 1 if near else max(int(station.load**0.5 / 2), 1)
     start = near or station.fewest_stable + step - 1
-    guess = first_passing(lambda count: ends_climb(trials.by_chain(count)), start, step, least, most)
-    count = _settled(trials, lambda count: count, ends_climb, guess or most, 1, range(least, most + 1))
-    if count is None:
-        raise _out_of_servers(trials, most, station)
-    return _checked(trials, targets, count, [near for near in (count - 1, count, count + 1) if 0 < near <= most])
+    guess = first_passing(lambda count: ends_climb(trials.by_chain(count)), start, step, counts[0], counts[-1])
+    return settled(trials, lambda count: count, ends_climb, guess or counts[-1], 1, counts)
 
 
-def most_traffic(model: Model, targets: list[Target], options: Options, report: Report = ignore) -> Sizing:
-    """To four digits, or 0.1% by simulation. The arrivals keep their pattern, on a faster or a slower clock."""
-    station, trials = _begin(model, targets, options, "utilization", _LOAD_SHARE, report)
-    loads = (*_LOADS, *_OVERLOADS) if station.bears_overload else _LOADS
-    low, high = _load_by_chain(trials, loads)
-    if trials.by_chain(low or high).pending:
-        low, high = _load_by_simulation(trials, low or high, loads)
-    if not (low and high):
-        _require_solved(trials.best(low or high))
-        verdict = "The targets set no limit: they are met" if low else "No traffic meets the targets: they are missed"
-        raise ModelError(f"{verdict} even at an offered load of {low or high:g} per server.")
-    _require_solved(trials.best(high))
-    return _checked(trials, targets, low, [0.99 * low, low, 1.01 * low], station.servers / station.service.mean)
-
-
-def _load_by_chain(trials: Trials, loads: tuple[float, ...]) -> tuple[float, float]:
-    """The highest load that passes and the lowest that fails, each 0 where there is none."""
-
-    def passes(load: float) -> bool:
-        return trials.passes(trials.by_chain(load))
-
-    index = loads.index(0.5)
-    if trials.by_chain(loads[index]).pending and trials.by_chain(loads[index]).error:
-        return loads[index], 0  # no chain is in reach, so simulation starts here
-    way = 1 if passes(loads[index]) else -1
-    while passes(loads[index]) == (way == 1):
-        if not 0 <= (index := index + way) < len(loads):
-            return (loads[-1], 0) if way == 1 else (0, loads[0])
-    low, high = sorted((loads[index], loads[index - way]))
-    while (middle := _four_digits((low * high) ** 0.5)) not in (low, high):
-        low, high = (middle, high) if passes(middle) else (low, middle)
-    return low, high
-
-
-def _load_by_simulation(trials: Trials, guess: float, loads: tuple[float, ...]) -> tuple[float, float]:
-    """The same, on a ladder of loads that falls from the highest."""
-
-    def load(rung: int) -> float:
-        return _four_digits(loads[-1] / _LOAD_RATIO**rung)
-
-    start, last = (int(log(loads[-1] / end, _LOAD_RATIO)) for end in (guess, loads[0]))
-    rung = _settled(trials, load, trials.passes, start, _FIRST_STRIDE, range(last + 1))
-    if rung is None:
-        return 0, load(last)
-    return load(rung), load(rung - 1) if rung else 0
-
-
-def _four_digits(load: float) -> float:
-    return round(load, 3 - floor(log10(load)))
-
-
-def _settled(
+def settled(
     trials: Trials, value: Callable[[int], float], passes: Callable[[Point], bool], guess: int, step: int, span: range
 ) -> int | None:
     """The first candidate that passes, and still does once it is known as well as `solve` would know it."""
@@ -195,7 +187,7 @@ def _settled(
         guess = found
 
 
-def _begin(
+def begin(
     model: Model, targets: list[Target], options: Options, path: str, share: float, report: Report
 ) -> tuple[Station, Trials]:
     if not isinstance(model, Queue):
@@ -204,19 +196,25 @@ def _begin(
         raise ModelError("Give at least one target.")
     station = station_of(model)
     for target in targets:
-        target.require_reachable(station, any_load=path == "utilization")
+        target.require_reachable(station, any_load=path != "queue.servers")
     return station, Trials(model, targets, options, path, share, report)
 
 
 def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:
-    result = _require_solved(trials.best(most))
-    missed = next(target for target in trials.ceilings if target.standing(result) is not Standing.MET)
-    remedy = "The capacity allows no more; raise it." if station.capacity else "That is the limit."
-    still = result.estimate(missed.key).text(4)
+    result = require_solved(trials.best(most))
+    missed = next(target for target in trials.helped if target.standing(result) is not Standing.MET)
+    remedies = {
+        "That is the limit.": most == limits.SERVERS,
+        "The capacity allows no more; raise it.": most == station.capacity and station.room is None,
+        "Correlated service is for one server.": most == station.most_possible,
+        "More would stay idle.": True,
+    }
+    remedy = next(remedy for remedy, applies in remedies.items() if applies)
+    still = result.estimate(missed.key).text(4) if result.gives(missed.key) else "missed"
     return ModelError(f"No number of servers gives {missed}: with {most:,} it is still {still}. {remedy}")
 
 
-def _require_solved(point: Point) -> Result:
+def require_solved(point: Point) -> Result:
     if point.result:
         return point.result
     ((path, value),) = point.setting.items()
@@ -225,10 +223,10 @@ def _require_solved(point: Point) -> Result:
     )
 
 
-def _checked(
-    trials: Trials, targets: list[Target], value: float, shown: list[float], rate: float | None = None
+def checked(
+    trials: Trials, targets: list[Target], value: float, shown: Sequence[float], rate: float | None = None
 ) -> Sizing:
-    result = _require_solved(trials.best(value))
+    result = require_solved(trials.best(value))
     for target in targets:
         if target.standing(result) is Standing.MISSED:
             raise ModelError(
@@ -236,5 +234,7 @@ def _checked(
                 f"with {result.estimate(target.key).text(4)}."
             )
     points = [trials.best(near) for near in shown]
-    past = [other for other in trials.undecided() if (other > value if rate else other < value)]
+    past = [
+        other for other in trials.undecided() if (other < value if trials.path == "queue.servers" else other > value)
+    ]
     return Sizing(targets, trials.best(value), points, rate, past)

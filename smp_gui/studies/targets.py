@@ -1,28 +1,26 @@
-"""Targets on a queue's measures, such as response_percentiles.99<=2.5."""
+"""Targets on a queue's measures, such as response_percentiles.99<=2.5 or served_within.20>=80%."""
 
 import operator
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum
 from math import isclose
 
 from smp_gui.errors import ModelError
 from smp_gui.model import units
-from smp_gui.model.fields import choice, number, shown
-from smp_gui.model.measures import MEASURES, is_time
-from smp_gui.model.work import Ceiling
+from smp_gui.model.estimate import Estimate
+from smp_gui.model.fields import number, shown
+from smp_gui.model.measures import Measure, is_share, is_time, rises, words
+from smp_gui.model.options import Options
+from smp_gui.model.work import Bound
 from smp_gui.queueing.station import Station
 from smp_gui.queueing.waits import delays
 from smp_gui.solver.records import Result
 
-_NAMES = {
-    **{key: key for key in MEASURES},
-    **{words: key for key, words in MEASURES.items()},
-    "loss": "loss_probability",
-}
 _ROUNDING = 1e-12  # percentiles are rounded to twelve digits
 _RELATIONS = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, ">": operator.gt}
+_DIMENSIONS = {"throughput": units.RATE}
 
 
 class Unreachable(ModelError):
@@ -37,35 +35,55 @@ class Standing(Enum):
 
 @dataclass(frozen=True)
 class Target:
+    """`key` is the measure's path."""
+
     key: str
     relation: str
     value: float
+    class_names: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, text: str) -> "Target":
+    def parse(cls, text: str, class_names: Sequence[str] = ()) -> "Target":
         parts = re.split("([≤≥<>])", text.replace("<=", "≤").replace(">=", "≥"))
         if len(parts) != 3:
             raise ModelError(
                 f"The target {shown(text)} must have the form MEASURE<=VALUE, such as response_percentiles.99<=2.5."
             )
-        return cls.of(_NAMES[choice(parts[0], _NAMES, "a measure")], parts[1], parts[2], f"The value of {shown(text)}")
+        key = Measure.typed(parts[0], class_names).path
+        return cls.of(key, parts[1], parts[2], f"The value of {shown(text)}", class_names)
 
     @classmethod
-    def of(cls, key: str, relation: str, value: str, what: str) -> "Target":
-        """A time may have a unit, and a share may be a percentage."""
-        return cls(key, relation, number(units.in_seconds(value, units.TIME * is_time(key), what), what))
+    def of(cls, key: str, relation: str, value: str, what: str, class_names: Sequence[str]) -> "Target":
+        """A time or a rate may have a unit, and a share may be a percentage."""
+        dimension = _DIMENSIONS.get(Measure.at(key).key, units.TIME * is_time(key))
+        return cls(key, relation, number(units.in_seconds(value, dimension, what), what), tuple(class_names))
 
     def __str__(self) -> str:
-        return f"{MEASURES[self.key]} {self.relation} {self.value:g}"
+        return f"{self.words()} {self.relation} {self.value:g}"
+
+    def words(self, plain: bool = False) -> str:
+        return words(self.key, self.class_names, plain)
 
     @property
-    def ceiling(self) -> bool:
-        """Whether more servers, or less traffic, help."""
+    def measure(self) -> Measure:
+        return Measure.at(self.key)
+
+    @property
+    def is_ceiling(self) -> bool:
         return self.relation in "≤<"
 
+    def is_helped(self, by_less_traffic: bool = False) -> bool:
+        """Whether more servers help, or else less traffic. That lowers the throughput too."""
+        falls = not rises(self.key) or (by_less_traffic and self.measure.key == "throughput")
+        return self.is_ceiling == falls
+
     def standing(self, result: Result, caution: float = 1) -> Standing:
+        """A class of which nobody is served has no waits, and misses every target on them."""
+        return self.judged(result.estimate(self.key), caution) if result.gives(self.key) else Standing.MISSED
+
+    def judged(self, estimate: Estimate, caution: float = 1) -> Standing:
         """Met or missed only if the whole interval says so, once it is `caution` times as wide."""
-        value, *ends = result.estimate(self.key)
+        value, *ends = estimate
         holds = [self._holds(value + caution * (end - value)) for end in ends]
         return Standing.MET if all(holds) else Standing.OPEN if any(holds) else Standing.MISSED
 
@@ -75,37 +93,82 @@ class Target:
         return bool(_RELATIONS[self.relation](self.value if on_the_mark else value, self.value))
 
     def require_reachable(self, station: Station, any_load: bool = False) -> None:
-        """Refuse a ceiling below what would be left if nobody ever waited."""
-        floor, reason = _without_waiting(self.key, station, any_load)
-        attained = "percentiles" in self.key or self.key == "loss_probability" or bool(station.capacity)
-        on_the_floor = isclose(self.value, floor, rel_tol=_ROUNDING) and not (attained and self.relation == "≤")
-        if self.ceiling and (self.value < floor or on_the_floor):
+        """Refuse a target that would be missed even if nobody ever waited."""
+        self._require_meaning(station)
+        if not self.is_helped(any_load):
+            return
+        best, reason = _without_waiting(self.measure, station, any_load)
+        attained = (
+            self.measure.is_percentile or rises(self.key) or self.measure.key in ("loss_probability", "mean_batch")
+        )
+        on_the_mark = isclose(self.value, best, rel_tol=_ROUNDING)
+        if not self._holds(best) or (on_the_mark and not (attained or station.capacity or station.features)):
             raise Unreachable(f"No {'traffic' if any_load else 'number of servers'} gives {self}: {reason}.")
 
+    def _require_meaning(self, station: Station) -> None:
+        group, key, _ = self.measure
+        obstacles = {
+            f"the queue has {len(station.classes) or 'no'} classes, counted from 0": (group or 0) >= len(station.groups)
+            or (group is not None and not station.classes),
+            "nobody gives up in a queue without patience": key == "abandon_probability" and not station.patience,
+            "this queue does not serve in batches": key == "mean_batch" and station.batch.most == 1,
+            "a share is at most 1; write 80% or 0.8": is_share(self.key) and not self.is_ceiling and self.value > 1,
+        }
+        for cause, applies in obstacles.items():
+            if applies:
+                raise ModelError(f"The target {self} has no meaning: {cause}.", ("targets",))
 
-def stated(ceilings: Iterable[Ceiling]) -> list[Target]:
+
+def stated(bounds: Iterable[Bound], class_names: Sequence[str] = ()) -> list[Target]:
     """Those of a form or a file that have a value. A fault's place is ("targets", its index)."""
     targets = []
-    for index, ceiling in enumerate(ceilings):
-        if str(units.split(ceiling.at_most)[0]).strip(" %"):
+    for index, bound in enumerate(bounds):
+        if str(units.split(bound.limit)[0]).strip(" %"):
             try:
-                targets.append(
-                    Target.of(ceiling.measure, "≤", ceiling.at_most, f"The target for {MEASURES[ceiling.measure]}")
-                )
+                key = Measure.typed(bound.measure).path
+                what = f"The target for {words(key, class_names)}"
+                targets.append(Target.of(key, "≥" if rises(key) else "≤", bound.limit, what, class_names))
             except ModelError as error:
                 raise ModelError(str(error), ("targets", index)) from None
     return targets
 
 
-def _without_waiting(key: str, station: Station, any_load: bool) -> tuple[float, str]:
-    """The least value of a measure, and the reason for it."""
-    service = station.service
-    if key == "mean_response":
-        return service.mean, f"the service alone takes {service.mean:.6g} on average"
-    if key == "mean_in_system" and not (station.capacity or any_load):
+def asking(options: Options, targets: Iterable[Target]) -> Options:
+    """The options, with the percentiles and the times that these targets need."""
+    measures = [target.measure for target in targets]
+    percentiles = (it.part for it in measures if it.is_percentile and it.part not in options.asked.percentiles)
+    times = (it.part for it in measures if it.key == "served_within")
+    return replace(options, percentile=(*options.percentile, *percentiles), within=(*options.within, *times))
+
+
+def was_asked(result: Result, targets: Iterable[Target]) -> bool:
+    """Whether the result has each percentile and each time that these targets need."""
+    return all(result.gives(target.measure._replace(group=None).path) for target in targets if target.measure.part)
+
+
+def _without_waiting(measure: Measure, station: Station, any_load: bool) -> tuple[float, str]:
+    """The best value of a measure, and the reason for it."""
+    group, key, _ = measure
+    rate = 1 / (station if group is None else station.classes[group]).arrivals.mean
+    if "response" in key:
+        return _service_alone(measure, station)
+    if key == "mean_in_system" and not (station.capacity or station.features or any_load):
         return station.load, f"{station.load:.6g} customers are in service on average"
-    if key.startswith("response_percentiles"):
-        level = key.partition(".")[2]
-        floor = delays.described(service.tail, service.mean, service.mean)[0][level]
-        return floor, f"the p{level} of the service alone is {floor:.6g}"
+    if key == "throughput" and not any_load:
+        return rate, f"only {rate:.6g} arrive in a unit of time"
+    if key == "served_within":
+        return 1.0, "a share is at most 1"
     return 0.0, "it cannot fall below 0, and some chance of waiting always remains"
+
+
+def _service_alone(measure: Measure, station: Station) -> tuple[float, str]:
+    """Where some are turned away or give up, those who are served may all be of the quickest class."""
+    laws = [station.service if measure.group is None else station.classes[measure.group].service]
+    if measure.group is None and station.bears_overload:
+        laws = [each.service for each in station.groups]
+    fastest, part = float(station.slowdown.min()), measure.part
+    if not part:
+        floor = fastest * min(law.mean for law in laws)
+        return floor, f"the service alone takes {floor:.6g} on average"
+    floor = fastest * min(delays.described(law.tail, law.mean, law.mean, [part])[0][part] for law in laws)
+    return floor, f"the p{part} of the service alone is {floor:.6g}"

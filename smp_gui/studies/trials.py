@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from smp_gui.errors import SmpError
+from smp_gui.files.logs.stations import station_of
 from smp_gui.jobs.best_answer import with_chain, with_shortfall
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
-from smp_gui.queueing.station import Station
 from smp_gui.simulation.run import BUDGET, UNSEEN_SHARE, Simulation
 from smp_gui.solver.records import Report, Result
 from smp_gui.studies.parameters import varied
 from smp_gui.studies.points import Point, first_look, solve_point
-from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.targets import Standing, Target, asking
 
 _TOTAL = 800_000_000  # customers of a whole search: 30 to 45 s on two cores
 _LEAST = 8_000_000  # for each candidate, even once the total is spent
@@ -29,8 +29,9 @@ class Trials:
     def __init__(
         self, queue: Queue, targets: list[Target], options: Options, path: str, share: float, report: Report
     ) -> None:
-        self.queue, self.options, self.path, self.share, self.report = queue, options, path, share, report
-        self.ceilings = [target for target in targets if target.ceiling]
+        self.queue, self.path, self.share, self.report = queue, path, share, report
+        self.options = asking(options, targets)
+        self.helped = [target for target in targets if target.is_helped(by_less_traffic=path != "queue.servers")]
         self._points: dict[float, Point] = {}
         self._first: dict[float, Point] = {}
         self._chains: dict[float, Result | None] = {}
@@ -50,22 +51,22 @@ class Trials:
         return self._points[value]
 
     def undecided(self) -> list[float]:
-        """The candidates that miss no ceiling, and yet do not surely meet them all."""
+        """The candidates that miss no target that this number helps, and yet do not surely meet them all."""
         return [
             value
             for value, point in self._points.items()
             if point.result
             and not self.passes(point)
-            and all(target.standing(point.result) is not Standing.MISSED for target in self.ceilings)
+            and all(target.standing(point.result) is not Standing.MISSED for target in self.helped)
         ]
 
     def passes(self, point: Point) -> bool:
-        """Whether it surely meets every ceiling. One that lies below what simulation can see is left to the chain."""
+        """Whether it surely meets every such target. One below what simulation can see is left to the chain."""
         if not (result := point.result):
             return False
-        unseen = any(beyond_sight(target, result) for target in self.ceilings)
+        unseen = any(beyond_sight(target, result) for target in self.helped)
         chain = self._full_chain(point.setting[self.path]) if unseen else None
-        judged = [(target, chain if chain and beyond_sight(target, result) else result) for target in self.ceilings]
+        judged = [(target, chain if chain and beyond_sight(target, result) else result) for target in self.helped]
         return all(target.standing(judge) is Standing.MET for target, judge in judged)
 
     def polish(self, value: float) -> Point:
@@ -96,7 +97,10 @@ class Trials:
             queue = varied(self.queue, setting)
             assert isinstance(queue, Queue)
             simulation = self._simulations[value] = Simulation(
-                Station.of(queue), self.options.seed, self.options.levels, lambda text: self.report(f"{name}. {text}")
+                station_of(queue, self.options.asked),
+                self.options.seed,
+                self.options.levels,
+                lambda text: self.report(f"{name}. {text}"),
             )
             *_, result = self._until_decided(simulation, self.by_chain(value).result)
         except SmpError as error:
@@ -110,7 +114,7 @@ class Trials:
             given_up = simulation.customers >= UNSEEN_SHARE * budget
             standings = {
                 target.standing(result, _CAUTION)
-                for target in self.ceilings
+                for target in self.helped
                 if not (given_up and beyond_sight(target, result, budget / simulation.customers))
             }
             if Standing.MISSED in standings or (Standing.OPEN not in standings and simulation.trusted):
@@ -128,5 +132,7 @@ class Trials:
 
 def beyond_sight(target: Target, result: Result, longer: float = 1) -> bool:
     """Whether the event was never seen, and a run so much `longer` would still not bound it below the target."""
+    if not result.gives(target.key):
+        return False
     estimate = result.estimate(target.key)
     return estimate.unseen and estimate.high / longer > target.value

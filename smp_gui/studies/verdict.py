@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from smp_gui.model import units
 from smp_gui.model.estimate import Estimate
-from smp_gui.model.measures import PLAIN, SHARES, is_time
+from smp_gui.model.measures import Measure, is_share, is_time, words
 from smp_gui.solver.records import Result
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.sizing import Sizing
@@ -28,13 +28,15 @@ def amount(path: str, estimate: Estimate, in_seconds: bool, digits: int = _DIGIT
     """A measure with its unit."""
     if is_time(path):
         return units.time_text(estimate, digits) if in_seconds else estimate.text(digits)
-    if path in SHARES and not 0 < estimate.value < _LEAST_PERCENT:
+    if is_share(path) and not 0 < estimate.value < _LEAST_PERCENT:
         return f"{estimate.times(100).text(digits)}%"
-    return estimate.text(digits)
+    return estimate.text(digits) + "/s" * (in_seconds and Measure.at(path).key == "throughput")
 
 
 def figure(result: Result, path: str, in_seconds: bool, digits: int = _DIGITS[0]) -> str:
-    rough = path not in result.intervals and result.is_approximate(path.partition(".")[0])
+    if not result.gives(path):
+        return "none"
+    rough = path not in result.intervals and result.is_approximate(path)
     return "≈" * rough + amount(path, result.estimate(path), in_seconds, digits)
 
 
@@ -78,39 +80,53 @@ def _standing(targets: list[Target], result: Result) -> Standing:
 
 def _sized(sizing: Sizing, fewer: Result | None, in_seconds: bool) -> str:
     count = sizing.result.servers or 0
-    kept = " and ".join(f"{PLAIN[target.key]} under {limit(target, in_seconds)}" for target in sizing.targets)
+    kept = " and ".join(_kept(target, in_seconds) for target in sizing.targets)
     sentence = f"{_servers(count, 'keep')} {kept}"
     if count == 1:
         return f"{sentence}."
     if not fewer:
         return f"{sentence}; {count - 1:,} would be overloaded."
     failed = [target for target in sizing.targets if target.standing(fewer) is not Standing.MET] or sizing.targets
-    named = len(sizing.targets) > 1
-    return f"{sentence}; {count - 1:,} give{'s' * (count == 2)} {_figures(failed, fewer, in_seconds, named)}."
+    several = len(sizing.targets) > 1
+    return f"{sentence}; {count - 1:,} give{'s' * (count == 2)} {_figures(failed, fewer, in_seconds, several)}."
+
+
+def _kept(target: Target, in_seconds: bool) -> str:
+    if target.measure.key == "served_within":
+        return named(target, limit(target, in_seconds))
+    return f"{target.words(plain=True)} {'under' if target.is_ceiling else 'above'} {limit(target, in_seconds)}"
 
 
 def _as_it_is(targets: list[Target], result: Result, standing: Standing | None, in_seconds: bool) -> str:
     count, which = result.servers or 0, "the target" + "s" * (len(targets) > 1)
     if standing is None:
-        return f"{_servers(count, 'give')} a {PLAIN[USUAL]} of {figure(result, USUAL, in_seconds)}."
+        return f"{_servers(count, 'give')} a {words(USUAL)} of {figure(result, USUAL, in_seconds)}."
     decisive = [target for target in targets if target.standing(result) is standing]
-    words = {
+    fares = {
         Standing.MET: f"{_servers(count, 'meet')} {which}",
         Standing.OPEN: f"{_servers(count, 'come')} too close to {which} to tell",
         Standing.MISSED: f"{_servers(count, 'fall')} short",
     }
-    return f"Your {words[standing]}, with {_figures(decisive, result, in_seconds)}."
+    return f"Your {fares[standing]}, with {_figures(decisive, result, in_seconds)}."
 
 
 def _servers(count: int, verb: str) -> str:
     return f"1 server {verb}s" if count == 1 else f"{count:,} servers {verb}"
 
 
-def _figures(targets: list[Target], result: Result, in_seconds: bool, named: bool = True) -> str:
-    return " and ".join(f"{PLAIN[it.key]} " * named + _beside(it, result, in_seconds) for it in targets)
+def _figures(targets: list[Target], result: Result, in_seconds: bool, with_names: bool = True) -> str:
+    figures = {it: _beside(it, result, in_seconds) for it in targets}
+    return " and ".join(named(it, text) if with_names else text for it, text in figures.items())
+
+
+def named(target: Target, text: str) -> str:
+    name = target.words(plain=True)
+    return f"{text} {name}" if target.measure.key == "served_within" else f"{name} {text}"
 
 
 def _beside(target: Target, result: Result, in_seconds: bool) -> str:
+    if not result.gives(target.key):
+        return "none"
     estimate = result.estimate(target.key)
     if (
         not estimate.unseen
@@ -124,7 +140,7 @@ def _beside(target: Target, result: Result, in_seconds: bool) -> str:
 
 def _by_its_ends(path: str, estimate: Estimate, in_seconds: bool) -> str:
     """A lopsided interval, whose ± would reach across a target that it is clear of."""
-    if path in SHARES:
+    if is_share(path):
         return f"{estimate.times(100).span()}%"
     unit = units.readable(estimate.value) if in_seconds and is_time(path) else ""
     return f"{estimate.times(1 / units.factor(unit)).span()} {unit}".strip()
@@ -132,11 +148,13 @@ def _by_its_ends(path: str, estimate: Estimate, in_seconds: bool) -> str:
 
 def headroom(sizing: Sizing, in_seconds: bool) -> str:
     """The answer of a search for the most traffic."""
+    servers = _servers(sizing.result.servers or 0, "take")
+    if sizing.users:
+        return f"{servers} up to {sizing.users:,} user{'s' * (sizing.users > 1)}. {sizing.qualifications()}".strip()
     load = sizing.answer.setting["utilization"]
     rate, unit = load * (sizing.rate or 0), "/s" if in_seconds else " in a unit of time"
     if in_seconds and rate < 1:
         rate, unit = 60 * rate, "/min"
-    servers = _servers(sizing.result.servers or 0, "take")
     return f"{servers} up to {rate:.4g}{unit}, a load of {100 * load:.4g}%. {sizing.qualifications()}".strip()
 
 

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 import smp_gui
-from tests.reference import law, queue
+from tests.reference import law, queue, with_classes
 
 LONG_BURSTS = law("bursty", calm_rate=0.5, burst_rate=1.1, calm_time=20_000, burst_time=3000)
 # A model, and its customers; None runs it to the usual precision.
@@ -19,6 +19,9 @@ QUEUES = {
     "Bursts of 3,000 services, longer": (queue(1, LONG_BURSTS, 1), 10**7),
     "M/M/2/14, with a loss of 1 in 25,000": (queue(2, 1, 1, 14), 10**6),
     "One server, lognormal cv 3": (queue(1, 0.6, law("lognormal", mean=1, cv=3)), 10**6),
+    "Erlang A, 20 servers at 1.05": (queue(20, 21, 1, patience=law("exponential", mean=2)), 10**6),
+    "Two classes with preemption, 3 servers": (with_classes(3, (2, 0.5), (0.6, 2), preemptive=True), 10**6),
+    "Batches of 2 to 8, 2 servers": (queue(2, 12, 1, batch={"least": 2, "most": 8}), 10**6),
 }
 MEASURES = ("mean_wait", "wait_probability", "wait_percentiles.99", "response_percentiles.99.9", "loss_probability")
 

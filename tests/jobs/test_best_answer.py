@@ -6,7 +6,7 @@ import smp_gui
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
-from smp_gui.simulation.run import GOALS
+from smp_gui.simulation.run import goals
 from tests.reference import law, queue
 
 STEADY = queue(8, law("deterministic", value=0.13), law("uniform", low=0.9, high=1.1))
@@ -26,7 +26,7 @@ STEADY = queue(8, law("deterministic", value=0.13), law("uniform", low=0.9, high
 def test_a_queue_without_an_exact_chain_gets_the_right_answer(model, mean_wait, p99_wait):
     result = smp_gui.solve(model)
     assert (result.mean_wait, result.wait_percentiles["99"]) == approx((mean_wait, p99_wait), rel=0.025)
-    assert max(result.estimate(path).precision for path in GOALS) <= 0.02
+    assert max(result.estimate(path).precision for path in goals(result)) <= 0.02
 
 
 def test_the_chain_comes_first_and_keeps_its_matrices():

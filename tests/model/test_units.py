@@ -45,4 +45,4 @@ def test_a_wrong_unit_is_named(service, message):
 
 @given(st.sampled_from(list(TYPES["arrivals"])), st.sampled_from(list(units.SECONDS)))
 def test_stating_the_unit_of_any_law_scales_it(kind, unit):
-    assert built(with_unit(new_law(kind, 3), unit), "arrivals", []).mean == approx(3 * units.SECONDS[unit], rel=1e-3)
+    assert built(with_unit(new_law(kind, 3), unit), ("arrivals",), []).mean == approx(3 * units.SECONDS[unit], rel=1e-3)

@@ -12,6 +12,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.options import Durations, Reading, doubt
 from smp_gui.model import units
+from smp_gui.model.asked import Asked
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.fields import shown
 from smp_gui.model.queue import Queue
@@ -30,10 +31,14 @@ Selection = tuple[float, float, float]
 """From and to, on the log's clock, and the growth."""
 
 
-def station_of(queue: Queue) -> Station:
-    arrivals, service = queue.settings["arrivals"], queue.settings["service"]
-    if arrivals["type"] != "log":
-        if service["type"] == "log":
+def station_of(queue: Queue, asked: Asked | None = None) -> Station:
+    return replace(_station(queue), asked=asked or Asked())
+
+
+def _station(queue: Queue) -> Station:
+    arrivals, service = queue.arrivals, queue.settings.get("service") or {}
+    if arrivals.get("type") != "log":
+        if service.get("type") == "log":
             raise ModelError("Durations from a log need the arrivals of that log.", ("service", "type"))
         return Station.of(queue)
     log = log_of(Reading.of(arrivals, service if service["type"] == "log" else {}), _wanted(service["type"]))

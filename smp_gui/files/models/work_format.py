@@ -1,4 +1,4 @@
-"""The key "work" of a model file: the targets, the sweep's settings, the trace and the named runs."""
+"""The key "work" of a model file: the targets, the settings of the sweep and the plan, the trace and the named runs."""
 
 import hashlib
 import os
@@ -12,10 +12,10 @@ from smp_gui.files.disk import relative_name
 from smp_gui.files.models import json_format
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.results import restoring
-from smp_gui.model.fields import choice, members
-from smp_gui.model.measures import MEASURES
+from smp_gui.model.fields import members
+from smp_gui.model.measures import Measure, rises
 from smp_gui.model.options import Options
-from smp_gui.model.work import Ceiling, Range, SweepSettings, TraceLink, Work
+from smp_gui.model.work import Bound, PlanSettings, Range, SweepSettings, TraceLink, Work
 from smp_gui.solver.records import Result, Step
 
 Part = TypeVar("Part")
@@ -45,13 +45,18 @@ def document(project: Project, folder: Path) -> dict[str, Any]:
     """`folder` is where the file will lie."""
     work, model = project.work, json_format.document(project.draft, folder)
     parts = {
-        "targets": [asdict(target) for target in work.targets],
+        "targets": [{"measure": it.measure, _side(it.measure): it.limit} for it in work.targets],
         "sweep": None if work.sweep == SweepSettings() else _sweep_document(work.sweep),
+        "plan": {key: value for key, value in asdict(work.plan).items() if value},
         "trace": work.trace and _trace_document(work.trace, folder),
         "runs": [_run_document(run, project.draft, folder) for run in project.runs],
     }
     kept = {key: value for key, value in parts.items() if value}
     return model | {"work": kept} if kept else model
+
+
+def _side(measure: str) -> str:
+    return "at_least" if rises(measure) else "at_most"
 
 
 def _sweep_document(sweep: SweepSettings) -> dict[str, Any]:
@@ -90,7 +95,7 @@ def project(document: Any, folder: Path) -> Project:
     """A model file's document. Raises ModelError, naming the part, where the model or its work is malformed."""
     draft = json_format.draft(document, folder)
     work: Any = next((value for key, value in document.items() if key.strip().lower() == "work"), {})
-    found = members(work, ("targets", "sweep", "trace", "runs"), "the work")
+    found = members(work, ("targets", "sweep", "plan", "trace", "runs"), "the work")
 
     def each(key: str, read: Callable[[Any], Part]) -> tuple[Part, ...]:
         items = found.get(key) or []
@@ -100,9 +105,8 @@ def project(document: Any, folder: Path) -> Project:
 
     sweep = _part("work.sweep", _sweep, found.get("sweep") or {})
     trace = _part("work.trace", lambda it: _trace(it, folder), found["trace"]) if found.get("trace") else None
-    return Project(
-        draft, Work(each("targets", _ceiling), sweep, trace), each("runs", lambda it: _run(it, draft, folder))
-    )
+    around = Work(each("targets", _bound), sweep, trace, _part("work.plan", _plan, found.get("plan") or {}))
+    return Project(draft, around, each("runs", lambda it: _run(it, draft, folder)))
 
 
 def _part(place: str, read: Callable[[Any], Part], value: Any) -> Part:
@@ -114,9 +118,15 @@ def _part(place: str, read: Callable[[Any], Part], value: Any) -> Part:
         raise ModelError(f"{place} cannot be read: {str(error).rstrip('.')}.") from None
 
 
-def _ceiling(value: Any) -> Ceiling:
-    found = members(value, ("measure", "at_most"), "a target")
-    return Ceiling(choice(found["measure"], MEASURES, "a measure"), str(found["at_most"]))
+def _bound(value: Any) -> Bound:
+    found = members(value, ("measure", "at_most", "at_least"), "a target")
+    path = Measure.typed(str(found["measure"]), unfinished=True).path
+    return Bound(path, str(found[_side(path)]))
+
+
+def _plan(value: Any) -> PlanSettings:
+    found = members(value, asdict(PlanSettings()), "the plan")
+    return PlanSettings(**{key: str(text) for key, text in found.items()})
 
 
 def _sweep(value: Any) -> SweepSettings:

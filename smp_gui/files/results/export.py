@@ -7,9 +7,21 @@ from smp_gui.errors import ModelError
 from smp_gui.files.disk import write_atomically
 from smp_gui.files.results.csv_text import as_csv, csv_file
 from smp_gui.files.results.formats import csv_tables, json_result, matlab, workbook
+from smp_gui.files.results.tables import Table
 from smp_gui.solver.records import Report, Result, ignore
 
-__all__ = ["KINDS", "WRITERS", "Writer", "as_csv", "csv_file", "export_result", "kind_of"]
+__all__ = [
+    "KINDS",
+    "SHEETS",
+    "WRITERS",
+    "Writer",
+    "as_csv",
+    "csv_file",
+    "export_result",
+    "export_sheet",
+    "kind_of",
+    "require_sheet",
+]
 
 
 class Writer(Protocol):
@@ -24,6 +36,7 @@ class Writer(Protocol):
 
 WRITERS: tuple[Writer, ...] = (csv_tables, workbook, json_result, matlab)
 KINDS = {writer.SUFFIX: writer.TITLE for writer in WRITERS}
+SHEETS = {writer.SUFFIX: writer.TITLE for writer in (csv_tables, workbook)}
 
 
 def export_result(result: Result, name: str, path: Path, report: Report = ignore) -> Path:
@@ -32,9 +45,29 @@ def export_result(result: Result, name: str, path: Path, report: Report = ignore
     try:
         contents = writer.contents(result, name)
     except OSError as error:  # a workbook is put together in temporary files
-        raise ModelError(f"Cannot save {path}: {error.strerror}. Nothing there was changed.") from None
+        raise _unsaved(path, error) from None
     write_atomically(path, contents)
     return path
+
+
+def export_sheet(title: str, table: Table, path: Path) -> None:
+    require_sheet(path)
+    try:
+        contents = (
+            workbook.of_tables({title: table}) if kind_of(path) == workbook.SUFFIX else csv_file([table[0], *table[1]])
+        )
+    except OSError as error:
+        raise _unsaved(path, error) from None
+    write_atomically(path, contents)
+
+
+def require_sheet(path: Path) -> None:
+    if path.suffix.lower() not in SHEETS:
+        raise ModelError(f"A sheet is saved as {' or '.join(SHEETS)}; {path.name} is neither.")
+
+
+def _unsaved(path: Path, error: OSError) -> ModelError:
+    return ModelError(f"Cannot save {path}: {error.strerror}. Nothing there was changed.")
 
 
 def kind_of(path: Path) -> str:

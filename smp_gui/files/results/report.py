@@ -1,22 +1,27 @@
 """A report as one HTML page that needs no other file. Its markup is simple enough for Qt to print as PDF."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import shorten
 from typing import Any
+
+import numpy as np
 
 from smp_gui.files.models import json_format
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.results import summary
 from smp_gui.files.results.tables import Table
 from smp_gui.model.chain import Chain
+from smp_gui.model.queue import Queue
 from smp_gui.solver.records import Result
 
 _STYLE = """body {font-family: sans-serif; color: #111; background: #fff; max-width: 700px; margin: 2em auto}
 table {border-collapse: collapse} td, th {padding: 3px 10px; text-align: left; border-bottom: 1px solid #ccc}
 th {font-size: 9pt} .verdict {font-size: 15pt; font-weight: bold} pre {font-size: 8pt; white-space: pre-wrap}"""
 _MOST_COLUMNS = 5  # what fits A4 with intervals and units
+_MOST_IN_A_CELL = 60  # characters
 _MOST_NUMBERS = 5000  # a model file with more would fill dozens of pages
 _MOST_CHARACTERS = 25 * _MOST_NUMBERS  # a number with all its digits takes about 25
 
@@ -54,7 +59,12 @@ def _answers(result: Result) -> str:
     answers = _table(([], summary.marked_answers(result)))
     waits, responses = (summary.percentiles(result, time) for time in ("wait", "response"))
     rows = [[f"p{key}", waits[key], responses[key]] for key in waits]
-    return answers + "<p></p>" + _table((["Percentile", "Wait", "Response"], rows))
+    parts = (
+        answers,
+        _table(summary.by_class(result, summary.marked)),
+        _table((["Percentile", "Wait", "Response"], rows)),
+    )
+    return "<p></p>".join(filter(None, parts))
 
 
 def _caveats(result: Result) -> str:
@@ -92,15 +102,31 @@ def _described(model: Draft) -> list[tuple[str, Any]]:
             ("Changes of level", jumps),
             ("Boundary levels", len(model.B)),
         ]
-    rows = [("Servers", model.settings["servers"]), ("Capacity", model.settings.get("capacity") or "unlimited")]
-    for part in ("arrivals", "service"):
-        fields = [
-            f"{key.replace('_', ' ')} {summary.cell_text(value)}"
-            for key, value in json_format.document(model)["queue"][part].items()
-            if key != "type" and len(str(value)) < 60
-        ]
-        rows.append((part.title(), ", ".join([model.settings[part]["type"], *fields])))
-    return rows
+    return _queue_described(Queue(json_format.document(model)["queue"]))
+
+
+def _queue_described(queue: Queue) -> list[tuple[str, Any]]:
+    settings = queue.settings
+    rows = [("Servers", settings["servers"])]
+    rows += [("Capacity", settings.get("capacity") or "unlimited")] * (settings.get("waiting_room") is None)
+    for place, law in queue.laws.items():
+        owner = f" of {queue.class_names[place[1]]}" if place[0] == "classes" else ""
+        rows.append((place[-1].title() + owner, ", ".join([law["type"], *_fields(law)])))
+    stated = {key: settings[key] for key in _RULES if settings.get(key) is not None}
+    return rows + [(key.replace("_", " ").capitalize(), _RULES[key](value)) for key, value in stated.items()]
+
+
+def _fields(law: dict[str, Any]) -> list[str]:
+    short = {key: value for key, value in law.items() if key != "type" and len(str(value)) < _MOST_IN_A_CELL}
+    return [f"{key.replace('_', ' ')} {summary.cell_text(value)}" for key, value in short.items()]
+
+
+_RULES: dict[str, Callable[[Any], str]] = {
+    "waiting_room": str,
+    "preemptive": lambda value: "yes" if value else "no",
+    "slowdown": lambda factors: shorten(" ".join(map(summary.cell_text, np.ravel(factors).tolist())), _MOST_IN_A_CELL),
+    "batch": lambda batch: ", ".join(_fields(batch)),
+}
 
 
 def _table(table: Table) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 
 from smp_gui.model.caveats import Caveat, Kind
 from smp_gui.model.chain import Array
-from smp_gui.model.measures import MEASURES
-from smp_gui.solver.records import OVER_TIME, Growth, Result, Step
+from smp_gui.model.measures import COMMON
+from smp_gui.solver.records import OVER_TIME, ClassResult, Growth, Result, Step
 
 
 def result_document(result: Result) -> dict[str, Any]:
@@ -21,16 +21,19 @@ def result_document(result: Result) -> dict[str, Any]:
 
 def restored_result(document: dict[str, Any]) -> Result:
     """Raises KeyError, TypeError, IndexError or ValueError where the document is not one of a whole result."""
-    read = {key: None if value is None else _READERS.get(key, float)(value) for key, value in document.items()}
-    keys: dict[str, Any] = {"residual": None, **read}
+    keys: dict[str, Any] = {"residual": None, **_read(document)}
     _require_whole(result := Result(**keys))
     return result.with_caveats(*result.caveats)
+
+
+def _read(document: dict[str, Any]) -> dict[str, Any]:
+    return {key: None if value is None else _READERS.get(key, float)(value) for key, value in document.items()}
 
 
 def _require_whole(result: Result) -> None:
     if not len(result.pi) == len(result.tail) == len(result.level_probability):
         raise ValueError("its lists of levels differ in length")
-    for path in MEASURES if result.servers else ("mean_level", "drift"):
+    for path in COMMON if result.servers else ("mean_level", "drift"):
         result.estimate(path)
     for key in ("tail", "level_probability"):
         if len({f"{key}.{level}" in result.intervals for level in range(len(result.tail))}) > 1:
@@ -59,12 +62,13 @@ def _array(value: Any, axes: int) -> Array:
 
 # Any other key holds one number.
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("kind", "method", "backend", "basis"), str),
+    **dict.fromkeys(("kind", "method", "backend", "basis", "name"), str),
     **dict.fromkeys(("iterations", "servers", "capacity", "customers"), int),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
     **dict.fromkeys(("level_probability", "tail"), partial(_array, axes=1)),
     **dict.fromkeys(("wait_distribution", "response_distribution"), _curve),
-    **dict.fromkeys(("wait_percentiles", "response_percentiles"), _percentiles),
+    **dict.fromkeys(("wait_percentiles", "response_percentiles", "served_within"), _percentiles),
+    "classes": lambda classes: [ClassResult(_read(each)) for each in classes],
     "pi": lambda levels: [_array(level, 1) for level in levels],
     "intervals": lambda intervals: {path: [float(low), float(high)] for path, (low, high) in intervals.items()},
     "over_time": lambda columns: dict(zip(OVER_TIME, _array([columns[key] for key in OVER_TIME], 2))),

@@ -1,5 +1,9 @@
 """A result in words: the labelled figures that the terminal, the window and the report all show."""
 
+from collections.abc import Callable
+from functools import partial
+
+from smp_gui.model.asked import PERCENTILES
 from smp_gui.model.chain import Array
 from smp_gui.solver.records import Result
 
@@ -21,6 +25,10 @@ _OF_A_QUEUE = {
     "p99 wait": "wait_percentiles.99",
     "p99 response": "response_percentiles.99",
     "P[loss]": "loss_probability",
+    "P[abandon]": "abandon_probability",
+    "Mean batch": "mean_batch",
+    "Wait if uncorrelated": "uncorrelated_wait",
+    "Throughput": "throughput",
 }
 
 
@@ -36,18 +44,34 @@ def _answers(result: Result) -> dict[str, str]:
     """The path of each figure that was asked about the model, by its label."""
     if not result.servers:
         return {label: path for label, path in _OF_A_CHAIN.items() if getattr(result, path, 0) is not None}
-    return {label: path for label, path in _OF_A_QUEUE.items() if path != "loss_probability" or result.capacity}
+    within = {f"Served within {time}": f"served_within.{time}" for time in result.served_within or ()}
+    paths = (_OF_A_QUEUE | within).items()
+    return {
+        label: path for label, path in paths if result.gives(path) and (path != "loss_probability" or result.capacity)
+    }
+
+
+def by_class(result: Result, text: Callable[[Result, str], str]) -> tuple[list[str], list[list[str]]]:
+    """A table with a column for each class, and no rows where there are none."""
+    owners = [f"classes.{index}." for index in range(len(result.class_names))]
+    asked = [percent for percent in result.wait_percentiles or () if percent not in PERCENTILES]
+    more = {f"p{percent} {time}": f"{time}_percentiles.{percent}" for percent in asked for time in ("wait", "response")}
+    rows = [
+        [label, *(text(result, owner + path) if result.gives(owner + path) else "none" for owner in owners)]
+        for label, path in (_answers(result) | more).items()
+    ]
+    return ["Class", *result.class_names], rows if owners else []
 
 
 def written(result: Result, path: str, digits: int = 6) -> str:
     """A figure with only the digits that mean something: to its margin, or a few for a fit."""
-    fitted = result.basis == "fitted" and result.is_approximate(path.partition(".")[0])
+    fitted = result.basis == "fitted" and result.is_approximate(path)
     return result.estimate(path).text(min(digits, _FITTED_DIGITS) if fitted else digits)
 
 
 def marked(result: Result, path: str, digits: int = 6) -> str:
     """A figure with its interval, or with ≈ where an approximation of unknown size touches it."""
-    rough = path not in result.intervals and result.is_approximate(path.partition(".")[0])
+    rough = path not in result.intervals and result.is_approximate(path)
     return "≈" * rough + written(result, path, digits)
 
 
@@ -67,7 +91,7 @@ def percentiles(result: Result, time: str, digits: int = 6) -> dict[str, str]:
 
 def change(result: Result, base: Result | None, path: str) -> str:
     """Such as " (+12%)", against another result. Empty where that has no such figure, or one of them is a bound."""
-    if not base or bool(base.servers) != bool(result.servers):
+    if not base or bool(base.servers) != bool(result.servers) or not base.gives(path):
         return ""
     new, old = result.estimate(path), base.estimate(path)
     if new.unseen or old.unseen or not old.value:
@@ -108,12 +132,13 @@ def workings(result: Result) -> list[tuple[str, str]]:
     ]
     customers = f", {result.customers:,} customers" if result.customers else ""
     basis = [("Basis", result.basis + customers)] if result.servers else []
-    return basis + (chain if result.residual is not None else [])
+    return basis + (chain if result.residual is not None or result.basis == "exact" else [])
 
 
 def as_text(result: Result, name: str = "") -> str:
     paragraphs = [
         ([name] if name else []) + _labelled(answers(result, 10)),
+        _classes(result),
         _labelled(workings(result)),
         *([f"Approximate: {sentence}"] for sentence in result.approximations),
         _percentiles(result),
@@ -124,7 +149,14 @@ def as_text(result: Result, name: str = "") -> str:
 
 
 def _labelled(rows: list[tuple[str, str]]) -> list[str]:
-    return [f"{label:<24}{value}" for label, value in rows]
+    return [f"{label:<23} {value}" for label, value in rows]
+
+
+def _classes(result: Result) -> list[str]:
+    header, rows = by_class(result, partial(written, digits=7))
+    return [
+        f"{label:<24}" + "".join(f"{cell:<23} " for cell in cells).rstrip() for label, *cells in (header, *rows) if rows
+    ]
 
 
 def _percentiles(result: Result) -> list[str]:

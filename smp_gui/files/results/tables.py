@@ -1,6 +1,6 @@
 """A result as named tables, for the window and for sheets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -30,18 +30,29 @@ def measures(result: Result) -> dict[str, Any]:
 
     The ends of an interval follow as `mean_wait.low` and `mean_wait.high`.
     """
-    found = {}
-    for item in fields(result):
-        value = getattr(result, item.name)
-        if isinstance(value, int | float | str):
-            found[item.name] = value
-        elif item.name.endswith("percentiles") and value:
-            found |= {f"{item.name}.{key}": number for key, number in value.items()}
-        elif item.name in ("approximations", "warnings"):
-            found[item.name] = " ".join(value)
-    for path in [path for path in found if path in result.intervals]:
-        found[f"{path}.low"], found[f"{path}.high"] = result.intervals[path]
+    return flat({item.name: getattr(result, item.name) for item in fields(result)})
+
+
+def flat(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The same, of anything that has a result's keys."""
+    found = dict(_singles(keys, ""))
+    for path in [path for path in found if path in keys["intervals"]]:
+        found[f"{path}.low"], found[f"{path}.high"] = keys["intervals"][path]
     return found
+
+
+def _singles(keys: Mapping[str, Any], owner: str) -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if isinstance(value, int | float | str):
+            yield owner + key, value
+        elif key.endswith(("percentiles", "served_within", "steady")):
+            yield from _singles(value or {}, f"{owner}{key}.")
+        elif key == "classes":
+            yield from (
+                pair for index, each in enumerate(value or ()) for pair in _singles(each, f"{owner}classes.{index}.")
+            )
+        elif key in ("approximations", "warnings"):
+            yield key, " ".join(value)
 
 
 def result_tables(result: Result, name: str = "") -> dict[str, Table]:

@@ -1,4 +1,4 @@
-"""The fields of a queue's arrivals or of its service, above a small picture of the law."""
+"""The fields of a queue's arrivals, service or patience, above a small picture of the law."""
 
 import re
 from functools import partial
@@ -9,12 +9,11 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import MAY_INCLUDE_WAITING
-from smp_gui.files.models.matrix_text import matrix_text, parse_matrix
 from smp_gui.gui.capacity.law_picture import LawPicture
-from smp_gui.gui.capacity.quantity import UNSTATED, Quantity
-from smp_gui.gui.widgets.cards import Card, Heading
+from smp_gui.gui.capacity.quantity import UNSTATED, Quantities, Quantity
+from smp_gui.gui.capacity.typed_values import as_text, as_value
+from smp_gui.gui.widgets.cards import PADDING, Card, Heading
 from smp_gui.gui.widgets.controls import (
     Note,
     button,
@@ -23,6 +22,7 @@ from smp_gui.gui.widgets.controls import (
     column,
     combo,
     described,
+    fill,
     form,
     line_edit,
     mark_fault,
@@ -33,8 +33,7 @@ from smp_gui.gui.widgets.controls import (
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.jobs.inspection import Inspection
 from smp_gui.model import units
-from smp_gui.model.fields import number
-from smp_gui.model.queue import DIMENSIONS, LAWS, TYPES, new_law, with_unit
+from smp_gui.model.queue import DIMENSIONS, LAWS, LOG_KEYS, TYPES, Place, new_law, with_unit
 
 _TITLES = {
     "poisson": "Random (Poisson)",
@@ -42,10 +41,17 @@ _TITLES = {
     "mmpp": "Phases (MMPP)",
     "map": "Markov (MAP)",
     "bmap": "Batches (BMAP)",
+    "population": "Users who wait",
     "profile": "Rate by interval",
     "log": "From a log",
     "phase_type": "Phase-type",
     "empirical": "Samples",
+}
+_OWN_TITLES = {("service", "map"): "Correlated (MAP)", ("patience", "deterministic"): "Time-out"}
+_PARTS = {
+    "arrivals": ("Traffic", "How customers arrive."),
+    "service": ("Service", "How long a service takes."),
+    "patience": ("Patience", "How long a customer waits for its service to begin."),
 }
 _FIELDS = {
     "rate": ("Rate", "How often customers arrive."),
@@ -53,10 +59,10 @@ _FIELDS = {
     "burst_rate": ("Rate in a burst", "How often customers arrive during a burst."),
     "calm_time": ("Calm lasts", "The mean time between bursts."),
     "burst_time": ("A burst lasts", "The mean length of a burst."),
-    "rates": ("Rates", "One rate for each phase, separated by spaces."),
+    "rates": ("Rates", "One rate for each phase or interval, separated by spaces. A column can be pasted."),
     "switching": ("Switching", "The rates of change between phases, a row on each line. Rows sum to 0."),
-    "D0": ("D0", "The rates of the changes of phase without an arrival, a row on each line."),
-    "D1": ("D1", "The rates of the changes of phase with an arrival, a row on each line."),
+    "D0": ("D0", "The rates of the changes of phase without an arrival (or the end of a service), a row on each line."),
+    "D1": ("D1", "The rates of the changes of phase with an arrival (or the end of a service), a row on each line."),
     "D": ("D0 D1 D2 …", "The matrices for batches of 0, 1, 2, … side by side, a row on each line."),
     "mean": ("Mean", "The mean duration."),
     "value": ("Duration", "The duration, which never varies."),
@@ -68,13 +74,23 @@ _FIELDS = {
     "low": ("Shortest", "The shortest duration."),
     "high": ("Longest", "The longest duration."),
     "samples": ("Samples", "Measured durations, separated by spaces. Paste a column, or use From file."),
+    "size": ("Users", "How many users there are. Each has at most one request under way."),
+    "think_time": ("Think time", "The mean time from a user's answer to their next request."),
     "interval": ("Interval", "How long each rate lasts."),
     "from": ("From", "How long after the log's first stamp the replay begins. Empty is the start."),
     "to": ("To", "How long after the log's first stamp the replay ends. Empty is the end."),
     "growth": ("Traffic ×", "What if the traffic grows? 2 halves every gap."),
 }
-_OF_A_LOG: dict[str, dict[str, str]] = {"arrivals": {"growth": "1", "from": "start", "to": "end"}, "service": {}}
+_OF_A_LOG: dict[str, dict[str, str]] = {"arrivals": {"growth": "1", "from": "start", "to": "end"}}
 """The keys that are typed in the form, with what each means while it is empty. The others are in the preview."""
+_OTHER_LABELS = {
+    "capacity": "The room",
+    "servers": "The number of servers",
+    "waiting_room": "The waiting room",
+    "slowdown": "The slowdown",
+    "least": "The smallest batch",
+    "most": "The largest batch",
+}
 _MOST_SHOWN = 500
 
 
@@ -88,28 +104,28 @@ class LawForm(Card):
     import_clicked = Signal(str)
     log_wanted = Signal()
 
-    def __init__(self, part: str) -> None:
-        arrivals = part == "arrivals"
-        tip = "How customers arrive." if arrivals else "How long a service takes."
-        self.kind = narrow(combo(f"Type of {part}", tip, {it: _title(it, arrivals) for it in (*TYPES[part], "log")}))
+    def __init__(self, part: str, padding: int = PADDING) -> None:
+        arrivals, (title, tip) = part == "arrivals", _PARTS[part]
+        self.kind = narrow(combo(f"Type of {part}", tip))
         tip = "Replay a log, or change how it is read." if arrivals else "Fit the service to a file of durations."
         self.load = button("From file…", tip, lambda: self.import_clicked.emit(part))
         self.source, self.fault = Note(), Note()
         self.raw = check_box("Show the fitted matrices", "The rates between the phases of the fit.")
         self.form, self.picture = form(), LawPicture(part, 1 + arrivals)
         self.body = panel(self.form)
-        heading = row(Heading("Traffic" if arrivals else "Service"), self.kind, self.load)
+        heading = row(Heading(title), self.kind, self.load)
         heading.setStretch(1, 1)
-        super().__init__(column(heading, self.source, self.raw, self.body, self.fault, self.picture))
+        super().__init__(column(heading, self.source, self.raw, self.body, self.fault, self.picture), padding)
         self.part, self.law, self.in_seconds = part, dict[str, Any](), False
+        self.place: Place = ()
         self.fields: dict[str, Field] = {}
         self.fault.say("")
         self.kind.activated.connect(self._retype)
         self.raw.toggled.connect(self._show_source)
 
-    def show_law(self, law: dict[str, Any], in_seconds: bool) -> None:
-        if (law["type"], in_seconds) != (self.law.get("type"), self.in_seconds):
-            self.in_seconds = in_seconds
+    def show_law(self, place: Place, law: dict[str, Any], in_seconds: bool) -> None:
+        if (place, law["type"], in_seconds) != (self.place, self.law.get("type"), self.in_seconds):
+            self.place, self.in_seconds = place, in_seconds
             self._build(law["type"])
         for key, field in self.fields.items():
             if isinstance(field, Quantity):
@@ -120,10 +136,11 @@ class LawForm(Card):
         self._show_source()
 
     def show_inspection(self, found: Inspection) -> None:
-        self.picture.show_sketch(found.sketches.get(self.part), self.in_seconds)
+        self.picture.show_sketch(found.sketches.get(self.place), self.in_seconds)
+        is_own = bool(self.place) and found.place[: len(self.place)] == self.place
         for key, field in self.fields.items():
-            mark_fault(field.amount if isinstance(field, Quantity) else field, found.place[:2] == (self.part, key))
-        self.fault.say(with_labels(found.message) if found.place[:1] == (self.part,) else "", "error")
+            mark_fault(field.amount if isinstance(field, Quantity) else field, is_own and key in found.place)
+        self.fault.say(with_labels(found.message) if is_own else "", "error")
 
     def _show_source(self) -> None:
         """A fit is told by what it is like. Its matrices are there for whoever asks."""
@@ -136,6 +153,12 @@ class LawForm(Card):
         self.body.setVisible(bool(self.fields) and (self.raw.isChecked() or not has_matrices))
 
     def _build(self, kind: str) -> None:
+        takes_logs = self.place[0] in LOG_KEYS
+        fill(
+            self.kind,
+            {it: _title(it, self.part) for it in (*TYPES[self.part], *["log"] * (takes_logs or kind == "log"))},
+        )
+        self.load.setVisible(takes_logs)
         choose(self.kind, kind)
         while self.form.rowCount():
             self.form.removeRow(0)
@@ -148,7 +171,7 @@ class LawForm(Card):
                 self.setTabOrder(before, before := stop)
 
     def _keys(self, kind: str) -> dict[str, Any]:
-        return _OF_A_LOG[self.part] if kind == "log" else TYPES[self.part][kind]
+        return _OF_A_LOG.get(self.part, {}) if kind == "log" else TYPES[self.part][kind]
 
     def _label(self, key: str, field: Field) -> str:
         if key not in DIMENSIONS or isinstance(field, Quantity):
@@ -159,10 +182,10 @@ class LawForm(Card):
     def _field(self, key: str, axes: int) -> Field:
         label, tip = _FIELDS[key]
         name = f"{self.part.title()}: {label}"
-        if key in DIMENSIONS and not axes:
-            quantity = Quantity(name, tip, DIMENSIONS[key])
-            quantity.amount.setPlaceholderText(_OF_A_LOG[self.part].get(key, ""))
-            quantity.edited.connect(lambda value: self.edited.emit((self.part, key), value))
+        if key in DIMENSIONS and (not axes or self.kind.currentData() == "profile"):
+            quantity = (Quantities if axes else Quantity)(name, tip, DIMENSIONS[key])
+            quantity.amount.setPlaceholderText(_OF_A_LOG.get(self.part, {}).get(key, ""))
+            quantity.edited.connect(lambda value: self.edited.emit((*self.place, key), value))
             quantity.unit_stated.connect(self.unit_stated)
             return quantity
         if axes < 2:
@@ -180,10 +203,10 @@ class LawForm(Card):
 
     def _show(self, field: QLineEdit | QPlainTextEdit, key: str, value: Any) -> None:
         many = isinstance(value, list) and len(value) > _MOST_SHOWN and isinstance(field, QLineEdit)
-        text = "" if many else _as_text(value, DIMENSIONS.get(key, 0))
+        text = "" if many else as_text(value, DIMENSIONS.get(key, 0))
         field.blockSignals(True)
         if isinstance(field, QLineEdit):
-            field.setPlaceholderText(f"{len(value):,} values" if many else _OF_A_LOG[self.part].get(key, ""))
+            field.setPlaceholderText(f"{len(value):,} values" if many else _OF_A_LOG.get(self.part, {}).get(key, ""))
             field.setText(text)
             field.setCursorPosition(0)
         else:
@@ -191,8 +214,8 @@ class LawForm(Card):
         field.blockSignals(False)
 
     def _typed(self, key: str, text: str) -> None:
-        self.law[key] = value = _as_value(text, np.ndim(self._keys(self.law["type"])[key]))
-        self.edited.emit((self.part, key), value)
+        self.law[key] = value = as_value(text, np.ndim(self._keys(self.law["type"])[key]))
+        self.edited.emit((*self.place, key), value)
 
     def _retype(self) -> None:
         kind, mean = self.kind.currentData(), self.picture.sketch.mean if self.picture.sketch else 1
@@ -200,15 +223,18 @@ class LawForm(Card):
             choose(self.kind, self.law["type"])  # until a log is chosen
             self.log_wanted.emit()
         elif kind != self.law["type"]:
-            unit = units.readable(mean) if self.part == "service" and self.in_seconds else "s"
-            law = new_law(kind, mean / units.factor(unit))
-            self.edited.emit((self.part,), with_unit(law, unit) if self.in_seconds else law)
+            unit = units.readable(mean) if self.part != "arrivals" and self.in_seconds else "s"
+            law = new_law(kind, mean / units.factor(unit), self.part)
+            self.edited.emit(self.place, with_unit(law, unit) if self.in_seconds else law)
 
 
 def with_labels(message: str) -> str:
     """The form's own words in place of the file's paths."""
-    message = message.replace("queue.capacity", "The room").replace("queue.servers", "The number of servers")
-    return re.sub(r"queue\.\w+\.(\w+)", lambda path: _FIELDS.get(path[1], [path[1].title()])[0], message)
+    return re.sub(r"queue\.(?:classes\.\d+\.)?(?:\w+\.)?(\w+)", lambda path: _label_of(path[1]), message)
+
+
+def _label_of(key: str) -> str:
+    return _OTHER_LABELS.get(key) or _FIELDS.get(key, [key.title()])[0]
 
 
 def _of_the_log(law: dict[str, Any]) -> str:
@@ -219,31 +245,7 @@ def _of_the_log(law: dict[str, Any]) -> str:
     return f"Replays {Path(str(law['file'])).name}{only}."
 
 
-def _title(kind: str, arrivals: bool) -> str:
+def _title(kind: str, part: str) -> str:
     """A law of durations describes arrivals by the gaps between them."""
-    title = _TITLES.get(kind, kind.title())
-    return f"Gaps: {title}" if arrivals and kind in LAWS else title
-
-
-def _as_value(text: str, axes: int) -> Any:
-    """Text that is not yet a value is kept as it is, so that it can be saved and its fault named."""
-    try:
-        if not axes:
-            return number(text, "")
-        values = parse_matrix(text)
-        if axes == 1 and 1 in values.shape:
-            values = values.reshape(-1)
-        return (np.array(np.hsplit(values, values.shape[1] // len(values))) if axes == 3 else values).tolist()
-    except (ModelError, ValueError, ZeroDivisionError):
-        return text
-
-
-def _as_text(value: Any, dimension: int) -> str:
-    if isinstance(value, str) or value is None:
-        return value or ""
-    try:
-        value = units.in_seconds(value, dimension, "")
-        numbers = np.array(np.frompyfunc(lambda item: number(item, ""), 1, 1)(np.array(value, object)), float)
-        return matrix_text(np.hstack(list(numbers)) if numbers.ndim == 3 else numbers)
-    except (ValueError, TypeError):
-        return str(value)
+    title = _OWN_TITLES.get((part, kind)) or _TITLES.get(kind, kind.title())
+    return f"Gaps: {title}" if part == "arrivals" and kind in LAWS else title

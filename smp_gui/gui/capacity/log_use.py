@@ -10,7 +10,7 @@ from smp_gui.jobs.log_preview import Traffic
 from smp_gui.model import limits, units
 from smp_gui.model.fields import to_number
 from smp_gui.model.queue import Queue, new_queue, with_unit
-from smp_gui.model.work import Ceiling, Work
+from smp_gui.model.work import Bound, Work
 from smp_gui.studies.targets import stated
 from smp_gui.studies.verdict import USUAL
 
@@ -23,6 +23,8 @@ def queue_with(queue: Queue, arrivals: dict[str, Any], service: dict[str, Any] |
     own = queue.settings["service"]
     kept = new_queue().settings["service"] if own["type"] == "log" else own if queue.has_units else with_unit(own)
     queue = replace(queue, settings=queue.settings | {"arrivals": arrivals, "service": service or kept})
+    if queue.settings["service"]["type"] == "map":  # which is for one server
+        return queue
     if (to_number(str(queue.settings.get("servers"))) or 0) > traffic.load or queue.settings.get("capacity"):
         return queue
     return queue.changed(("servers",), min(max(ceil(_SPARE * traffic.load), 1), limits.SERVERS))
@@ -35,8 +37,8 @@ def with_a_target(work: Work, traffic: Traffic) -> Work:
         if targets and all(it.value >= traffic.p99 for it in targets if it.key == USUAL):
             return work
     if not traffic.p99:
-        return replace(work, targets=(Ceiling("wait_percentiles.99", "1 s"),))
+        return replace(work, targets=(Bound("wait_percentiles.99", "1 s"),))
     amount = _ALLOWANCE * traffic.p99 / units.factor(unit := units.readable(_ALLOWANCE * traffic.p99))
     step = 10.0 ** floor(log10(amount))
     others = (it for it in work.targets if it.measure != USUAL)
-    return replace(work, targets=(Ceiling(USUAL, f"{ceil(amount / step) * step:g} {unit}"), *others))
+    return replace(work, targets=(Bound(USUAL, f"{ceil(amount / step) * step:g} {unit}"), *others))

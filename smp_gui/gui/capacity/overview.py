@@ -1,10 +1,11 @@
-"""The two plots under the verdict: the tail with the targets in it, and a measure against the servers."""
+"""What lies under the verdict: the tail with the targets in it, a measure against the servers, and each class."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Signal, Slot
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QWidget
 
 from smp_gui.gui.plots import run_curves
 from smp_gui.gui.plots.curves import Curve, Mark
@@ -13,17 +14,21 @@ from smp_gui.gui.plots.scales import Scale
 from smp_gui.gui.plots.time_plot import TimePlot, rate_label
 from smp_gui.gui.state.runs import Run
 from smp_gui.gui.widgets.cards import GAP
+from smp_gui.gui.widgets.grid import Grid
 from smp_gui.gui.widgets.pacing import Last
+from smp_gui.gui.widgets.tables import Table
 from smp_gui.model import units
+from smp_gui.model.asked import time_of
 from smp_gui.model.chain import Array
-from smp_gui.model.measures import PLAIN, SHARES, is_time
+from smp_gui.model.measures import is_share, is_time, rises, words
 from smp_gui.solver.records import Result
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.targets import Standing, Target
-from smp_gui.studies.verdict import USUAL, limit
+from smp_gui.studies.verdict import USUAL, figure, limit
 
 _LONGER = Scale("Share that takes longer", log=True, probability=True)
 _SERVERS = Scale("Servers", whole=True)
+_CLASS_ROWS = 4  # with more classes, their table scrolls
 _DECADES = 100  # a measure that spans more than this factor gets a log axis
 
 
@@ -31,43 +36,67 @@ class Overview(QWidget):
     servers_picked = Signal(int)
     hours_picked = Signal(float, float)
 
-    def __init__(self) -> None:
+    def __init__(self, under_load: Sequence[Plot]) -> None:
         super().__init__()
         tip = (
             "The share of customers whose wait, or whose wait and service, takes longer. Stay out of the shaded corner."
         )
         self.tail = Plot("How long it takes", Scale("Time"), _LONGER, tip)
         tip = "The measure of the target that needs the most servers. Click a point to use that many."
-        self.by_servers = Plot("What more servers do", _SERVERS, Scale(PLAIN[USUAL]), tip)
+        self.by_servers = Plot("What more servers do", _SERVERS, Scale(words(USUAL)), tip)
         tip = "Drag over the hours that matter, to replay only those."
         self.traffic, self.waits = (TimePlot(title, Scale("Time"), Scale(title), tip) for title in ("Traffic", "Waits"))
         self._last_tail, self._last_outlook, self._last_replay = Last(), Last(), Last()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(GAP)
-        self.show_replay(None, False)
+        self.under_load, self.classes = under_load, Table(self)
+        self.by_class = Grid(
+            self.classes, "The classes", "Each class's measures, the highest priority first.", digits=12
+        )
+        self.by_class.verticalHeader().hide()
+        self.by_class.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self._last_layout = Last()
+        self.show_replay(None, False, False)
         for plot in (self.traffic, self.waits):
             plot.selected.connect(self.hours_picked)
         self.by_servers.picked.connect(self._pick)
 
-    def show_replay(self, result: Result | None, in_seconds: bool) -> None:
-        """A replay's traffic and waits take the left, and the other two plots stack on the right."""
-        if not self._last_replay.differs(found := result if result and result.over_time else None, in_seconds):
-            return
-        self._arrange(bool(found))
-        if result and result.over_time:
-            self._show_over_time(result.over_time, in_seconds)
+    def show_replay(self, result: Result | None, in_seconds: bool, under_load: bool) -> None:
+        """A replay's plots, or those under load, take the left. The other two then stack on the right."""
+        replayed = result if result and result.over_time else None
+        left = (self.traffic, self.waits) if replayed else tuple(self.under_load) * under_load
+        if self._last_layout.differs(left):
+            self._arrange(left)
+        if self._last_replay.differs(replayed, in_seconds) and replayed and replayed.over_time:
+            self._show_over_time(replayed.over_time, in_seconds)
 
-    def _arrange(self, is_replay: bool) -> None:
-        places = [(0, 1), (1, 1)] if is_replay else [(0, 0), (0, 1)]
-        for plot, place in zip((self.tail, self.by_servers, self.traffic, self.waits), [*places, (0, 0), (1, 0)]):
+    def show_classes(self, result: Result | None, figures: dict[str, str], in_seconds: bool) -> None:
+        """`figures` are the paths of all customers' measures, by their labels."""
+        names = result.class_names if result else ()
+        self.by_class.setVisible(bool(names))
+        if not (result and names):
+            return
+        rows = [
+            [name, *(figure(result, f"classes.{index}.{path}", in_seconds, 4) for path in figures.values())]
+            for index, name in enumerate(names)
+        ]
+        self.classes.show(["Class", *figures], rows)
+        line, header = self.by_class.verticalHeader().defaultSectionSize(), self.by_class.horizontalHeader()
+        self.by_class.setFixedHeight(header.sizeHint().height() + line * min(len(rows), _CLASS_ROWS) + line // 2)
+
+    def _arrange(self, left: Sequence[Plot]) -> None:
+        places = [(0, 1), (1, 1), (0, 0), (1, 0)] if left else [(0, 0), (0, 1)]
+        for plot in (self.tail, self.by_servers, self.traffic, self.waits, *self.under_load):
             self._grid.removeWidget(plot)
-            if is_replay or not isinstance(plot, TimePlot):
-                self._grid.addWidget(plot, *place)
-        for plot in (self.traffic, self.waits):
+        for plot, place in zip((self.tail, self.by_servers, *left), places):
+            self._grid.addWidget(plot, *place)
+        self._grid.addWidget(self.by_class, 2, 0, 1, 2)
+        for plot in (self.traffic, self.waits, *self.under_load):
             plot.setParent(self)
-            plot.setVisible(is_replay)
-            plot.show_curves([])
+            plot.setVisible(plot in left)
+            if plot not in left:
+                plot.show_curves([])
 
     def _show_over_time(self, figures: dict[str, Array], in_seconds: bool) -> None:
         edges, clock = np.append(figures["from"], figures["to"][-1]), None if in_seconds else ""
@@ -80,8 +109,8 @@ class Overview(QWidget):
     def show_tail(self, runs: list[Run], targets: list[Target], in_seconds: bool) -> None:
         if not self._last_tail.differs([run.looks for run in runs], targets, in_seconds):
             return
-        percentiles = [target for target in targets if "percentiles" in target.key]
-        times = _times(percentiles, alone=len(runs) == 1)
+        percentiles = [target for target in targets if target.measure.is_percentile or _is_a_wait(target, runs)]
+        times = _times([it for it in targets if it.measure.part], alone=len(runs) == 1)
         longest = runs[-1].result.estimate(f"{times[0]}_percentiles.99").value if runs and runs[-1].result else 0
         per = units.factor(unit := _unit(longest, in_seconds))
         self.tail.rescale(Scale(_labelled("Time", unit)), _LONGER)
@@ -94,11 +123,12 @@ class Overview(QWidget):
             return
         target = _binding(outlook, targets)
         key = target.key if target else USUAL
-        values = [point.result.estimate(key).value for point in outlook.points.values() if point.result] or [1.0]
+        values = _values(outlook, key) or [1.0]
+        name = target.words(plain=True) if target else words(USUAL)
         unit = _unit(target.value if target else max(values), in_seconds and is_time(key))
-        log = max(values) > _DECADES * min(values) > 0
-        self.by_servers.rescale(_SERVERS, Scale(_labelled(PLAIN[key], unit), log=log, probability=key in SHARES))
-        self.by_servers.show_curves(_by_servers(outlook, own, key, units.factor(unit)))
+        log = max(values) > _DECADES * min(values) > 0 and not rises(key)
+        self.by_servers.rescale(_SERVERS, Scale(_labelled(name, unit), log=log, probability=is_share(key)))
+        self.by_servers.show_curves(_by_servers(outlook, own, name, key, units.factor(unit)))
         marks = [Mark(f"target: {limit(target, in_seconds)}", y=target.value / units.factor(unit))] if target else []
         self.by_servers.show_marks(marks)
 
@@ -107,9 +137,14 @@ class Overview(QWidget):
         self.servers_picked.emit(int(np.asarray(self.by_servers.curves[curve].x)[point]))
 
 
-def _times(percentiles: list[Target], alone: bool) -> list[str]:
+def _values(outlook: Outlook, key: str) -> list[float]:
+    results = (point.result for point in outlook.points.values())
+    return [result.estimate(key).value for result in results if result and result.gives(key)]
+
+
+def _times(targets: list[Target], alone: bool) -> list[str]:
     """Beside a response, a short wait cannot be seen; and two curves for each run would crowd the plot."""
-    targeted = {target.key.partition("_")[0] for target in percentiles}
+    targeted = {"response" if target.measure.key.startswith("response") else "wait" for target in targets}
     if targeted == {"wait"}:
         return ["wait"]
     return ["response", "wait"] if alone or "wait" in targeted else ["response"]
@@ -124,18 +159,35 @@ def _labelled(name: str, unit: str) -> str:
 
 
 def _corner(target: Target, per: float, in_seconds: bool) -> Mark:
-    beyond = (100 - float(target.key.partition(".")[2])) / 100
-    return Mark(f"target: {PLAIN[target.key]} {limit(target, in_seconds)}", target.value / per, beyond)
+    name, part = f"target: {target.words(plain=True)} {limit(target, in_seconds)}", target.measure.part
+    if target.measure.is_percentile:
+        return Mark(name, target.value / per, (100 - float(part)) / 100)
+    return Mark(
+        f"target: {limit(target, in_seconds)} {target.words(plain=True)}", time_of(part) / per, 1 - target.value
+    )
+
+
+def _is_a_wait(target: Target, runs: list[Run]) -> bool:
+    """The share served in time is a point of the wait's tail only where all are served, and in one piece."""
+    result = runs[-1].result if runs else None
+    plain = bool(result and not (result.capacity or result.classes) and result.abandon_probability is None)
+    return plain and target.measure.key == "served_within" and target.value < 1
 
 
 def _binding(outlook: Outlook, targets: list[Target]) -> Target | None:
-    """The target that one server fewer would miss."""
+    """The target that one server fewer would miss; or, if that overloads them, the one that one more helps most."""
     fewer = outlook.sizing.points[0].result if outlook.sizing else None
     missed = [target for target in targets if fewer and target.standing(fewer) is not Standing.MET]
-    return next(iter([*missed, *targets]), None)
+    solved = [point.result for point in outlook.sizing.points if point.result] if outlook.sizing else []
+
+    def change(target: Target) -> float:
+        values = [result.estimate(target.key).value for result in solved if result.gives(target.key)]
+        return abs(values[0] - values[-1]) / (target.value or 1) if values else 0.0
+
+    return missed[0] if missed else max(targets, key=change, default=None)
 
 
-def _by_servers(outlook: Outlook, own: Result | None, key: str, per: float) -> list[Curve]:
+def _by_servers(outlook: Outlook, own: Result | None, name: str, key: str, per: float) -> list[Curve]:
     def results(pending: bool) -> dict[int, Result]:
         return {count: it.result for count, it in outlook.points.items() if it.result and it.pending == pending}
 
@@ -143,7 +195,7 @@ def _by_servers(outlook: Outlook, own: Result | None, key: str, per: float) -> l
     best = dict(sorted((results(pending=False) | yours).items(), key=lambda item: item[0]))
     rough = {count: result for count, result in results(pending=True).items() if count not in best}
     curves = [
-        _curve(key, per, PLAIN[key], best, 0, "solid", "o"),
+        _curve(key, per, name, best, 0, "solid", "o"),
         _curve(key, per, "rough fitted chain", rough, 0, "none", "+"),
         _curve(key, per, "yours", yours, 1, "none", "ring"),
     ]
@@ -151,5 +203,6 @@ def _by_servers(outlook: Outlook, own: Result | None, key: str, per: float) -> l
 
 
 def _curve(key: str, per: float, name: str, results: dict[int, Result], tint: int, line: str, symbol: str) -> Curve:
+    results = {count: result for count, result in results.items() if result.gives(key)}
     values, *ends = np.array([result.estimate(key) for result in results.values()]).reshape(-1, 3).T / per
     return Curve(name, list(results), values, tint, line, symbol, np.array(ends) if (ends[0] < ends[1]).any() else None)

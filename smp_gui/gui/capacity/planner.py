@@ -10,6 +10,7 @@ from smp_gui.gui.state.runner import Runner
 from smp_gui.gui.state.shared import Shared
 from smp_gui.jobs.threads import on_one_core
 from smp_gui.model.options import Options
+from smp_gui.model.queue import class_names_of
 from smp_gui.studies.outlook import Outlook, outlook
 from smp_gui.studies.targets import Target, stated
 
@@ -36,7 +37,7 @@ class Planner(QObject):
     @property
     def targets(self) -> list[Target]:
         try:
-            return stated(self.shared.document.work.targets)
+            return stated(self.shared.document.work.targets, class_names_of(self.shared.document.queue))
         except SmpError:  # the form says what is wrong with them
             return []
 

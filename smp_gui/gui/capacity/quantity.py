@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
+from smp_gui.gui.capacity.typed_values import as_text, as_value
 from smp_gui.gui.widgets.controls import choose, combo, fill, line_edit, row
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import units
@@ -36,7 +38,7 @@ class Quantity(QWidget):
 
     def show_value(self, value: Any, in_seconds: bool) -> None:
         """A field that is being typed in already holds its value, in the user's own spelling."""
-        amount, unit = units.split(value)
+        amount, unit = self._split(value)
         self._unit = unit or units.of_dimension("s", self.dimension) * in_seconds
         names = [units.of_dimension(name, self.dimension) for name in _OFFERED]
         own = {self._unit: self._unit or UNSTATED[self.dimension]}
@@ -48,9 +50,15 @@ class Quantity(QWidget):
             )
             self.amount.setCursorPosition(0)
 
+    def _split(self, value: Any) -> tuple[Any, str]:
+        return units.split(value)
+
+    def _joined(self, text: str, unit: str) -> Any:
+        return units.joined(text, unit)
+
     def _value(self) -> Any:
         text = self.amount.text()
-        return text if units.split(text)[1] else units.joined(text, self._unit)
+        return text if units.split(text)[1] else self._joined(text, self._unit)
 
     @Slot()
     def _typed(self) -> None:
@@ -62,4 +70,26 @@ class Quantity(QWidget):
         if unit and not self._unit:
             self.unit_stated.emit(unit.removeprefix("/"))
         elif unit != self._unit:
-            self.edited.emit(units.joined(units.split(self.amount.text())[0], unit))
+            self.edited.emit(self._joined(units.split(self.amount.text())[0], unit))
+
+
+class Quantities(Quantity):
+    """A list of numbers with one unit."""
+
+    def __init__(self, name: str, tip: str, dimension: int) -> None:
+        super().__init__(name, tip, dimension)
+        self.amount.setMaxLength(2**30)
+
+    def _split(self, value: Any) -> tuple[Any, str]:
+        if not isinstance(value, list):
+            return units.split(value)
+        amounts, stated = zip(*map(units.split, value)) if value else ((), ("",))
+        if len(set(stated)) > 1:
+            return as_text(value, self.dimension), ""
+        return as_text(list(amounts), 0), stated[0]
+
+    def _joined(self, text: str, unit: str) -> Any:
+        values = as_value(text, 1)
+        return (
+            [units.joined(it, unit) for it in values] if isinstance(values, list) and np.ndim(values) == 1 else values
+        )

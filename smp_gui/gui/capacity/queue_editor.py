@@ -5,10 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal, Slot
+from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.files.logs.readers import SUFFIXES
+from smp_gui.gui.capacity.classes_form import ClassesForm, without_classes
+from smp_gui.gui.capacity.features_form import FeaturesForm, show_count
 from smp_gui.gui.capacity.fit_dialog import FitDialog
 from smp_gui.gui.capacity.law_form import LawForm, with_labels
 from smp_gui.gui.capacity.log_dialog import LogDialog
@@ -22,10 +24,9 @@ from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.jobs.inspection import Inspection
 from smp_gui.model import limits, units
-from smp_gui.model.fields import to_number
-from smp_gui.model.measures import is_time
-from smp_gui.model.queue import TYPES, Queue, new_queue, with_unit
-from smp_gui.model.work import Work
+from smp_gui.model.measures import Measure, is_time
+from smp_gui.model.queue import PARTS, Place, Queue, new_queue, with_unit
+from smp_gui.model.work import Bound, Work
 
 _LOGS = f"Logs ({' '.join('*' + suffix for suffix in SUFFIXES)})"
 
@@ -39,10 +40,12 @@ class QueueEditor(QWidget):
         tip = "The capacity: the most customers in the system, those in service included. Others are turned away."
         self.servers = spin("Servers", "How many customers can be served at once.", 1, limits.SERVERS, 1)
         self.capacity = spin("Capacity", tip, 0, limits.SERVERS, 0, "all")
-        self.forms = {part: LawForm(part) for part in TYPES}
-        self.targets = TargetsForm(document)
+        self.forms = {part: LawForm(part) for part in PARTS}
+        self.targets, self.classes = TargetsForm(document), ClassesForm(document)
+        self.features = FeaturesForm(document, self._edit, self._mean_service)
+        self._inspection = Inspection("")
         counts = Card(column(row(Heading("Servers"), self.servers, None, "Room for", self.capacity), self.fault))
-        layout = column(self.targets, counts, *self.forms.values())
+        layout = column(self.targets, counts, self.classes, *self.forms.values(), self.features)
         layout.setSpacing(GAP)
         self.setLayout(layout)
         for key, box in (("servers", self.servers), ("capacity", self.capacity)):
@@ -54,14 +57,30 @@ class QueueEditor(QWidget):
             form.import_clicked.connect(self._from_file)
             form.log_wanted.connect(partial(self._from_log, form.part))
             form.unit_stated.connect(self._state_unit)
-        self.targets.unit_stated.connect(self._state_unit)
+        for part in (self.targets, self.features.patience):
+            part.unit_stated.connect(self._state_unit)
+        self.classes.chosen.connect(self._show_class)
         document.touched.connect(self._show)
 
     def show_inspection(self, found: Inspection) -> None:
+        self._inspection, queue = found, self.document.queue
         for form in self.forms.values():
             form.show_inspection(found)
-        own = self.document.queue and not found.valid and not set(found.place[:1]) & set(TYPES)
-        self.fault.say(with_labels(found.message) if own else found.load, "error" * bool(own))
+        self.features.show_inspection(found)
+        places = [*(form.place for form in self.forms.values()), *((key,) for key in FeaturesForm.KEYS)]
+        own = queue and not found.valid and not any(found.place[: len(place)] == place for place in places)
+        in_class = queue and len(found.place) > 2 and dict(enumerate(queue.class_names)).get(found.place[1])  # type: ignore[call-overload]
+        fault = f"In {in_class}: " * bool(in_class) + with_labels(found.message)
+        self.fault.say(fault if own else found.load, "error" * bool(own))
+
+    @Slot()
+    def _show_class(self) -> None:
+        self._show()
+        self.show_inspection(self._inspection)
+
+    def _mean_service(self) -> float:
+        sketch = self.forms["service"].picture.sketch
+        return sketch.mean if sketch else 1.0
 
     def ask_trace(self, part: str) -> None:
         title = "Open time stamps" if part == "arrivals" else "Open durations"
@@ -100,10 +119,11 @@ class QueueEditor(QWidget):
     def _use_log(self, dialog: LogDialog) -> None:
         """Another log makes another model, which must not be saved over the open one's file."""
         assert dialog.seen.traffic
-        before, traffic = self.document.queue or new_queue(), dialog.seen.traffic
+        before, work = without_classes(self.document.queue or new_queue(), self.document.work)
+        traffic = dialog.seen.traffic
         queue = queue_with(before, dialog.arrivals, dialog.service if dialog.has_durations else None, traffic)
         lost_service = before.settings["service"]["type"] == "log" and not dialog.has_durations
-        work = with_a_target(replace(self.document.work, targets=()) if lost_service else self.document.work, traffic)
+        work = with_a_target(replace(work, targets=()) if lost_service else work, traffic)
         if queue.log_file == before.log_file:
             self.document.edit(queue, "change the log", work=work)
         else:
@@ -120,12 +140,15 @@ class QueueEditor(QWidget):
         if not (queue := self.document.queue):
             return
         for key, box in (("servers", self.servers), ("capacity", self.capacity)):
-            count = int(min(max(to_number(str(queue.settings.get(key))) or 0, 0), limits.SERVERS))
-            if count != box.value():
-                with QSignalBlocker(box):
-                    box.setValue(count)
+            show_count(box, queue.settings.get(key))
+        self.capacity.setEnabled(
+            queue.settings.get("waiting_room") is None or queue.settings.get("capacity") is not None
+        )
+        self.classes.show_queue(queue)
+        self.features.show_queue(queue)
         for part, form in self.forms.items():
-            form.show_law(queue.settings[part], self.document.in_seconds)
+            place = (*self.classes.owner(queue), part)
+            form.show_law(place, queue.laws[place], self.document.in_seconds)
 
     def _use_fit(self, dialog: FitDialog, part: str) -> None:
         assert dialog.found
@@ -133,14 +156,15 @@ class QueueEditor(QWidget):
         queue, work = self.document.queue or new_queue(), self.document.work
         law = with_unit(fit.law) if queue.has_units else fit.law
         work = replace(work, trace=replace(link, arrivals=law)) if part == "arrivals" else work
-        if part == "arrivals" and queue.settings["service"]["type"] == "log":
-            queue = queue.changed(("service",), new_queue().settings["service"])
-        self.document.edit(queue.changed((part,), law), f"fit {part}", work=work)
+        owner = self.classes.owner(queue)
+        if part == "arrivals" and queue.laws[*owner, "service"]["type"] == "log":
+            queue = queue.changed((*owner, "service"), new_queue().settings["service"])
+        self.document.edit(queue.changed((*owner, part), law), f"fit {part}", work=work)
 
     def _count(self, key: str, value: int) -> None:
         self._edit((key,), value or None)
 
-    def _edit(self, path: tuple[str, ...], value: Any) -> None:
+    def _edit(self, path: Place, value: Any) -> None:
         if queue := self.document.queue:
             field = None if isinstance(value, dict) else tuple(path)
             self.document.edit(queue.changed(tuple(path), value), f"change {path[-1]}", field)
@@ -153,9 +177,14 @@ class QueueEditor(QWidget):
 
 
 def _queue_in(queue: Queue, unit: str) -> Queue:
-    return replace(queue, settings=queue.settings | {part: with_unit(queue.settings[part], unit) for part in TYPES})
+    return queue.with_laws({place: with_unit(law, unit) for place, law in queue.laws.items()})
 
 
 def _work_in(work: Work, unit: str) -> Work:
-    timed = (replace(it, at_most=units.joined(it.at_most, unit)) if is_time(it.measure) else it for it in work.targets)
-    return replace(work, targets=tuple(timed))
+    return replace(work, targets=tuple(_bound_in(bound, unit) for bound in work.targets))
+
+
+def _bound_in(bound: Bound, unit: str) -> Bound:
+    if (measure := Measure.at(bound.measure)).key == "served_within":
+        return replace(bound, measure=measure._replace(part=units.joined(measure.part, unit)).path)
+    return replace(bound, limit=units.joined(bound.limit, unit)) if is_time(bound.measure) else bound

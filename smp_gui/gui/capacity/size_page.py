@@ -17,13 +17,14 @@ from smp_gui.gui.widgets.controls import button, column, row
 from smp_gui.gui.widgets.grid import Grid
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.tables import Table
-from smp_gui.model.measures import PLAIN
+from smp_gui.model.measures import words
 from smp_gui.model.options import Options
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.parameters import varied
 from smp_gui.studies.points import Point
-from smp_gui.studies.sizing import Sizing, judgement, most_traffic
+from smp_gui.studies.sizing import Sizing, judgement
 from smp_gui.studies.targets import Target
+from smp_gui.studies.traffic import most_traffic
 from smp_gui.studies.verdict import figure, headroom
 
 _ASK = "How much more traffic could these servers take, and still meet the targets?"
@@ -105,5 +106,9 @@ def _table(outlook: Outlook, targets: list[Target], in_seconds: bool) -> tables.
         verdict = "not simulated" if point.pending else judgement(targets, result) * bool(targets)
         return [*(figure(result, key, in_seconds, 4) for key in keys), verdict]
 
-    header = ["servers", *(PLAIN[key] for key in keys), "verdict"]
+    header = [
+        "servers",
+        *(words(key, targets[0].class_names if targets else (), plain=True) for key in keys),
+        "verdict",
+    ]
     return header, [[count, *cells(point)] for count, point in outlook.points.items()]

@@ -4,20 +4,27 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal, Slot
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QToolButton, QWidget
 
 from smp_gui.errors import ModelError
 from smp_gui.gui.capacity.quantity import Quantity
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.widgets.cards import Card, Heading
-from smp_gui.gui.widgets.controls import Note, button, choose, column, combo, described, line_edit, narrow, row
+from smp_gui.gui.widgets.controls import Note, button, choose, column, combo, described, fill, line_edit, narrow, row
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import units
-from smp_gui.model.measures import PLAIN, SHARES, is_time
-from smp_gui.model.work import Ceiling
+from smp_gui.model.measures import Measure, is_share, is_time, rises, words
+from smp_gui.model.queue import Queue, class_names_of, measures_of
+from smp_gui.model.work import Bound
 from smp_gui.studies.targets import stated
 
 _SUGGESTED = ("response_percentiles.99", "loss_probability", "mean_wait", "wait_probability")
+_OPEN_ENDED = {
+    "served_within": "served within…",
+    "response_percentiles": "p… response",
+    "wait_percentiles": "p… wait",
+}
+"""The measures that take a number of their own."""
 
 
 class TargetRow(QWidget):
@@ -26,41 +33,105 @@ class TargetRow(QWidget):
 
     def __init__(self, number: int) -> None:
         super().__init__()
-        self.target, name, tip = Ceiling("", ""), f"Target {number}", "The most that is allowed."
-        self.measure = narrow(combo(f"Measure of target {number}", "What must stay low.", PLAIN), 9)
+        self.target, name, tip = Bound("", ""), f"Target {number}", "The worst that is allowed."
+        self.measure, self.sign = narrow(combo(f"Measure of target {number}", "What the target is on."), 9), QLabel()
         self.time, self.plain = Quantity(name, tip, units.TIME), line_edit(name, f"{tip} A share may be written as 1%.")
         self.remove = described(QToolButton(autoRaise=True), f"Remove target {number}", "Remove this target.")
         self.remove.setText("✕")
-        layout = row(self.measure, "≤", self.time, self.plain, self.remove)
-        layout.setSpacing(4)
-        for index, stretch in ((0, 1), (2, 1), (3, 1)):
-            layout.setStretch(index, stretch)
+        self.within = Quantity(f"Time of target {number}", "The time within which service starts.", units.TIME)
+        self.percent = line_edit(f"Percentile of target {number}", "Such as 80 or 97.5.")
+        self.group = narrow(combo(f"Class of target {number}", "Whom the target is for."), 8)
+        self._labels = {self.within: QLabel("within"), self.percent: QLabel("percentile"), self.group: QLabel("for")}
+        self.stops = (
+            self.measure,
+            self.time.amount,
+            self.time.unit,
+            self.plain,
+            self.remove,
+            self.within.amount,
+            self.within.unit,
+            self.percent,
+            self.group,
+        )
+        self._in_seconds = False
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        first = row(self.measure, self.sign, self.time, self.plain, self.remove)
+        second = row(*(part for field, label in self._labels.items() for part in (label, field)))
+        for line, growing in ((first, (0, 2, 3)), (second, (1, 3, 5))):
+            line.setSpacing(4)
+            for index in growing:
+                line.setStretch(index, 1)
+        layout = column(first, second)
+        layout.setSpacing(2)
         self.setLayout(layout)
-        leave_undo_to_the_document(self.plain)
+
+    def _connect(self) -> None:
+        for field in (self.plain, self.percent):
+            leave_undo_to_the_document(field)
         self.measure.activated.connect(self._measure_picked)
+        self.group.activated.connect(lambda: self._change(group=self.group.currentData()))
         self.time.edited.connect(self._typed)
         self.plain.textEdited.connect(self._typed)
+        self.within.edited.connect(lambda text: self._change(part=text))
+        self.percent.textEdited.connect(lambda text: self._change(part=text))
         self.remove.clicked.connect(lambda: self.edited.emit(None))
 
-    def show_target(self, target: Ceiling, in_seconds: bool) -> None:
-        self.target = target
-        choose(self.measure, target.measure)
+    def show_target(self, target: Bound, queue: Queue | None, in_seconds: bool) -> None:
+        self.target, self._in_seconds, measure = target, in_seconds, Measure.at(target.measure)
+        own = measure._replace(group=None).path
+        named = {path: words(path, plain=True) for path in measures_of(queue)}
+        # A percentile that is being typed keeps its field, even as it passes one of the named ones.
+        is_open = measure.key in _OPEN_ENDED and (own not in named or self.percent.hasFocus())
+        fill(self.measure, named | _OPEN_ENDED | ({} if is_open else {own: words(own, plain=True)}))
+        choose(self.measure, measure.key if is_open else own)
+        self.sign.setText("≥" if rises(own) else "≤")
+        self._show_limit(target)
+        self._show_details(measure, is_open, class_names_of(queue))
+
+    def _show_limit(self, target: Bound) -> None:
         self.time.setVisible(is_time(target.measure))
         self.plain.setVisible(not is_time(target.measure))
         if is_time(target.measure):
-            self.time.show_value(target.at_most, in_seconds)
-        elif self.plain.text() != target.at_most:
-            self.plain.setText(target.at_most)
+            self.time.show_value(target.limit, self._in_seconds)
+        elif self.plain.text() != target.limit:
+            self.plain.setText(target.limit)
+
+    def _show_details(self, measure: Measure, is_open: bool, class_names: tuple[str, ...]) -> None:
+        shown = (
+            measure.key == "served_within",
+            is_open and measure.is_percentile,
+            bool(class_names) or measure.group is not None,
+        )
+        for (field, label), visible in zip(self._labels.items(), shown):
+            field.setVisible(visible)
+            label.setVisible(visible)
+        if shown[0]:
+            self.within.show_value(measure.part, self._in_seconds)
+        if shown[1] and self.percent.text() != measure.part:
+            self.percent.setText(measure.part)
+        fill(self.group, {None: "all customers"} | dict(enumerate(class_names)))
+        self.group.setCurrentIndex(0 if measure.group is None else self.group.findData(measure.group))
 
     @Slot()
     def _measure_picked(self) -> None:
-        measure, before = self.measure.currentData(), self.target
-        same_kind = all(test(measure) == test(before.measure) for test in (is_time, SHARES.__contains__))
-        self.edited.emit(Ceiling(measure, before.at_most if same_kind else "1%" * (measure in SHARES)))
+        picked, before = Measure.at(self.measure.currentData()), self.target
+        if picked.key == Measure.at(before.measure).key == "served_within":
+            return
+        if picked.path in _OPEN_ENDED:
+            picked = picked._replace(part="80" if picked.is_percentile else "20 s" if self._in_seconds else "1")
+        path = picked._replace(group=Measure.at(before.measure).group).path
+        same_kind = all(test(path) == test(before.measure) for test in (is_time, is_share, rises))
+        self.edited.emit(Bound(path, before.limit if same_kind else ("80%" if rises(path) else "1%") * is_share(path)))
+
+    def _change(self, **parts: object) -> None:
+        self.edited.emit(replace(self.target, measure=Measure.at(self.target.measure)._replace(**parts).path))  # type: ignore[arg-type]
 
     @Slot(object)
     def _typed(self, text: str) -> None:
-        self.edited.emit(replace(self.target, at_most=text))
+        self.edited.emit(replace(self.target, limit=text))
 
 
 class TargetsForm(Card):
@@ -85,33 +156,36 @@ class TargetsForm(Card):
         while len(self.rows) < len(targets):
             self._add_row()
         for line, target in zip(self.rows, targets):
-            line.show_target(target, self.document.in_seconds)
+            line.show_target(target, self.document.queue, self.document.in_seconds)
         try:
-            stated(targets)
+            stated(targets, class_names_of(self.document.queue))
             self.fault.say("")
         except ModelError as error:
             self.fault.say(str(error), "error")
 
     def _add_row(self) -> None:
         line = TargetRow(len(self.rows) + 1)
-        before: QWidget = self.rows[-1].remove if self.rows else self.add
+        before: QWidget = self.rows[-1].stops[-1] if self.rows else self.add
         line.edited.connect(partial(self._edit, len(self.rows)))
-        line.time.unit_stated.connect(self.unit_stated)
+        for quantity in (line.time, line.within):
+            quantity.unit_stated.connect(self.unit_stated)
         self._lines.addWidget(line)
-        for stop in (line.measure, line.time.amount, line.time.unit, line.plain, line.remove):
+        for stop in line.stops:
             self.setTabOrder(before, before := stop)
         self.rows.append(line)
 
     def _add(self) -> None:
-        used = [target.measure for target in self.document.work.targets]
-        measure = next((measure for measure in _SUGGESTED if measure not in used), _SUGGESTED[0])
-        self._edit(len(used), Ceiling(measure, "1%" if measure in SHARES else self.suggest(measure)))
+        used, queue = [target.measure for target in self.document.work.targets], self.document.queue
+        impatient = ["abandon_probability"] * ("abandon_probability" in measures_of(queue))
+        measure = next((it for it in (_SUGGESTED[0], *impatient, *_SUGGESTED[1:]) if it not in used), _SUGGESTED[0])
+        self._edit(len(used), Bound(measure, "1%" if is_share(measure) else self.suggest(measure)))
         field = self.rows[-1].time.amount if is_time(measure) else self.rows[-1].plain
         field.setFocus()
         field.selectAll()
 
-    def _edit(self, index: int, target: Ceiling | None) -> None:
+    def _edit(self, index: int, target: Bound | None) -> None:
         work = self.document.work
         targets = (*work.targets[:index], *filter(None, [target]), *work.targets[index + 1 :])
-        typed = len(targets) == len(work.targets) and targets[index].measure == work.targets[index].measure
+        same_row = len(targets) == len(work.targets)
+        typed = same_row and Measure.at(targets[index].measure)[:2] == Measure.at(work.targets[index].measure)[:2]
         self.document.edit_work(replace(work, targets=targets), "change a target", ("target", index) if typed else None)

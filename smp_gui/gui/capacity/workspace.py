@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QStackedWidget
 from smp_gui.errors import SmpError
 from smp_gui.gui.capacity.banner import Banner
 from smp_gui.gui.capacity.law_form import with_labels
+from smp_gui.gui.capacity.load_curve import LoadCurve
 from smp_gui.gui.capacity.overview import Overview
+from smp_gui.gui.capacity.plan_page import PlanPage
 from smp_gui.gui.capacity.planner import Planner
 from smp_gui.gui.capacity.queue_editor import QueueEditor
 from smp_gui.gui.capacity.size_page import SizePage
@@ -31,7 +33,7 @@ from smp_gui.model.queue import Queue
 from smp_gui.simulation.check import obstacle
 from smp_gui.simulation.run import BUDGET
 from smp_gui.solver.records import Result
-from smp_gui.studies.targets import Standing
+from smp_gui.studies.targets import Standing, asking, was_asked
 from smp_gui.studies.verdict import Verdict, figure, verdict, with_check
 
 _FIGURES = {
@@ -42,6 +44,9 @@ _FIGURES = {
     "Mean response": "mean_response",
     "p99 response": "response_percentiles.99",
     "Turned away": "loss_probability",
+    "Give up": "abandon_probability",
+    "Mean batch": "mean_batch",
+    "Wait if uncorrelated": "uncorrelated_wait",
 }
 _CHECK = "Run the queue customer by customer, or replay its trace, and draw that over the plots."
 _NO_QUEUE = "This model is a chain of blocks, which has no servers to count. It is solved in Matrices."
@@ -60,7 +65,8 @@ class CapacityWorkspace(Workspace):
         self.shared, self.document, self.runs = shared, shared.document, shared.runs
         self._make_settings()
         self.planner = Planner(self, shared, self.options)
-        self.fitter = Runner(self)
+        self.load_curve, self.fitter = LoadCurve(self, shared, self.options), Runner(self)
+        self._asked = Options().asked
         self.fitter.finished.connect(self._fitted)
         self.fitter.reported.connect(self._say)
         self.fitter.failed.connect(self._unfitted)
@@ -71,6 +77,7 @@ class CapacityWorkspace(Workspace):
         self.overview.servers_picked.connect(self._use)
         self.overview.hours_picked.connect(self._select)
         self.settings_changed.connect(self.planner.follow)
+        self.document.touched.connect(self._ask_for_the_targets)
         self.document.explained.connect(self.about.say)
         shared.inspector.inspected.connect(self.editor.show_inspection)
         for signal in (
@@ -102,16 +109,19 @@ class CapacityWorkspace(Workspace):
 
     def _results(self) -> QStackedWidget:
         self.banner, self.figures = Banner(lambda: self._use(self._answer() or 1)), Figures("The queue's measures")
-        self.overview, self.method = Overview(), MethodPage(SCALARS - {"decay_rate"} | DELAYS)
+        self.overview, self.method = Overview(self.load_curve.plots), MethodPage(SCALARS - {"decay_rate"} | DELAYS)
         self.size_page, self.sweep = (
             SizePage(self.document, self.planner, self.options),
             SweepPage(self.document, self.options),
         )
+        self.plan_page = PlanPage(self.document, self.planner, self.options)
+        self.workers = self.planner, self.size_page, self.sweep, self.plan_page, self.load_curve
         self.pages = Pages(
             "Pages of Capacity",
             [
                 (self.overview, "Overview", "How long it takes, and what more servers would do."),
                 (self.size_page, "Sizing", "The counts around the answer, and the most traffic."),
+                (self.plan_page, "Plan a day", "The servers for each interval of a profile or a log."),
                 (self.sweep, "Sweep", "Any measure against any number of the queue."),
                 (self.method, "Method", "What the figures rest on."),
             ],
@@ -128,7 +138,9 @@ class CapacityWorkspace(Workspace):
         )
         footer = row(self.method.footer, self.check, self.chain, self.whole, self.fit)
         self.veils = [Veil(self.figures, mute=True), *map(Veil, (self.overview.tail, self.method))]
-        self.veils += [Veil(plot, mute=True) for plot in (self.overview.traffic, self.overview.waits)]
+        self.veils += [
+            Veil(plot, mute=True) for plot in (self.overview.traffic, self.overview.waits, self.overview.by_class)
+        ]
         self.plan_veils = [Veil(part) for part in (self.overview.by_servers, self.size_page.grid)]
         self.banner_veil = Veil(self.banner, mute=True)
         self.stack = QStackedWidget()
@@ -139,7 +151,7 @@ class CapacityWorkspace(Workspace):
     def options(self, base: Options | None = None) -> Options:
         budget = self.budget.value() * _MILLION
         return replace(
-            base or Options(),
+            asking(base or Options(), self.planner.targets),
             simulation=self.simulation.isChecked() or bool(self.document.queue and self.document.queue.is_replayed),
             customers=None if budget == BUDGET else budget,
             seed=self.seed.value() or None,
@@ -167,10 +179,12 @@ class CapacityWorkspace(Workspace):
         plots = (
             self.overview.traffic,
             self.overview.waits,
+            *self.load_curve.plots,
             self.overview.tail,
             *[self.overview.by_servers] * bool(self.planner.found),
         )
-        return [Study("Plots", "", plots=plots), *self.size_page.studies(), *filter(None, [self.sweep.study()])]
+        pages = *self.size_page.studies(), *self.plan_page.studies(), *filter(None, [self.sweep.study()])
+        return [Study("Plots", "", plots=plots), *pages]
 
     def check_obstacle(self) -> str:
         run, queue = self._own_run(), self.document.queue
@@ -181,11 +195,18 @@ class CapacityWorkspace(Workspace):
     def start_check(self) -> None:
         if (run := self._own_run()) and (queue := self.document.queue) and not self.check_obstacle():
             self.pages.setCurrentWidget(self.overview)
-            self.runs.check(run, self.document.work.trace if "fitted_to" in queue.settings["arrivals"] else None)
+            self.runs.check(run, self.document.work.trace if "fitted_to" in queue.arrivals else None)
 
     def cancel(self) -> None:
-        self.planner.cancel()
-        self.size_page.cancel()
+        for part in (self.planner, self.size_page, self.plan_page, self.load_curve):
+            part.cancel()
+
+    @Slot()
+    def _ask_for_the_targets(self) -> None:
+        """A target on another percentile or time needs the queue solved again."""
+        before, self._asked = self._asked, self.options().asked
+        if before != self._asked and self._own_run() and not self._own_result():
+            self.settings_changed.emit()
 
     def _fit(self) -> None:
         self.fitter.start("smp_gui.jobs.fitting:fit_chain", self.document.queue, self.options())
@@ -217,7 +238,8 @@ class CapacityWorkspace(Workspace):
         return run if self.runs.is_current(run := self.runs.answer) else None
 
     def _own_result(self) -> Result | None:
-        return run.result if (run := self._own_run()) else None
+        result = run.result if (run := self._own_run()) else None
+        return result if result and was_asked(result, self.planner.targets) else None
 
     def _is_about_to_change(self, run: Run | None) -> bool:
         return self.runs.is_awaited(run) or self.shared.inspector.runner.busy
@@ -261,12 +283,12 @@ class CapacityWorkspace(Workspace):
             self._show_plan()
 
     def _show_buttons(self, queue: Queue) -> None:
-        reason, arrivals = self.check_obstacle(), queue.settings["arrivals"]
+        reason, arrivals = self.check_obstacle(), queue.arrivals
         self.check.setEnabled(not reason)
         self.check.setToolTip(reason or _CHECK)
         for part in (self.check, self.chain):
             part.setVisible(not queue.is_replayed)
-        self.fit.setVisible(queue.is_replayed)
+        self.fit.setVisible(queue.is_replayed and not queue.class_names)
         self.fit.setEnabled(self.shared.inspector.inspection.valid and not self.fitter.busy)
         self.whole.setVisible(bool(queue.log_file))
         self.whole.setEnabled(bool(arrivals.get("from") or arrivals.get("to")))
@@ -278,9 +300,17 @@ class CapacityWorkspace(Workspace):
         self.method.footer.setEnabled(not stale)
         if not self._is_about_to_change(run):  # until then, the old figures stay
             self.method.show_run(run)
-            self.figures.show_figures(_figures(run.result if run else None, in_seconds))
-            self.overview.show_replay(run.result if run else None, in_seconds)
+            self._show_figures(run.result if run else None, in_seconds)
+            self.overview.show_replay(run.result if run else None, in_seconds, self.load_curve.applies)
             self.overview.show_tail(list(filter(_has_a_tail, self.runs.drawn())), self.planner.targets, in_seconds)
+        self.load_curve.follow(run.result if run and not stale and not self.runs.is_solving(run) else None, stale)
+
+    def _show_figures(self, result: Result | None, in_seconds: bool) -> None:
+        paths = _paths(result, self.load_curve.applies) if result and result.servers else {}
+        self.figures.show_figures(
+            [(label, figure(result, path, in_seconds, 4)) for label, path in paths.items() if result]
+        )
+        self.overview.show_classes(result, paths, in_seconds)
 
     def _show_plan(self) -> None:
         found, stale = self.planner.found, self.shared.staleness(self._own_run())
@@ -315,8 +345,12 @@ def _beside_a_fault(found: Verdict, message: str, overloaded: bool) -> Verdict:
     return Verdict(headline, found.detail if overloaded and found.detail else message, Standing.MISSED)
 
 
-def _figures(result: Result | None, in_seconds: bool) -> list[tuple[str, str]]:
-    if not result or not result.servers:
-        return []
-    paths = {label: path for label, path in _FIGURES.items() if path != "loss_probability" or result.capacity}
-    return [(label, figure(result, path, in_seconds, 4)) for label, path in paths.items()]
+def _paths(result: Result, under_load: bool) -> dict[str, str]:
+    """Of the figures that apply, by their labels."""
+    within = {f"Within {time}": f"served_within.{time}" for time in result.served_within or ()}
+    paths = _FIGURES | within | ({"Throughput": "throughput"} if under_load else {})
+    return {
+        label: path
+        for label, path in paths.items()
+        if result.gives(path) and (path != "loss_probability" or result.capacity)
+    }

@@ -37,6 +37,12 @@ def as_axis(model: Draft, span: Range) -> Axis:
 def _range_around(path: str, value: float) -> tuple[float, float]:
     if path == "utilization":
         return 0.1, 0.95
+    if path.endswith((".size", ".most")):
+        return 1, 2 * value + 2
+    if path.endswith(".waiting_room"):
+        return 0, 20
+    if path.endswith(".least"):
+        return 1, value + 3
     if path.endswith(WHOLE):
         return value, 2 * value + 2
     return value / 2, 1.5 * value

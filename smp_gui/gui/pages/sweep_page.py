@@ -1,7 +1,6 @@
 """Any measure against any number of the model, drawn as the points arrive."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
@@ -40,16 +39,17 @@ from smp_gui.gui.widgets.controls import (
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.panes import Veil
 from smp_gui.model.caveats import Kind, approximations
-from smp_gui.model.measures import MEASURES, SHARES, is_time
+from smp_gui.model.measures import is_share, is_time, words
 from smp_gui.model.options import Options
-from smp_gui.model.queue import Queue
+from smp_gui.model.queue import Queue, measures_of
 from smp_gui.model.work import SweepSettings
 from smp_gui.studies.parameters import WHOLE, Axis, Setting, grid, varied
 from smp_gui.studies.points import Point, as_table
-from smp_gui.studies.targets import stated
+from smp_gui.studies.targets import Target, stated
 from smp_gui.studies.verdict import figure, limit
 
 _CHAIN_MEASURES = {"mean_level": "mean level", "decay_rate": "decay rate", "drift": "drift", "iterations": "steps"}
+_OF_A_CLASS = ("response_percentiles.99", "wait_percentiles.99", "mean_response", "mean_wait")
 _EMPTY = "Choose a number to vary, and press Run sweep."
 _EARLIER = "They are of the model as it was when the sweep began."
 _SIMULATED = "Points with a bar were simulated; it is their 95% interval."
@@ -131,13 +131,24 @@ class SweepPage(QWidget):
         draft, saved = self.document.draft, self.document.work.sweep
         for axis_form, span in zip_longest((self.first, self.second), saved.ranges[:2]):
             axis_form.show_model(draft, span, self.document.in_seconds)
-        fill(self.measure, MEASURES if isinstance(self.base or draft, Queue) else _CHAIN_MEASURES)
+        fill(self.measure, self._measures(swept) if isinstance(swept := self.base or draft, Queue) else _CHAIN_MEASURES)
         targeted = (target.measure for target in self.document.work.targets)
         self.measure.setCurrentIndex(max(self.measure.findData(saved.measure or next(targeted, "")), 0))
         self.log.setChecked(saved.log)
         self.more.setChecked(self.more.isChecked() or bool(self.second.range() or self.scheduler.text()))
         self.veil.cover("The model has changed. Press Run sweep." * self._stale())
         self._show_targets()
+
+    def _measures(self, queue: Queue) -> dict[str, str]:
+        of_classes = (f"classes.{index}.{path}" for index in range(len(queue.class_names)) for path in _OF_A_CLASS)
+        paths = [*measures_of(queue), *(target.key for target in self._targets()), *of_classes]
+        return {path: words(path, queue.class_names) for path in paths}
+
+    def _targets(self) -> list[Target]:
+        try:
+            return stated(self.document.work.targets)
+        except SmpError:  # the form says what is wrong with them
+            return []
 
     def _stale(self) -> bool:
         """A change to a number that is swept leaves the sweep as it is."""
@@ -221,14 +232,12 @@ class SweepPage(QWidget):
         path = self.axes[0].path
         along = Scale(with_its_unit(path, self._in_seconds), whole=path.endswith(WHOLE))
         name = self.measure.currentText() + " (s)" * (self._in_seconds and is_time(key))
-        self.plot.rescale(along, Scale(name, log=self.log.isChecked(), probability=key in SHARES))
+        self.plot.rescale(along, Scale(name, log=self.log.isChecked(), probability=is_share(key)))
         self.plot.show_curves(curves)
         self._show_targets()
 
     def _show_targets(self) -> None:
-        targets = []
-        with suppress(SmpError):  # the form says what is wrong with them
-            targets = [it for it in stated(self.document.work.targets) if it.key == self.measure.currentData()]
+        targets = [it for it in self._targets() if it.key == self.measure.currentData()]
         marks = [Mark(f"target: {limit(it, self._in_seconds)}", y=it.value) for it in targets]
         self.plot.show_marks(marks if self.axes else [])
 
@@ -242,14 +251,14 @@ class SweepPage(QWidget):
 
     def _say(self) -> None:
         pending = sum(point.pending for point in self.points.values())
-        words = [f"{len(self.points) - pending:,} of {len(self.settings):,} points done."] if self.axes else []
+        said = [f"{len(self.points) - pending:,} of {len(self.settings):,} points done."] if self.axes else []
         if pending:
-            words.append(f"{pending:,} more are a rough fitted chain's, until they are simulated.")
+            said.append(f"{pending:,} more are a rough fitted chain's, until they are simulated.")
         if reasons := list(self._failures().values()):
-            words.append(f"{len(reasons):,} without a result; the first: {reasons[0]}")
+            said.append(f"{len(reasons):,} without a result; the first: {reasons[0]}")
         if notes := _approximations(self.points.values()):
-            words.append(f"Approximate: {notes[0]}")
-        self.note.say(" ".join(words), "warning" if len(words) > 1 else "")
+            said.append(f"Approximate: {notes[0]}")
+        self.note.say(" ".join(said), "warning" if len(said) > 1 else "")
 
     @Slot(int, int)
     def _pick(self, curve: int, point: int) -> None:

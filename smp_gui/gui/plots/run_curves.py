@@ -85,18 +85,41 @@ def growth(shown: Shown) -> Iterator[Curve]:
 def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
     """The tails of these `times`, "response" and "wait", in multiples of `unit`."""
     run, several = shown.run, len(times) > 1
+    if shown.alone and run.result and run.result.classes:
+        yield from _by_class(run, unit, times[0])
+        return
     for index, time in enumerate(times):
         distribution = getattr(run.result, f"{time}_distribution")
         name, tint = (time, index) if shown.alone else (f"{time}: " * several + (run.name or run.title), shown.tint)
-        if (beyond := distribution["tail"])[0] > _LEAST_TAIL:
-            deep = np.where(beyond > _TAIL_DEPTH * beyond[0], beyond, np.nan)
-            yield Curve(name, distribution["t"] / unit, deep, tint, ("solid", "dash")[index], None, _band(distribution))
+        if distribution["tail"][0] > _LEAST_TAIL:
+            yield _tail_of_times(name, distribution, unit, tint, ("solid", "dash")[index])
             if run.check:  # one line of the legend serves both
-                yield _checked_times(run.check.found, time, unit, tint, named=time == times[-1])
+                yield _checked_times(
+                    run.check.found,
+                    getattr(run.check.found, f"{time}_distribution"),
+                    unit,
+                    tint,
+                    named=time == times[-1],
+                )
 
 
-def _checked_times(found: Result, time: str, unit: float, tint: int, named: bool) -> Curve:
-    few = {key: values[_CHECKED_TIMES] for key, values in getattr(found, f"{time}_distribution").items()}
+def _by_class(run: Run, unit: float, time: str) -> Iterator[Curve]:
+    classes, key = (run.result and run.result.classes) or [], f"{time}_distribution"
+    for tint, each in enumerate(classes):
+        if key in each and each[key]["tail"][0] > _LEAST_TAIL:
+            yield _tail_of_times(f"{time}: {each.name}", each[key], unit, tint, "solid")
+            if run.check and (checked := (run.check.found.classes or [])[tint].get(key)):
+                yield _checked_times(run.check.found, checked, unit, tint, named=each is classes[-1])
+
+
+def _tail_of_times(name: str, distribution: dict[str, Array], unit: float, tint: int, line: str) -> Curve:
+    beyond = distribution["tail"]
+    deep = np.where(beyond > _TAIL_DEPTH * beyond[0], beyond, np.nan)
+    return Curve(name, distribution["t"] / unit, deep, tint, line, None, _band(distribution))
+
+
+def _checked_times(found: Result, distribution: dict[str, Array], unit: float, tint: int, named: bool) -> Curve:
+    few = {key: values[_CHECKED_TIMES] for key, values in distribution.items()}
     return Curve(_checked_name(found) * named, few["t"] / unit, few["tail"], tint, "none", "d", _band(few))
 
 
@@ -124,7 +147,11 @@ def tail(shown: Shown) -> Iterator[Curve]:
 def _phases(result: Result, seen: range) -> Iterator[tuple[str, Array]]:
     """A queue's phases are summed by arrival phase, which alone means the same on every level."""
     vectors = result.pi[seen.start : seen.stop]
-    word, size = ("arrival phase", len(result.pi[0])) if result.servers else ("phase", max(map(len, vectors)))
+    word, size = (
+        ("arrival phase" if result.uncorrelated_wait is None else "phase", len(result.pi[0]))
+        if result.servers
+        else ("phase", max(map(len, vectors)))
+    )
     if size == 1:
         return
     table = np.zeros((len(seen), size))

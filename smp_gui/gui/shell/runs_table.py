@@ -19,6 +19,7 @@ _OF_A_QUEUE = {
     "Mean response": "mean_response",
     "p99 response": "response_percentiles.99",
     "Turned away": "loss_probability",
+    "Give up": "abandon_probability",
 }
 
 
@@ -64,6 +65,7 @@ class RunsTable(Table):
         texts = {
             label: figure(result, path, in_seconds, 4) + summary.change(result, base, path)
             for label, path in paths.items()
+            if result.gives(path)
         }
         return {"Servers": str(result.servers), **texts}
 

@@ -135,7 +135,7 @@ class Window(QMainWindow):
         self._had_queue = True
 
     def _long_jobs(self) -> list[Runner]:
-        pages = self.capacity.planner, self.capacity.size_page, self.capacity.sweep, self.matrices.sweep
+        pages = *self.capacity.workers, self.matrices.sweep
         return [part.runner for part in (self.runs, *pages, self.quantum.experiments)] + [self.capacity.fitter]
 
     @property

@@ -11,6 +11,7 @@ from smp_gui.files.models.json_format import Draft, same_model
 from smp_gui.files.models.loading import logs_of
 from smp_gui.files.models.work_format import Project
 from smp_gui.model import units
+from smp_gui.model.measures import Measure
 from smp_gui.model.queue import Queue, new_queue
 from smp_gui.model.work import Work
 
@@ -75,7 +76,9 @@ class Document(QObject):
     @property
     def in_seconds(self) -> bool:
         """Whether times have a unit. A target can give them one where the laws are all matrices and samples."""
-        timed = any(units.split(target.at_most)[1] for target in self.work.targets)
+        timed = any(
+            units.split(text)[1] for it in self.work.targets for text in (it.limit, Measure.at(it.measure).part)
+        )
         return bool(self.queue and (timed or self.queue.has_units))
 
     def open(self, project: Project | Draft, path: Path | None = None, source: Path | None = None) -> None:

@@ -112,6 +112,10 @@ class Runs(QObject):
         """Whether it is under way, with no result as yet."""
         return bool(run and run is self.active and not run.result)
 
+    def is_solving(self, run: Run) -> bool:
+        """Whether a better result may follow the one that it has."""
+        return run is self.active and not self._checking
+
     def latest(self, wanted: Callable[[Run], object] = bool) -> Run | None:
         """The newest such run of the open model, or else of any."""
         found = [run for run in self.all if wanted(run)]

@@ -3,13 +3,21 @@
 from dataclasses import replace
 
 from smp_gui.errors import ModelError
+from smp_gui.queueing.exact.batches import Batches
 from smp_gui.queueing.exact.bounded_service import BoundedService
+from smp_gui.queueing.exact.common_rate import CommonRate
+from smp_gui.queueing.exact.correlated_service import CorrelatedService
 from smp_gui.queueing.exact.expansion import Expansion
 from smp_gui.queueing.exact.fixed_service import FixedService
 from smp_gui.queueing.exact.general_gaps import GeneralGaps
 from smp_gui.queueing.exact.general_service import GeneralService
 from smp_gui.queueing.exact.loss_system import LossSystem
+from smp_gui.queueing.exact.offered_wait import OfferedWait
+from smp_gui.queueing.exact.one_server_priorities import OneServerPriorities
 from smp_gui.queueing.exact.phase_service import PATIENT, QUICK, PhaseService, affordable_phases
+from smp_gui.queueing.exact.preemption import Preemption
+from smp_gui.queueing.exact.slowdown import Slowdown
+from smp_gui.queueing.exact.varying_rates import VaryingRates
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.gamma import as_erlang
@@ -23,6 +31,14 @@ EXACT: tuple[type[Expansion], ...] = (
     BoundedService,
     LossSystem,
     PhaseService,
+    VaryingRates,
+    OfferedWait,
+    Slowdown,
+    Batches,
+    CorrelatedService,
+    CommonRate,
+    Preemption,
+    OneServerPriorities,
 )
 _FEW_PHASES = 20  # up to here, phases solve faster than a general law's series
 
@@ -31,7 +47,7 @@ def exact_chain(station: Station) -> Expansion | None:
     """The cheapest chain that describes the queue without a fit. Raises ModelError if all that do are too large."""
     station = in_phases(station)
     chains, refusals = [], []
-    for kind in EXACT:
+    for kind in (kind for kind in EXACT if station.features & ~kind.allows == kind.needs):
         try:
             chains.append(kind.of(station))
         except ModelError as too_large:

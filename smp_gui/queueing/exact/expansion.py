@@ -1,16 +1,17 @@
 """What each exact method for a class of queues provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from smp_gui.errors import ModelError
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.chain import Array, Chain
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 from smp_gui.queueing.waits.delays import Tail
 from smp_gui.solver.distribution import MOST_PAST_BOUNDARY, listed_by_default, tail_of
 from smp_gui.solver.equation import Solver
@@ -18,9 +19,18 @@ from smp_gui.solver.records import Result
 from smp_gui.solver.series import from_above, padded
 
 
+class NoChain(ModelError):
+    """The queue is sound, but no blocks describe it."""
+
+
 @dataclass(frozen=True)
 class Answer:
-    """`result` holds the time averages. Where `response` is None, the service time is fixed."""
+    """`result` holds the time averages. Where `response` is None, the service time is fixed.
+
+    The rest is for queues with a feature, and None stands for what a plain queue would have. `start` is the time until
+    service first begins, `delayed` the share of the admitted for whom that is not at once, and `serving` the mean time
+    in service. `more` holds further keys of the result.
+    """
 
     result: Result
     mean_wait: float
@@ -28,11 +38,20 @@ class Answer:
     response: Tail | None
     utilization: float
     loss: float = 0.0
+    abandon: float = 0.0
+    delayed: float | None = None
+    start: Tail | None = None
+    serving: float | None = None
+    throughput: float | None = None
+    classes: tuple["Answer", ...] = ()
+    more: dict[str, float] = field(default_factory=dict)
 
 
 class Expansion(ABC):
     """A queue as a structured chain. Making one is cheap: it only raises ModelError where it would be too large."""
 
+    needs = allows = Feature.NONE
+    """The features that a queue must have for this kind to be asked, and those that it may have beside them."""
     caption: str
     service: Law
     work: float
@@ -43,9 +62,9 @@ class Expansion(ABC):
     def of(cls, station: Station) -> Self | None:
         """The chain of this kind, if one describes the queue exactly."""
 
-    @abstractmethod
     def chain(self, sketch: bool = False) -> Chain:
         """The chain. A sketch is for the picture, and may leave out long jumps."""
+        raise NoChain("This queue is solved exactly by a closed form, and has no chain of blocks.")
 
     @abstractmethod
     def solve(self, solver: Solver, backend: str, levels: int | None) -> Answer: ...
@@ -105,7 +124,7 @@ def finite_result(
     )
 
 
-def no_circuit(backend: str) -> list[Caveat]:
-    """What a queue with a capacity tells one who asked for a quantum back end."""
-    note = "With a capacity there is no repeating part to reduce, so no circuit ran: this result is classical."
+def no_circuit(backend: str, cause: str = "With a capacity") -> list[Caveat]:
+    """What a queue without a matrix equation tells one who asked for a quantum back end."""
+    note = f"{cause} there is no repeating part to reduce, so no circuit ran: this result is classical."
     return [] if backend == "classical" else [warning(Kind.NO_CIRCUIT, note)]

@@ -12,7 +12,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
-from smp_gui.model.chain import Chain, Row
+from smp_gui.model.chain import Array, Chain, Row
 from smp_gui.queueing.exact.expansion import Answer, Expansion, arrival_phases, no_circuit
 from smp_gui.queueing.exact.servers import Servers, state_count
 from smp_gui.queueing.laws.arrivals import Arrivals
@@ -106,12 +106,11 @@ class PhaseService(Expansion):
         return Chain(repeating, tuple(rows), "continuous", arrival_rate=self.arrivals.rate)
 
     def _row(self, level: int, room: int) -> Row:
-        blocks, busy = self.arrivals.D, min(level, self.c)
+        blocks, (within, down) = self._arriving(level), self._leaving(level)
         if room < len(blocks) - 1:  # a batch is admitted as far as it fits
             blocks = np.concatenate([blocks[:room], blocks[room:].sum(axis=0, keepdims=True)])
-        within, finish = self.servers.rates(busy)
         same, started = np.eye(self.arrivals.phases), np.eye(len(within))
-        row = {-1: kron(same, finish @ self.servers.start(busy - 1) if level > busy else finish)} if level else {}
+        row = {-1: kron(same, down)} if level else {}
         row[0] = kron(blocks[0], started) + kron(same, within)
         for k in range(1, len(blocks)):
             if level + k <= self.c:
@@ -120,19 +119,28 @@ class PhaseService(Expansion):
                 row[k] = kron(blocks[k], started)
         return row
 
+    def _arriving(self, level: int) -> Array:
+        return self.arrivals.D
+
+    def _leaving(self, level: int) -> tuple[Array, Array]:
+        """The servers' rates without a departure, and with one."""
+        return self._all_busy if level > self.c else self.servers.rates(level)
+
+    @cached_property
+    def _all_busy(self) -> tuple[Array, Array]:
+        within, finish = self.servers.rates(self.c)
+        return within, finish @ self.servers.start(self.c - 1)
+
     def solve(self, solver: Solver, backend: str, levels: int | None) -> Answer:
         if self.capacity:
             return self._finite(self.capacity, backend, levels)
         solution, rate = solve_chain(self._chain, solver), self.arrivals.rate
-        line = self._line(rate)
-        wait, response = line.endless(solution)
+        wait, response = self._line(rate).endless(solution)
         mean_wait = solution.distribution.mean_above(self.c) / rate
         return Answer(solution.result(backend, levels), mean_wait, wait, response, rate * self.service.mean / self.c)
 
     def _line(self, admitted: float) -> waiting.Line:
-        within, finish = self.servers.rates(self.c)
-        departures = np.array([within, finish @ self.servers.start(self.c - 1)])
-        return waiting.Line(self._chain, self.c, self.arrivals, self.service, departures, admitted)
+        return waiting.Line(self._chain, self.c, self.arrivals, self.service, np.array(self._all_busy), admitted)
 
     def _finite(self, capacity: int, backend: str, levels: int | None) -> Answer:
         arrivals, c = self.arrivals, self.c
@@ -143,10 +151,13 @@ class PhaseService(Expansion):
         admitted = busy / self.service.mean
         if not admitted > 0:
             raise ModelError("The rates of arrival and of service lie too far apart to compute with.")
-        turned_away = from_above(arrivals.at_least)
-        lost = sum(
-            vector.reshape(arrivals.phases, -1).sum(axis=1) @ rates for vector, rates in zip(pi[::-1], turned_away)
-        )
         mean_wait = float(np.maximum(present - c, 0) @ probability) / admitted
         wait, response = self._line(admitted).bounded(pi)
-        return Answer(result, mean_wait, wait, response, min(busy / c, 1), float(lost) / arrivals.rate)
+        return Answer(result, mean_wait, wait, response, min(busy / c, 1), self._lost(pi) / arrivals.rate)
+
+    def _lost(self, pi: list[Array]) -> float:
+        """The rate of the customers who do not fit below the last level of π."""
+        phases, turned_away = self.arrivals.phases, from_above(self.arrivals.at_least)
+        return float(
+            sum(vector.reshape(phases, -1).sum(axis=1) @ rates for vector, rates in zip(pi[::-1], turned_away))
+        )

@@ -27,6 +27,10 @@ class Arrivals:
         self.rate = float(self.stationary @ self.at_least.sum(axis=0))
         self.fastest = float(-self.D[0].diagonal().min())
 
+    @staticmethod
+    def poisson(rate: float) -> "Arrivals":
+        return Arrivals(np.array([[[0.0]], [[rate]]]))
+
     @classmethod
     def renewal(cls, gap: PhaseType) -> "Arrivals":
         return cls(np.array([gap.generator, np.outer(gap.exits, gap.alpha)]))
@@ -35,6 +39,10 @@ class Arrivals:
     def mean(self) -> float:
         """The time per customer."""
         return 1 / self.rate
+
+    def pace(self, present: Array) -> Array:
+        """The factor on its rates while so many of its customers are in the system."""
+        return np.ones(np.shape(present))
 
     def idle(self) -> Array:
         """The time in each phase until the next batch: (−D₀)⁻¹."""
@@ -81,6 +89,17 @@ class Arrivals:
         left, right = self.stationary @ weighted @ deviation, weighted.sum(axis=1)
         fading = np.array([left @ (np.eye(size) - expm(generator * span)) @ deviation @ right for span in spans])
         return (self.stationary @ (sizes**2 @ self.D.sum(axis=2)) + 2 * left @ right - 2 * fading / spans) / self.rate
+
+
+class Population(Arrivals):
+    """Users who each come back an exponential think time after leaving. The rate is that while all of them think."""
+
+    def __init__(self, size: int, think_time: float) -> None:
+        super().__init__(np.array([[[0.0]], [[size / think_time]]]))
+        self.size, self.think_time = size, think_time
+
+    def pace(self, present: Array) -> Array:
+        return np.maximum(self.size - present, 0) / self.size
 
 
 def windows(start: Array, ticks: Array, steps: int) -> Iterator[Window]:

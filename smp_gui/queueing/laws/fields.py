@@ -9,7 +9,7 @@ from smp_gui.model import limits, units
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import matrix, number
-from smp_gui.model.queue import DIMENSIONS
+from smp_gui.model.queue import DIMENSIONS, Place
 from smp_gui.model.validation import ROUNDING_LIMIT, SILENT
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.phase_type import PhaseType
@@ -21,11 +21,11 @@ _CANCELLED = 1e-14  # an exit rate this far below its row's diagonal is the roun
 
 
 class Fields:
-    def __init__(self, values: dict[str, Any], path: tuple[str, ...], warnings: list[Caveat] | None = None) -> None:
+    def __init__(self, values: dict[str, Any], path: Place, warnings: list[Caveat] | None = None) -> None:
         self.values, self.path, self.warnings = values, path, [] if warnings is None else warnings
 
     def name(self, key: str) -> str:
-        return ".".join(("queue", *self.path, key))
+        return ".".join(map(str, ("queue", *self.path, key)))
 
     def error(self, key: str, cause: str) -> ModelError:
         return ModelError(f"{self.name(key)} {cause}.", (*self.path, key))
@@ -74,10 +74,13 @@ class Fields:
             )
         return value
 
-    def whole(self, key: str, limit: int) -> int:
+    def has(self, key: str) -> bool:
+        return self.values.get(key) is not None
+
+    def whole(self, key: str, limit: int, least: int = 1) -> int:
         value = float(self.array(key, 0))
-        if value < 1 or value % 1:
-            raise self.error(key, f"must be a whole number of at least 1, not {value:g}")
+        if value < least or value % 1:
+            raise self.error(key, f"must be a whole number of at least {least}, not {value:g}")
         self._require(key, value, limit, "is {}")
         return int(value)
 

@@ -28,5 +28,21 @@ class PhaseType(Law):
     def erlang(cls, phases: int, mean: float) -> "PhaseType":
         return cls.series(np.eye(1, phases)[0], np.full(phases, phases / mean))
 
+    @property
+    def is_erlang(self) -> bool:
+        in_a_row = np.array_equal(self.moves, np.diag(self.rates[:-1], 1))
+        return bool(in_a_row and self.alpha[0] == 1 and np.ptp(self.rates) == 0)
+
+    def complement(self, s: Array) -> Array:
+        """1 − E[exp(−sX)] = s·α(sI − S)⁻¹1."""
+        systems = s[..., None, None] * np.eye(len(self.alpha)) - self.generator
+        return s * (np.linalg.solve(systems, np.ones((*systems.shape[:-1], 1)))[..., 0] @ self.alpha)
+
     def tail(self, times: Array) -> Array:
+        if len(self.alpha) == 1:
+            return np.exp(-self.rates[0] * times)
         return Exponential(self.alpha, self.generator)(times).sum(axis=1)
+
+
+def is_exponential(law: Law | None) -> bool:
+    return isinstance(law, PhaseType) and len(law.alpha) == 1

@@ -8,9 +8,10 @@ import numpy as np
 
 from smp_gui.model import limits
 from smp_gui.model.caveats import Caveat
-from smp_gui.model.queue import TYPES
-from smp_gui.queueing.laws.arrivals import Arrivals
+from smp_gui.model.queue import TYPES, Place
+from smp_gui.queueing.laws.arrivals import Arrivals, Population
 from smp_gui.queueing.laws.base import Law
+from smp_gui.queueing.laws.correlated import Correlated
 from smp_gui.queueing.laws.empirical import Empirical
 from smp_gui.queueing.laws.fields import Fields
 from smp_gui.queueing.laws.gamma import Gamma
@@ -22,15 +23,16 @@ from smp_gui.queueing.laws.uniform import Uniform
 _LEAST_CV = 1e-6  # below this a law is taken as fixed: 1/cv² would swamp its formulas
 
 
-def built(law: dict[str, Any], part: str, warnings: list[Caveat]) -> Arrivals | Timeline | Law:
-    """`part` is "arrivals" or "service". A value that was off by rounding adds to `warnings`."""
-    return _READERS[law["type"]](Fields(law, (part,), warnings))
+def built(law: dict[str, Any], place: Place, warnings: list[Caveat]) -> Arrivals | Timeline | Law:
+    """A value that was off by rounding adds to `warnings`."""
+    found = _READERS[law["type"]](Fields(law, place, warnings))
+    return Correlated(found) if place[-1] == "service" and isinstance(found, Arrivals) else found
 
 
-def numeric(law: dict[str, Any], part: str) -> dict[str, Any]:
+def numeric(law: dict[str, Any], place: Place) -> dict[str, Any]:
     """A law's object with every value as numbers: fractions in quotes are worked out."""
-    fields = Fields(law, (part,))
-    return law | {key: fields.array(key, np.ndim(like)).tolist() for key, like in TYPES[part][law["type"]].items()}
+    fields, usual = Fields(law, place), TYPES[place[-1]][law["type"]]
+    return law | {key: fields.array(key, np.ndim(like)).tolist() for key, like in usual.items()}
 
 
 def _bursty(fields: Fields) -> Arrivals:
@@ -90,7 +92,8 @@ def _fixed(value: float) -> Law:
 
 
 _READERS: dict[str, Callable[[Fields], Arrivals | Timeline | Law]] = {
-    "poisson": lambda fields: Arrivals(np.array([[[0]], [[fields.positive("rate")]]])),
+    "poisson": lambda fields: Arrivals.poisson(fields.positive("rate")),
+    "population": lambda fields: Population(fields.whole("size", limits.SERVERS), fields.positive("think_time")),
     "bursty": _bursty,
     "mmpp": _mmpp,
     "map": _map,

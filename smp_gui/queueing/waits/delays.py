@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from smp_gui.errors import SolverError
+from smp_gui.model.asked import PERCENTILES
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.exponential import Exponential
@@ -12,7 +13,6 @@ from smp_gui.queueing.laws.phase_type import PhaseType
 from smp_gui.solver.roots import Bracket, find_roots
 
 Tail = Callable[[Array], Array]
-PERCENTILES = ("50", "90", "95", "99", "99.9")
 _POINTS = 81
 _KNOWN, _CELLS = 200, 500  # times at which a wait is computed, and interpolated: near its p99, cells are 1% wide
 _NOBODY = 1e-100  # a share of waiting customers below this has no curve to draw
@@ -30,18 +30,32 @@ def horizon(tail: Tail, scale: float, small: float) -> float:
     raise SolverError("The tail of the waiting time does not fall: rounding has swamped this model.")
 
 
-def described(tail: Tail, mean: float, scale: float) -> tuple[dict[str, float], dict[str, Array]]:
+def described(
+    tail: Tail, mean: float, scale: float, keys: Sequence[str] = PERCENTILES
+) -> tuple[dict[str, float], dict[str, Array]]:
     """The percentiles, and the tail at evenly spaced times. `scale` stands in where nobody waits."""
     start = float(tail(np.zeros(1))[0])
-    end = horizon(tail, mean / start, min(2e-4, start / 100)) if start > _NOBODY and mean > 0 else scale
+    faintest = min((100 - max(map(float, keys))) / 500, start / 100)
+    end = horizon(tail, mean / start, faintest) if start > _NOBODY and mean > 0 else scale
     times = np.linspace(0, end, _POINTS)
     values = np.clip(tail(times), 0, 1)
-    return percentiles(tail, times, values), {"t": times, "tail": values}
+    return percentiles(tail, times, values, keys=keys), {"t": times, "tail": values}
 
 
-def percentiles(tail: Tail, times: Array, values: Array, tolerance: float = 5e-14) -> dict[str, float]:
+def tail_at(tail: Tail, time: float, scale: float) -> float:
+    """A time far past the end is not computed, since that can take steps in proportion to it."""
+    while scale < time:
+        if tail(np.array([scale]))[0] < _HARDLY_ANYBODY:
+            return 0.0
+        scale *= 2
+    return float(np.clip(tail(np.array([time]))[0], 0, 1))
+
+
+def percentiles(
+    tail: Tail, times: Array, values: Array, tolerance: float = 5e-14, keys: Sequence[str] = PERCENTILES
+) -> dict[str, float]:
     """`values` is the tail at `times`, which run from 0 to past the last percentile."""
-    levels = (100 - np.array(PERCENTILES, float)) / 100 * (1 + 1e-13)  # a tail that rests on a level has reached it
+    levels = (100 - np.array(keys, float)) / 100 * (1 + 1e-13)  # a tail that rests on a level has reached it
 
     def excess(level: Array, tails: Array) -> list[float]:
         return [value or 1e-9 for value in np.log(level / np.maximum(tails, 1e-300)).tolist()]
@@ -51,7 +65,7 @@ def percentiles(tail: Tail, times: Array, values: Array, tolerance: float = 5e-1
     ends = times[before].tolist(), times[after].tolist(), excess(levels, values[before]), excess(levels, values[after])
     brackets = list(map(Bracket, *ends))
     roots = find_roots(lambda open_, points: excess(levels[open_], tail(np.array(points))), brackets, tolerance)
-    return {key: float(f"{root:.12g}") for key, root in zip(PERCENTILES, roots)}
+    return {key: float(f"{root:.12g}") for key, root in zip(keys, roots)}
 
 
 def matrix_exponential(

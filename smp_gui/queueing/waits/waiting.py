@@ -11,6 +11,7 @@ from smp_gui.queueing.laws.arrivals import Arrivals, windows
 from smp_gui.queueing.laws.counts import log_factorials, poisson
 from smp_gui.queueing.laws.phase_type import PhaseType
 from smp_gui.queueing.waits.delays import Tail, matrix_exponential
+from smp_gui.solver.distribution import Distribution
 from smp_gui.solver.series import flushed, from_above, needed
 from smp_gui.solver.solution import Solution
 
@@ -38,6 +39,14 @@ def line_seconds(room: int, states: float, pace: float, cv: float) -> tuple[floa
     return squaring, max(stepping, squaring) if room * states <= _DENSE else stepping
 
 
+def levels_that_matter(distribution: Distribution) -> list[Array]:
+    count = 64
+    while distribution.beyond(count).sum() > _UNLISTED * distribution.above.sum():
+        count *= 2
+        limits.require(count, limits.LEVELS, "The waits need {} levels", "Use smaller batches or a lower load.")
+    return [*distribution.low, *distribution.high(count)]
+
+
 @dataclass(frozen=True)
 class Line:
     """`departures` holds the rates of the busy servers: without a departure, and with one."""
@@ -62,11 +71,7 @@ class Line:
             solution.distribution,
         )
         if batch * size > max(_DENSE, 2 * size):
-            count = 64
-            while distribution.beyond(count).sum() > _UNLISTED * distribution.above.sum():
-                count *= 2
-                limits.require(count, limits.LEVELS, "The waits need {} levels", "Use smaller batches or a lower load.")
-            return self.bounded([*distribution.low, *distribution.high(count)])
+            return self.bounded(levels_that_matter(distribution))
         start = np.zeros((batch, size))
         for level in range(max(c - batch, 0), c):
             for jump, block in self.chain.row(level).items():
@@ -80,12 +85,12 @@ class Line:
         generator = np.vstack(returns)
         ends = generator.sum(axis=1) + np.kron(np.arange(batch) > 0, leaving.sum(axis=1))
         generator += kron(np.eye(batch), within) + kron(np.eye(batch, k=-1), leaving)
-        waiting = min(self._needs([*distribution.low, distribution.above]).sum(), 1)
+        waiting = min(self.needs([*distribution.low, distribution.above]).sum(), 1)
         return matrix_exponential(start.reshape(-1), generator, ends, waiting, self.service)
 
     def bounded(self, pi: list[Array]) -> Sequence[Tail]:
         """The tails of wait and response from π on all the levels that matter."""
-        needs = self._needs(pi)
+        needs = self.needs(pi)
         needs = needs[: max(needed(needs.sum(axis=1), 1e-16 * needs.sum()), 1)]
         pace = self.service.rates.max() * self.service.mean
         squaring, stepping = line_seconds(len(needs), needs.shape[1], pace, self.service.cv)
@@ -96,7 +101,7 @@ class Line:
         ends = np.kron(np.arange(len(needs)) == 0, leaving.sum(axis=1))
         return matrix_exponential(needs.reshape(-1), generator, ends, min(needs.sum(), 1), self.service)
 
-    def _needs(self, pi: list[Array]) -> Array:
+    def needs(self, pi: list[Array]) -> Array:
         """Row n − 1 is the share of admitted customers who need n departures, by the servers' state."""
         c, batch = self.servers, self.arrivals.largest_batch
         needs = np.zeros((len(pi) - c + batch, self.departures.shape[1]))

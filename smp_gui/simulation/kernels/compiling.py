@@ -1,16 +1,43 @@
 """How every kernel is compiled."""
 
 from collections.abc import Callable
+from hashlib import sha256
 from typing import Any, TypeVar
 
 import numba
 
+from smp_gui.simulation import event_state
+
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+_PARTS = sha256(repr([item for item in vars(event_state).items() if isinstance(item[1], int)]).encode())
 
 
-def compiled(function: Kernel) -> Kernel:
+def compiled(function: Kernel, **options: Any) -> Kernel:
     """Without the GIL, so that threads fill the cores; and kept on disk, so that only the first run compiles."""
     try:
-        return numba.njit(nogil=True, cache=True)(function)  # type: ignore[return-value]
+        return numba.njit(nogil=True, cache=True, **options)(function)
     except RuntimeError:  # no folder can be written
-        return numba.njit(nogil=True)(function)  # type: ignore[return-value]
+        return numba.njit(nogil=True, **options)(function)
+
+
+def unmanaged(function: Kernel) -> Kernel:
+    """For a loop that allocates nothing. Counting references to its many arrays would take most of its time.
+
+    Numba's cache watches only the loop's own file, so the name under which it is kept holds a digest of its parts.
+    """
+    function.__qualname__ += f"_{_PARTS.hexdigest()[:12]}"
+    return compiled(function, _nrt=False, error_model="numpy")
+
+
+def inlined(function: Kernel) -> Kernel:
+    """A part of such a loop, which only that calls."""
+    code = function.__code__
+    _PARTS.update(code.co_code + repr((code.co_consts, code.co_names)).encode())
+    options = {
+        "_nrt": False,
+        "error_model": "numpy",
+        "forceinline": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
+    return numba.njit(**options)(function)  # type: ignore[call-overload]

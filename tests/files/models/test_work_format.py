@@ -11,7 +11,7 @@ from smp_gui.files.models import work_format
 from smp_gui.files.models.loading import read_project, save_project
 from smp_gui.files.models.work_format import KeptRun, Project
 from smp_gui.model.options import Options
-from smp_gui.model.work import Ceiling, Range, SweepSettings, TraceLink, Work
+from smp_gui.model.work import Bound, Range, SweepSettings, TraceLink, Work
 from tests.reference import law, queue
 
 MODEL = queue(2, 1, law("uniform", low=0, high=2), 5)
@@ -20,9 +20,7 @@ MODEL = queue(2, 1, law("uniform", low=0, high=2), 5)
 @pytest.fixture(scope="module")
 def project():
     result = smp_gui.solve(MODEL, customers=10_000, levels=3)
-    work = Work(
-        (Ceiling("mean_wait", "2 s"),), SweepSettings((Range("queue.servers", "1", "4", 4),), "mean_wait", True)
-    )
+    work = Work((Bound("mean_wait", "2 s"),), SweepSettings((Range("queue.servers", "1", "4", 4),), "mean_wait", True))
     other = KeptRun("more", MODEL.changed(("servers",), 3), Options(backend="ibm_fez", yes=True), False)
     return Project(MODEL, work, (KeptRun("now", MODEL, Options(), result=result), other))
 

@@ -2,6 +2,7 @@ import re
 import shutil
 
 import numpy as np
+from PySide6.QtCore import Qt
 from pytest import approx
 
 from smp_gui.gui.capacity.fit_dialog import FitDialog
@@ -57,7 +58,9 @@ def test_every_type_starts_valid_and_has_a_picture(user, window):
     window.capacity.simulation.setChecked(False)
     user.wait()
     for form in window.capacity.editor.forms.values():
-        for index in [*range(1, form.kind.count() - 1), 0]:  # the last is a log, which needs a file
+        # A log needs a file; users and correlated service have tests of their own.
+        apart = [form.kind.findText(it, Qt.MatchFlag.MatchStartsWith) for it in ("From a log", "Users", "Correlated")]
+        for index in (index for index in [*range(1, form.kind.count()), 0] if index not in apart):
             user.pick(form.kind, form.kind.itemText(index))
             user.wait()
             assert user.figure("Servers busy") == approx(0.5, rel=0.02 if window.document.queue.is_replayed else 1e-3)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from smp_gui.model.asked import time_of
 from smp_gui.model.chain import Array
 from smp_gui.solver.records import Result
 
@@ -33,6 +34,10 @@ def _pi_by_level(result: Result) -> Array:
 
 
 def _variable(key: str, value: Any) -> Any:
+    if key == "classes":  # a cell array of structs
+        return np.array([{name: _variable(name, item) for name, item in each.items()} for each in value], object)
+    if key == "served_within":
+        return np.array([[time_of(time), share] for time, share in value.items()])
     if key.endswith("percentiles"):
         return np.array([[float(level), found] for level, found in value.items()])
     if key == "intervals":  # a path is no name for a field, so these are the rows of a cell array

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from smp_gui.files.results.tables import result_tables
+from smp_gui.files.results.tables import Table, result_tables
 from smp_gui.model import limits
 from smp_gui.solver.records import Result
 
@@ -15,6 +15,10 @@ _SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 
 
 def contents(result: Result, name: str) -> bytes:
+    return of_tables(result_tables(result, name))
+
+
+def of_tables(tables: dict[str, Table]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
@@ -23,7 +27,6 @@ def contents(result: Result, name: str) -> bytes:
         made.data_type = "s" if isinstance(value, str) else "n"
         return made
 
-    tables = result_tables(result, name)
     for title, (_, rows) in tables.items():
         limits.require(len(rows), _SHEET_ROWS, f"The sheet {title} would have {{}} rows", "Export as CSV.")
     book = Workbook(write_only=True)

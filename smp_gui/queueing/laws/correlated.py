@@ -1,0 +1,16 @@
+"""Service times that follow one another as the gaps of a Markov arrival process do."""
+
+from smp_gui.model.chain import Array
+from smp_gui.queueing.laws.arrivals import Arrivals
+from smp_gui.queueing.laws.base import Law
+
+
+class Correlated(Law):
+    """`alone` is the law of one service, taken by itself."""
+
+    def __init__(self, process: Arrivals) -> None:
+        self.process, self.alone = process, process.gap()
+        self.mean, self.cv = self.alone.mean, self.alone.cv
+
+    def tail(self, times: Array) -> Array:
+        return self.alone.tail(times)

@@ -1,0 +1,215 @@
+"""One copy of a queue with features: it feeds the event loop with random numbers, and gives it room."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, repeat, tee
+
+import numpy as np
+from numpy.random import SFC64, Generator, SeedSequence
+
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+from smp_gui.queueing.classes import CustomerClass
+from smp_gui.queueing.laws.correlated import Correlated
+from smp_gui.queueing.laws.empirical import Empirical
+from smp_gui.queueing.laws.timelines import Piece, Requests, Timeline
+from smp_gui.queueing.station import Station
+from smp_gui.simulation import event_state as the
+from smp_gui.simulation.event_state import NOBODY, Counters, Floor
+from smp_gui.simulation.sources import Source, source
+from smp_gui.simulation.tally import Binning
+
+_CHUNK = 8192  # durations drawn at once
+_TIE = 1e-6  # of the shortest mean: where laws take few values, rounding must not decide the order of events
+_UNLIMITED = 2**62
+_NEVER = np.full(1, np.inf)
+
+Feed = Iterator[Array]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What all copies share. Shift i has `servers[i]` until `ends[i]`, and the last of them stay on after that."""
+
+    station: Station
+    servers: Array
+    ends: Array
+    levels: int
+    binning: Binning
+    copies: int
+    sources: dict[tuple[int, int], Source]
+    bins_by_shift: bool = False
+    kept: int = 0
+
+
+def sources_of(station: Station) -> dict[tuple[int, int], Source]:
+    """By class and kind of duration, for those that a law gives."""
+    found: dict[tuple[int, int], Source] = {}
+    for index, group in enumerate(station.groups):
+        laws = {the.GAP: group.arrivals, the.SERVICE: group.service, the.PATIENCE: station.patience}
+        found |= {(index, kind): source(law) for kind, law in laws.items() if law and not isinstance(law, Timeline)}
+    return found
+
+
+class EventLine:
+    def __init__(self, setup: Setup, seed: SeedSequence) -> None:
+        self.setup, groups = setup, setup.station.groups
+        seeds = iter(seed.spawn(len(groups) * len(the.KINDS)))
+        self._random = {
+            (index, kind): Generator(SFC64(next(seeds))) for index in range(len(groups)) for kind in the.KINDS
+        }
+        self._feeds = {key: _endless(each, self._random[key]) for key, each in setup.sources.items()}
+        self._floor = _empty_floor(setup)
+        self._grow(256)
+        self._begin()
+
+    @property
+    def tally(self) -> Counters:
+        return self._floor.counters
+
+    @property
+    def kept(self) -> Array:
+        return self._floor.kept[: self._floor.state["kept"][0]]
+
+    def forget(self) -> None:
+        """Count afresh, and leave the customers where they are."""
+        self._floor = self._floor._replace(counters=_empty_counters(self.setup))
+
+    def run(self, customers: int) -> None:
+        from smp_gui.simulation.kernels.events import run
+
+        while customers > 0:
+            self._refill()
+            if self._floor.state["vacant"][0] == NOBODY:
+                self._grow(len(self._floor.customers))
+            customers = run(self._floor, customers)
+
+    def run_a_day(self) -> None:
+        """From an empty system, until the last customer has left."""
+        self.run(_UNLIMITED)
+        if not self.setup.kept:
+            self._begin()
+
+    def _begin(self) -> None:
+        floor = self._floor
+        for name, value in (("now", 0), ("work", 0), ("shift", 0), ("least", self.setup.station.batch.least)):
+            floor.state[name] = value
+        for index, group in enumerate(self.setup.station.groups):
+            if isinstance(group.arrivals, Timeline):
+                self._open_timeline(index, group.arrivals)
+        self._refill()
+        floor.unused[:, the.GAP] -= 1
+        floor.groups["next"] = floor.pools[np.arange(len(floor.groups)), the.GAP, floor.unused[:, the.GAP]]
+
+    def _open_timeline(self, index: int, traffic: Timeline) -> None:
+        pieces = traffic.draw(self._random[index, the.GAP])
+        if isinstance(traffic, Requests) and traffic.durations is not None:
+            pieces, logged = tee(pieces)
+            self._use(index, the.SERVICE, (durations for _, durations in logged if durations is not None))
+        self._use(index, the.GAP, _gaps(pieces))
+
+    def _use(self, index: int, kind: int, parts: Feed) -> None:
+        chunks = (part[first : first + _CHUNK] for part in parts for first in range(0, len(part), _CHUNK))
+        self._feeds[index, kind], self._floor.unused[index, kind] = chain(chunks, repeat(_NEVER.repeat(2))), 0
+
+    def _refill(self) -> None:
+        floor = self._floor
+        for (index, kind), feed in self._feeds.items():
+            if not floor.unused[index, kind]:
+                floor.unused[index, kind] = len(durations := next(feed))
+                floor.pools[index, kind, : len(durations)] = durations[::-1]
+        floor.state["dry"] = False
+
+    def _grow(self, more: int) -> None:
+        floor, had = self._floor, len(self._floor.customers)
+        what, remedy = (
+            "The simulation holds {} customers at once",
+            "The line keeps growing: add servers, or a capacity.",
+        )
+        limits.require(had * self.setup.copies, limits.PRESENT // 2, what, remedy)
+        added = np.zeros(more, the.CUSTOMER)
+        added["after"] = np.append(np.arange(had + 1, had + more), NOBODY)
+        floor.state["vacant"] = had
+        self._floor = floor._replace(
+            customers=np.concatenate([floor.customers, added]),
+            deadlines=np.concatenate([floor.deadlines, np.zeros(more * bool(self.setup.station.patience), the.ENTRY)]),
+            places=np.pad(floor.places, ((0, 0), (0, more)), constant_values=NOBODY),
+        )
+
+
+def _endless(law: Source, random: Generator) -> Feed:
+    return map(law.start(random), repeat(_CHUNK))
+
+
+def _gaps(pieces: Iterator[Piece]) -> Feed:
+    last = 0.0
+    for times, _ in pieces:
+        yield np.diff(times, prepend=last)
+        last = times[-1] if len(times) else last
+
+
+def _empty_floor(setup: Setup) -> Floor:
+    station, count, rules = setup.station, len(setup.station.groups), _rules(setup)
+    return Floor(
+        rules=rules,
+        state=np.zeros(1, the.STATE),
+        groups=np.concatenate([_group(each) for each in station.groups]),
+        customers=np.zeros(0, the.CUSTOMER),
+        finishes=np.zeros(setup.servers.max() + 1, the.ENTRY),
+        deadlines=np.zeros(1, the.ENTRY),
+        places=np.zeros((2, 0), np.int64),
+        pools=np.zeros((count, len(the.KINDS), _CHUNK)),
+        unused=np.zeros((count, len(the.KINDS)), np.int64),
+        slowdown=station.slowdown.astype(float),
+        servers=np.append(setup.servers, max(setup.servers[-1], 1)).astype(np.int64),
+        ends=np.append(setup.ends[:-1], [setup.ends[-1] + 2 * rules["tie"][0], np.inf]),  # past a log's last request
+        within=np.array(list(station.asked.within.values()), float),
+        kept=np.zeros((setup.kept, 2)),
+        counters=_empty_counters(setup),
+    )
+
+
+def _empty_counters(setup: Setup) -> Counters:
+    shifts, groups = len(setup.ends) + 1, len(setup.station.groups)
+    return Counters(
+        np.zeros(setup.levels),
+        np.zeros(setup.levels),
+        np.zeros((shifts, groups, the.WITHIN + len(setup.station.asked.within))),
+        np.zeros((shifts, 3)),
+        np.zeros((shifts - 1 if setup.bins_by_shift else 1, groups, 2, setup.binning.size)),
+    )
+
+
+def _rules(setup: Setup) -> Array:
+    station = setup.station
+    laws = [*(law for each in station.groups for law in (each.arrivals, each.service)), station.patience]
+    discrete = [law.mean for law in laws if isinstance(law, Empirical | Requests)]
+    return _filled(
+        the.RULES,
+        tie=_TIE * min(discrete, default=0),
+        capacity=station.capacity if station.capacity and station.room is None else _UNLIMITED,
+        room=_UNLIMITED if station.room is None else station.room,
+        most=station.batch.most,
+        preemptive=station.preemptive,
+        impatient=bool(station.patience),
+        first_bin=setup.binning.first,
+        dropped_bits=setup.binning.dropped_bits,
+    )
+
+
+def _group(group: CustomerClass) -> Array:
+    return _filled(
+        the.GROUP,
+        users=group.users,
+        last=NOBODY,
+        first_waiting=NOBODY,
+        correlated=isinstance(group.service, Correlated),
+        endless=not isinstance(group.arrivals, Timeline),
+    )
+
+
+def _filled(kind: np.dtype, **values: float) -> Array:
+    record = np.zeros(1, kind)
+    for name, value in values.items():
+        record[name] = value
+    return record

@@ -1,0 +1,37 @@
+"""A heap of times from which any customer's entry can be taken out. `places` holds where each customer's is."""
+
+from smp_gui.model.chain import Array
+from smp_gui.simulation.event_state import NOBODY
+from smp_gui.simulation.kernels.compiling import inlined
+
+
+@inlined
+def _put(heap: Array, places: Array, place: int, time: float, slot: int) -> None:
+    heap[place].time, heap[place].slot, places[slot] = time, slot, place
+
+
+@inlined
+def push(heap: Array, places: Array, hole: int, time: float, slot: int) -> None:
+    """`hole` is the size of the heap, or any place below which all entries are later."""
+    while hole:
+        parent = (hole - 1) >> 1
+        if heap[parent].time <= time:
+            break
+        _put(heap, places, hole, heap[parent].time, heap[parent].slot)
+        hole = parent
+    _put(heap, places, hole, time, slot)
+
+
+@inlined
+def remove(heap: Array, places: Array, last: int, slot: int) -> float:
+    """Returns the entry's time. The hole sinks to a leaf, where the entry at `last` fills it."""
+    hole = places[slot]
+    time, child = heap[hole].time, 2 * hole + 1
+    while child < last:
+        child += heap[child + 1].time < heap[child].time and child + 1 < last
+        _put(heap, places, hole, heap[child].time, heap[child].slot)
+        hole, child = child, 2 * child + 1
+    if hole != last:
+        push(heap, places, hole, heap[last].time, heap[last].slot)
+    places[slot] = NOBODY
+    return time

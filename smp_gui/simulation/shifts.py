@@ -1,0 +1,127 @@
+"""A day under a plan of servers, run many times from an empty system, with each interval's customers counted apart."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.random import SeedSequence
+
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+from smp_gui.model.estimate import Estimate
+from smp_gui.model.measures import Measure
+from smp_gui.queueing.laws.timelines import Requests
+from smp_gui.queueing.station import Feature, Station
+from smp_gui.simulation import event_state as the
+from smp_gui.simulation.event_line import EventLine, Setup, sources_of
+from smp_gui.simulation.event_measures import Counts, of_a_class
+from smp_gui.simulation.event_state import Counters
+from smp_gui.simulation.intervals import STUDENT
+from smp_gui.simulation.replay import is_certain
+from smp_gui.simulation.run import cores
+from smp_gui.simulation.tally import Binning
+
+_STREAMS = 16  # half as many as elsewhere, since each has bins for every interval
+_KEPT_BITS, _OCTAVES = 7, 12  # bins at most 0.8% wide, from 1/4096 of the mean service to 4096 times that
+_RUN = 4  # bins of the wait that are taken as one where a service is added: at most 3% wide
+_LEAST_COST = 3000  # customers: starting a day takes as long as so many
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What `runs` days under one plan gave."""
+
+    station: Station
+    tallies: list[Counters]
+    edges: Array
+    runs: int
+
+    def counts(self, interval: int, group: int | None) -> Counts:
+        sums, bins = (np.array([getattr(it, name)[interval] for it in self.tallies]) for name in ("sums", "bins"))
+        clock, cluster = np.array([it.clock[interval] for it in self.tallies]), float(self.runs > 1)
+        return Counts(self.station, of_a_class(sums, group), clock, of_a_class(bins, group), self.edges, cluster)
+
+    def estimates(self, measure: Measure) -> Iterator[Estimate | None]:
+        return (self.counts(interval, measure.group).estimate(measure) for interval in range(len(self.ever_full)))
+
+    def had_customers(self, group: int | None) -> Array:
+        return of_a_class(self._arrived, group) > 0
+
+    @cached_property
+    def _arrived(self) -> Array:
+        return np.sum([it.sums[:-1, :, the.ARRIVED] for it in self.tallies], axis=0)
+
+    @cached_property
+    def ever_full(self) -> Array:
+        """Whether all of an interval's servers were ever busy at once. If not, more would change nothing."""
+        return np.any([it.clock[:-1, the.FULL] > 0 for it in self.tallies], axis=0)
+
+
+class Shifts:
+    """`ends` are those of the intervals, from the start of the traffic. Every plan meets the same customers."""
+
+    def __init__(self, station: Station, ends: Array, with_percentiles: bool, seed: int | None) -> None:
+        self.station, self.ends, self.seed, self._sources = station, ends, seed or 0, sources_of(station)
+        self.binning = Binning.around(
+            station.service.mean, *((_KEPT_BITS, _OCTAVES) if with_percentiles else (0, _RUN))
+        )
+        bins = _STREAMS * len(ends) * len(station.groups) * self.binning.size
+        limits.require(bins, 2 * limits.ENTRIES, "The percentiles of this plan take {} bins", "Use longer intervals.")
+
+    @property
+    def customers(self) -> float:
+        """In one day."""
+        return float(self.ends[-1]) / self.station.arrivals.mean
+
+    def runs(self, budget: float) -> int:
+        """The whole days that so many customers come to."""
+        days = budget / max(self.customers, _LEAST_COST)
+        streams = max((count for count in STUDENT if count <= min(days, _STREAMS)), default=min(STUDENT))
+        return 1 if is_certain(self.station) else streams * max(int(days / streams), 1)
+
+    def cost(self, budget: float) -> float:
+        return self.runs(budget) * max(self.customers, _LEAST_COST)
+
+    def run(self, servers: Array, budget: float) -> Outcome:
+        count = min(self.runs(budget), _STREAMS)
+        each = self.runs(budget) // count
+        setup = Setup(self.station, servers, self.ends, 1, self.binning, cores(), self._sources, bins_by_shift=True)
+        with ThreadPoolExecutor(min(cores(), count)) as pool:
+            tallies = list(pool.map(partial(self._days, setup, each), SeedSequence(self.seed).spawn(count)))
+        # Copies of a lone run agree, so its intervals have no width.
+        return Outcome(self.station, tallies * (min(STUDENT) if count == 1 else 1), self.binning.edges(), count * each)
+
+    def _days(self, setup: Setup, days: int, seed: SeedSequence) -> Counters:
+        line = EventLine(setup, seed)
+        for _ in range(days):
+            line.run_a_day()
+        for group, spread in enumerate(self._spreads):
+            _with_expected_services(line.tally, group, spread, self.station.groups[group].service.mean)
+        return line.tally
+
+    @cached_property
+    def _spreads(self) -> list[Array]:
+        """For each class, the chance of each bin of the response after no wait, and after one in each run of bins.
+
+        Empty unless a service is drawn from its law, whatever the wait before it was.
+        """
+        station, edges = self.station, self.binning.edges()
+        logged = isinstance(station.arrivals, Requests) and station.arrivals.durations is not None
+        if logged or station.preemptive or station.features & (Feature.SLOWDOWN | Feature.CORRELATION):
+            return []
+        left = edges[1:-1] - np.append(0, edges[_RUN // 2 :: _RUN])[:, None]
+        tails = (
+            np.where(left > 0, each.service.tail(left.clip(0).ravel()).reshape(left.shape), 1)
+            for each in station.groups
+        )
+        return [-np.diff(tail, axis=1, prepend=1, append=0) for tail in tails]
+
+
+def _with_expected_services(tally: Counters, group: int, spread: Array, mean: float) -> None:
+    """The law's own services take the place of those that were drawn, whose scatter would hide what servers do."""
+    sums, waits = tally.sums[:-1, group], tally.bins[:, group, the.WAIT]
+    runs = waits.reshape(len(waits), -1, _RUN).sum(axis=2)
+    tally.bins[:, group, the.RESPONSE] = np.column_stack([sums[:, the.SERVED] - runs.sum(axis=1), runs]) @ spread
+    sums[:, the.SERVING] = sums[:, the.SERVED] * mean

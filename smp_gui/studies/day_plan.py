@@ -1,0 +1,120 @@
+"""A plan for a day, as it is handed back: by interval, in words, and as a table."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from smp_gui.files.results.tables import Table, flat
+from smp_gui.model import units
+from smp_gui.model.estimate import Estimate
+from smp_gui.model.measures import Measure
+from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.verdict import amount, limit, named
+
+_FIRST = ("start", "end", "arrival_rate", "load", "servers", "staff", "steady_servers", "met")
+
+
+class Interval(dict[str, Any]):
+    """One interval's keys, which are its attributes too. docs/plans.md defines them."""
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in self:
+            raise AttributeError(key)
+        return self[key]
+
+    def estimate(self, path: str) -> Estimate | None:
+        group, key, part = Measure.at(path)
+        value = (self if group is None else self["classes"][group]).get(key)
+        value = value.get(part) if part and value else value
+        return None if value is None else Estimate(value, *self["intervals"].get(path, [value] * 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    intervals: list[Interval] = field(repr=False)
+    basis: str
+    runs: int
+    approximations: list[str]
+    warnings: list[str]
+    targets: list[Target]
+    in_seconds: bool
+
+    def _time(self, key: str) -> float | None:
+        if key not in self.intervals[0]:
+            return None
+        return sum(it[key] * (it.end - it.start) for it in self.intervals) / (
+            units.SECONDS["h"] if self.in_seconds else 1
+        )
+
+    @property
+    def server_hours(self) -> float:
+        """In a model without units, each of these is in its unit of time."""
+        return self._time("servers") or 0.0
+
+    @property
+    def staff_hours(self) -> float | None:
+        return self._time("staff")
+
+    @property
+    def steady_server_hours(self) -> float | None:
+        return self._time("steady_servers")
+
+    @property
+    def unmet(self) -> int:
+        return sum(not it.met for it in self.intervals)
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.headline()} {self.comparison()}".strip()
+
+    def headline(self) -> str:
+        count, which = len(self.intervals), "the target" + "s" * (len(self.targets) > 1)
+        where = f"{count - self.unmet:,} of {count:,} intervals" if self.unmet else "every interval"
+        return f"{self._hours(self.server_hours, 'server')} meet {which} in {where}."
+
+    def comparison(self) -> str:
+        servers = [it.servers for it in self.intervals]
+        staff = f"; with shrinkage, {self._hours(self.staff_hours, 'staff')}" if self.staff_hours else ""
+        own = f"That is {min(servers):,} to {max(servers):,} servers{staff}."
+        if not (steady := self.steady_server_hours):
+            return own
+        missed = [it for it in self.intervals if not it.steady_met]
+        outcome = f"but miss in {len(missed):,}{self._worst(missed)}" if missed else "and hold too"
+        return f"{own} Sizing each interval by itself would take {steady:,.6g}, {outcome}."
+
+    def _worst(self, missed: list[Interval]) -> str:
+        for target in self.targets:
+            values = [it.steady[target.key] for it in missed if target.key in it.steady]
+            worst = Estimate(*[(max if target.is_ceiling else min)(values, default=target.value)] * 3)
+            if target.judged(worst) is Standing.MISSED:
+                about = "about " + amount(target.key, worst, self.in_seconds, 2)
+                return f": at worst, {named(target, about)} against {limit(target, self.in_seconds)}"
+        return ""
+
+    def _hours(self, hours: float, who: str) -> str:
+        return f"{hours:,.6g} {who} hours" if self.in_seconds else f"{hours:,.6g} units of {who} time"
+
+    def table(self) -> Table:
+        """The targets' measures come first."""
+        rows = [flat(it) for it in self.intervals]
+        present = dict.fromkeys(key for row in rows for key in row)
+        header = [key for key in dict.fromkeys([*_FIRST, *(it.key for it in self.targets), *present]) if key in present]
+        return header, [[_cell(row.get(key, "")) for key in header] for row in rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `smp-gui plan --json` prints it."""
+        keys = (
+            "server_hours",
+            "staff_hours",
+            "steady_server_hours",
+            "verdict",
+            "basis",
+            "runs",
+            "approximations",
+            "warnings",
+            "intervals",
+        )
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+
+def _cell(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
