@@ -60,7 +60,7 @@ class Measure(NamedTuple):
         The percentile or the time of an `unfinished` one is kept as it is, so that it can be saved half typed.
         """
         text = re.sub(r"\[(\w+)\]", r".\1", text.strip()) if text.strip().lower().startswith("classes") else text
-        if of_a_class := re.fullmatch(r"classes\.([^.]+)\.(.+)", text, re.IGNORECASE | re.DOTALL):
+        if of_a_class := re.fullmatch(r"classes\.([^.]+)\.(.+)", by_number(text, class_names), re.I | re.DOTALL):
             return cls.typed(of_a_class[2], (), unfinished)._replace(group=_group(of_a_class[1], class_names))
         if in_words := re.fullmatch(r"\s*p([\d.]+)[\s_-]+(wait|response)\s*", text, re.IGNORECASE):
             text = f"{in_words[2]}_percentiles.{in_words[1]}"
@@ -81,6 +81,14 @@ class Measure(NamedTuple):
         return self.key.endswith("percentiles")
 
 
+def by_number(path: str, class_names: Sequence[str]) -> str:
+    """With a class's number in place of its name, which may hold dots. Digits are always a number."""
+    for index, name in sorted(enumerate(class_names), key=lambda it: -len(it[1])):
+        if f"classes.{name}." in path and not name.isdecimal():
+            return path.replace(f"classes.{name}.", f"classes.{index}.", 1)
+    return path
+
+
 def _group(text: str, class_names: Sequence[str]) -> int:
     if text.isascii() and text.isdecimal():
         return int(text)
@@ -92,7 +100,10 @@ def _group(text: str, class_names: Sequence[str]) -> int:
 def words(path: str, class_names: Sequence[str] = (), plain: bool = False) -> str:
     group, key, part = Measure.at(path)
     text = (_PLAIN if plain else _WORDS)[key].format(part)
-    return text if group is None else f"{text} of {dict(enumerate(class_names)).get(group, f'class {group + 1}')}"
+    if group is None:
+        return text
+    name = dict(enumerate(class_names)).get(group, f"class {group + 1}")
+    return f"{text} ({name})" if key == "served_within" else f"{text} of {name}"  # not "within 20 s of web"
 
 
 def is_time(path: str) -> bool:

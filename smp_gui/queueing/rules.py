@@ -85,6 +85,14 @@ def require_full_batches(
             )
 
 
+def require_own_names(classes: Sequence[CustomerClass]) -> None:
+    names = [each.name for each in classes]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            cause = f"Two classes are called {shown(name)}, so a target could mean either; rename one."
+            raise ModelError(cause, ("classes", index, "name"))
+
+
 def require_one_server(servers: int, classes: Sequence[CustomerClass]) -> None:
     if servers > 1 and any(isinstance(each.service, Correlated) for each in classes):
         raise ModelError(

@@ -89,6 +89,7 @@ class Station:
         )
         rules.require_full_batches(batch, station.groups, capacity, room)
         rules.require_one_server(servers, station.groups)
+        rules.require_own_names(station.groups)
         return station
 
     def with_servers(self, servers: int) -> "Station":

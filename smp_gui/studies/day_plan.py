@@ -23,7 +23,7 @@ class Interval(dict[str, Any]):
 
     def estimate(self, path: str) -> Estimate | None:
         group, key, part = Measure.at(path)
-        value = (self if group is None else self["classes"][group]).get(key)
+        value = (self if group is None else dict(enumerate(self.get("classes") or ())).get(group, {})).get(key)
         value = value.get(part) if part and value else value
         return None if value is None else Estimate(value, *self["intervals"].get(path, [value] * 2))
 
@@ -74,7 +74,8 @@ class Plan:
     def comparison(self) -> str:
         servers = [it.servers for it in self.intervals]
         staff = f"; with shrinkage, {self._hours(self.staff_hours, 'staff')}" if self.staff_hours else ""
-        own = f"That is {min(servers):,} to {max(servers):,} servers{staff}."
+        span = " to ".join(f"{count:,}" for count in sorted({min(servers), max(servers)}))
+        own = f"That is {span} server{'s' * (max(servers) != 1)}{staff}."
         if not (steady := self.steady_server_hours):
             return own
         missed = [it for it in self.intervals if not it.steady_met]

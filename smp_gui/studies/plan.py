@@ -11,7 +11,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
-from smp_gui.model import limits
+from smp_gui.model import limits, units
 from smp_gui.model.chain import Array
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import number
@@ -32,6 +32,7 @@ from smp_gui.studies.targets import Standing, Target, asking
 
 BUDGET = 12_000_000  # customers for one close look at a plan: under two seconds, of which a search takes about 16
 _REACH = 3, 8  # the fewest and the most intervals that one's servers are taken to affect
+_MOST_NAMED = 5  # intervals in a warning
 _TURNS = 6, 60  # of lowering: where each takes a whole budget, and where a log is run just once
 
 
@@ -51,7 +52,11 @@ def plan_day(
     intervals = [search.interval(index, servers, outcome, shrinkage) for index in range(len(servers))]
     if steady is not None:
         _add_steady(intervals, steady, search.outcome(steady, 1 / 4), targets)
-    warnings = [*(it.sentence for it in station.caveats if not it.touches), *_unmet(intervals)]
+    warnings = [
+        *(it.sentence for it in station.caveats if not it.touches),
+        *_unmet(intervals, targets, station, model.has_units),
+    ]
+    warnings += _unstaffed(intervals, outcome, model.has_units)
     basis = "simulated" if isinstance(station.arrivals, Profile) else "replayed"
     return Plan(
         intervals,
@@ -136,7 +141,7 @@ class _Search:
         return found
 
     def interval(self, index: int, servers: Array, outcome: Outcome, shrinkage: float | None) -> Interval:
-        found = self._estimates(outcome, index)
+        found = self._estimates(outcome, index) if servers[index] else {}
         (start, end), count = self.edges[index : index + 2].tolist(), int(servers[index])
         wanted = (target for target in self.targets if outcome.had_customers(target.measure.group)[index])
         return Interval(
@@ -167,10 +172,35 @@ def _add_steady(intervals: list[Interval], steady: Array, outcome: Outcome, targ
         own["steady"] = {target.key: estimate.value for target, estimate in found.items()}
 
 
-def _unmet(intervals: list[Interval]) -> list[str]:
-    starts = [f"{it.start:.10g}" for it in intervals if not it.met]
-    listed = ", ".join(starts[:5]) + ", …" * (len(starts) > 5)
-    return [f"More servers do not bring the intervals from {listed} surely within the targets."] * bool(starts)
+def _unmet(intervals: list[Interval], targets: list[Target], station: Station, in_seconds: bool) -> list[str]:
+    if not (unmet := [it for it in intervals if not it.met]):
+        return []
+    estimates = ((target, it.estimate(target.key)) for it in unmet for target in targets)
+    missed = any(estimate and target.judged(estimate) is Standing.MISSED for target, estimate in estimates)
+    at_capacity = station.room is None and any(it.servers == station.capacity for it in unmet)
+    causes = {
+        "The capacity allows no more servers; raise it, or state a waiting_room instead.": at_capacity,
+        "They have too few customers to tell; make the intervals longer, or raise --customers.": not missed,
+        "More servers would not help.": True,
+    }
+    cause = next(cause for cause, applies in causes.items() if applies)
+    return [f"The intervals from {_starts(unmet, in_seconds)} are not surely within the targets. {cause}"]
+
+
+def _unstaffed(intervals: list[Interval], outcome: Outcome, in_seconds: bool) -> list[str]:
+    """A share served in time does not mind how long the rest wait, so this must be said."""
+    staffed = np.flatnonzero([it.servers for it in intervals])
+    closing = [intervals[index + 1] for index in staffed[:-1][np.diff(staffed) > 1] if outcome.ever_full[index]]
+    sentence = (
+        f"Nobody is on duty from {_starts(closing, in_seconds)}: whoever still waits then, waits until servers return."
+    )
+    return [sentence] * bool(closing)
+
+
+def _starts(intervals: list[Interval], in_seconds: bool) -> str:
+    starts = (Estimate(*[it.start] * 3) for it in intervals[:_MOST_NAMED])
+    texts = [units.time_text(start, 6) if in_seconds else start.text(10) for start in starts]
+    return ", ".join(texts) + ", …" * (len(intervals) > _MOST_NAMED)
 
 
 def _approximations(station: Station, outcome: Outcome, shares: Array) -> list[str]:

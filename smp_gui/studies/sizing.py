@@ -29,6 +29,9 @@ USERS = "queue.arrivals.size"
 _AMPLE = 20  # times the load, and as many again squared: no burst keeps so many servers busy for long
 # Of a search's customers, what one candidate may spend. At most two counts are close to a target, but many loads are.
 COUNT_SHARE, LOAD_SHARE = 1 / 3, 1 / 10
+_FATES = {"abandon_probability": "give up", "loss_probability": "are turned away"}
+_COUNT_THE_UNSERVED = (*_FATES, "served_within", "throughput")
+_MANY = 0.05  # the share who give up that call centres commonly allow
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,15 @@ class Sizing:
         return f"{self._answer()} {self.qualifications()}".strip()
 
     def qualifications(self) -> str:
-        return f"{self._doubt()} {self._basis()}".strip()
+        return " ".join(filter(None, (self._unserved(), self._doubt(), self._basis())))
+
+    def _unserved(self) -> str:
+        """Waits are those of the served, so turning customers away is one way to meet a target on them."""
+        if any(target.measure.key in _COUNT_THE_UNSERVED for target in self.targets):
+            return ""
+        shares = {fate: getattr(self.result, key) or 0 for key, fate in _FATES.items()}
+        many = [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > _MANY]
+        return f"But {' and '.join(many)}, whom no target counts." * bool(many)
 
     def _answer(self) -> str:
         (value,), wanted = self.answer.setting.values(), " and ".join(map(str, self.targets))
@@ -210,6 +221,12 @@ def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:
         "More would stay idle.": True,
     }
     remedy = next(remedy for remedy, applies in remedies.items() if applies)
+    tried = [it for it in trials.results() if it.gives(missed.key)] if len(station.slowdown) > 1 else []
+    sign = 1 if missed.is_ceiling else -1
+    best = min(tried, key=lambda it: (round(sign * it.estimate(missed.key).value, 9), it.servers), default=result)
+    if best is not result and missed.standing(best) is not Standing.MET:
+        nearest = f"the best is {best.estimate(missed.key).text(4)}, with {best.servers:,}"
+        return ModelError(f"No number of servers gives {missed}: {nearest}. More slow each other down.")
     still = result.estimate(missed.key).text(4) if result.gives(missed.key) else "missed"
     return ModelError(f"No number of servers gives {missed}: with {most:,} it is still {still}. {remedy}")
 

@@ -14,6 +14,7 @@ from smp_gui.model.fields import number, shown
 from smp_gui.model.measures import Measure, is_share, is_time, rises, words
 from smp_gui.model.options import Options
 from smp_gui.model.work import Bound
+from smp_gui.queueing.laws.timelines import Requests
 from smp_gui.queueing.station import Station
 from smp_gui.queueing.waits import delays
 from smp_gui.solver.records import Result
@@ -113,6 +114,10 @@ class Target:
             "nobody gives up in a queue without patience": key == "abandon_probability" and not station.patience,
             "this queue does not serve in batches": key == "mean_batch" and station.batch.most == 1,
             "a share is at most 1; write 80% or 0.8": is_share(self.key) and not self.is_ceiling and self.value > 1,
+            "the share served in time has a floor, so write >=": key == "served_within" and self.is_ceiling,
+            "in endless traffic some always wait longer; ask for 99.9%": key == "served_within"
+            and self.value == 1
+            and not (isinstance(station.arrivals, Requests) or all(each.is_closed for each in station.groups)),
         }
         for cause, applies in obstacles.items():
             if applies:

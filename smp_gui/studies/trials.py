@@ -50,6 +50,9 @@ class Trials:
             self._points[value] = self._simulated(value) if point.pending else point
         return self._points[value]
 
+    def results(self) -> list[Result]:
+        return [point.result for point in self._points.values() if point.result]
+
     def undecided(self) -> list[float]:
         """The candidates that miss no target that this number helps, and yet do not surely meet them all."""
         return [

@@ -113,3 +113,12 @@ def test_the_command_prints_a_sheet_or_json(tmp_path, capsys):
 def test_what_cannot_be_planned_is_refused(model, target, more, says):
     with pytest.raises(smp_gui.ModelError, match=says):
         smp_gui.plan(model, target, **more)
+
+
+def test_a_plan_names_what_keeps_it_from_its_targets_and_a_break_that_strands_the_line():
+    day = queue(1, law("profile", interval="30 min", rates=["200/h", 0, "20/h"]), 240, capacity=5)
+    found = smp_gui.plan(day, "served_within.20>=0.8", customers=200_000)
+    unmet, stranded = found.warnings
+    assert "from 0 s are not" in unmet and "capacity allows no more" in unmet
+    assert "Nobody is on duty from 30 min" in stranded
+    assert found.intervals[1].servers == 0 and "utilization" not in found.intervals[1]

@@ -43,7 +43,7 @@ def test_the_most_traffic_of_a_population_is_its_users():
 def test_a_class_goes_by_its_name_and_a_simulated_queue_is_sized():
     model = with_classes(1, (2, 0.5), (1, 2)).changed(("classes", 0, "name"), "web")
     found = smp_gui.size(model, "classes.web.served_within.0.2>=90%", customers=300_000)
-    assert found.basis == "simulated" and "served within 0.2 of web" in found.verdict
+    assert found.basis == "simulated" and "served within 0.2 (web)" in found.verdict
     assert found.neighbours[0]["classes.0.served_within.0.2"] < 0.9 < found.classes[0].served_within["0.2"]
 
 
@@ -74,9 +74,33 @@ def test_each_feature_can_be_swept(model, path):
         (queue(2, 1, 1), "served_within>=0.8", "write it as"),
         (queue(2, 1, 1), "wait_percentiles.100<=1", "at most at 99.9999"),
         (queue(2, 1, 1), "throughput>=2", "only 1 arrive"),
+        (queue(2, 1, 1), "served_within.20>=100%", "some always wait longer"),
+        (queue(2, 1, 1), "served_within.20<=80%", "write >="),
         (queue(2, 1, 1, batch={"least": 3, "most": 3}), "mean_wait<=0.5", "More would stay idle"),
     ],
 )
 def test_a_target_out_of_reach_is_told_why(model, target, says):
     with pytest.raises(smp_gui.ModelError, match=says):
         smp_gui.size(model, target)
+
+
+def test_a_size_that_rests_on_people_giving_up_says_so():
+    model = queue(4, 3, 1, patience=law("deterministic", value=0.2))
+    found = smp_gui.size(model, "wait_percentiles.95<=0.2")
+    assert found.servers == 1 and f"But {100 * found.abandon_probability:.3g}% give up" in found.verdict
+    assert "give up" not in smp_gui.size(model, "abandon_probability<=0.2").verdict
+
+
+def test_where_servers_slow_each_other_the_best_count_is_named():
+    with pytest.raises(smp_gui.ModelError, match=r"the best is 2\.286, with 2\."):
+        smp_gui.size(queue(50, 1.5, 1, slowdown=[1, 1, 1.5, 2, 3, 5]), "mean_response<=1.5")
+
+
+def test_a_class_goes_by_a_name_of_its_own():
+    model = with_classes(2, (1, 1), (0.5, 1)).changed(("classes", 0, "name"), "api.v2")
+    by_name, by_number = (smp_gui.size(model, f"classes.{it}.mean_wait<=0.1") for it in ("api.v2", 0))
+    assert by_name.verdict == by_number.verdict
+    (point,) = smp_gui.sweep(model, "queue.classes.api.v2.arrivals.rate=0.5:0.5:1")
+    assert point.varied == {"queue.classes.0.arrivals.rate": 0.5}
+    with pytest.raises(smp_gui.ModelError, match="Two classes are called"):
+        smp_gui.solve(model.changed(("classes", 1, "name"), "api.v2"))
