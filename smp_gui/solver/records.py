@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ class Growth:
     bound: float
     shifted: bool
     """Whether the bound is that of Theorem 3.3, and not of 3.2."""
+    closed: float = nan
+    """The theorem's closed form, which is weaker than `bound`. Runs saved without it have NaN."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ class Result:
     mean_batch: float | None = None
     uncorrelated_wait: float | None = None
     classes: list[ClassResult] | None = field(default=None, repr=False)
+    parameters: dict[str, float] | None = None
     caveats: tuple[Caveat, ...] = field(default=(), repr=False)
 
     def with_caveats(self, *caveats: Caveat) -> "Result":

@@ -49,8 +49,8 @@ def _curve(columns: Any) -> dict[str, Array]:
     return dict(zip(keys, _array([columns[key] for key in keys], 2)))
 
 
-def _percentiles(times: Any) -> dict[str, float]:
-    return {percent: float(time) for percent, time in times.items()}
+def _by_name(numbers: Any) -> dict[str, float]:
+    return {name: float(value) for name, value in numbers.items()}
 
 
 def _array(value: Any, axes: int) -> Array:
@@ -67,7 +67,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
     **dict.fromkeys(("level_probability", "tail"), partial(_array, axes=1)),
     **dict.fromkeys(("wait_distribution", "response_distribution"), _curve),
-    **dict.fromkeys(("wait_percentiles", "response_percentiles", "served_within"), _percentiles),
+    **dict.fromkeys(("wait_percentiles", "response_percentiles", "served_within", "parameters"), _by_name),
     "classes": lambda classes: [ClassResult(_read(each)) for each in classes],
     "pi": lambda levels: [_array(level, 1) for level in levels],
     "intervals": lambda intervals: {path: [float(low), float(high)] for path, (low, high) in intervals.items()},
@@ -85,5 +85,5 @@ def step_document(step: Step) -> list[Any]:
 def restored_step(row: list[Any]) -> Step:
     method, index, *rest = row
     measure, blocks, *errors = np.array(rest, float).tolist()
-    growth = Growth(errors[0], errors[1], errors[2], errors[3], bool(errors[4])) if errors else None
+    growth = Growth(errors[0], errors[1], errors[2], errors[3], bool(errors[4]), *errors[5:6]) if errors else None
     return Step(str(method), int(index), measure, int(blocks), growth)

@@ -15,6 +15,7 @@ MOST_PHASES = 4
 FEW_RUNS = 2  # with more, bounds and phases would bury a plot under its legend
 _SYMBOLS = ("o", "ring", "d", "x")  # runs that agree lie on top of each other
 _LEAST_MEASURE = 1e-99  # a measure of 0 has no place on a log axis, and one of 1e-200 would flatten the rest
+_USELESS_BOUND = 1.0  # the series hold probabilities, so a larger bound on their error says nothing
 _TAIL_DEPTH = 1e-6  # of its first value: six decades of a tail are drawn, a choice of looks
 _LEAST_TAIL = 1e-8  # a tail that starts lower would stretch the axis for a wait that almost nobody has
 # Where a check is drawn: a dozen points, away from the ends at which it has seen too little.
@@ -70,16 +71,22 @@ def growth(shown: Shown) -> Iterator[Curve]:
     def curve(name: str, field: str, tint: int, line: str, symbol: str | None = None) -> Curve:
         return Curve(name, x, [getattr(error, field) for error in errors], tint, line, symbol)
 
-    bound = "bound (3.3)" if errors[0].shifted else "bound (3.2)"
+    theorem = "(3.3)" if errors[0].shifted else "(3.2)"
+    bound = f"bound {theorem}"
+    closed = [error.closed if error.closed < _USELESS_BOUND else np.nan for error in errors]
     if shown.alone:
         yield curve("global", "total", 0, "solid", "o")
         yield curve(bound, "bound", 1, "dash")
+        if np.isfinite(closed).any():
+            yield Curve(f"closed form {theorem}", x, closed, 4, "dot", "d")
         yield curve("first order (3.1)", "predicted", 2, "none", "+")
         yield curve("local", "local", 3, "dot")
     else:
         yield curve(shown.run.label, "total", shown.tint, "solid", "o")
         if shown.few:
             yield curve(bound, "bound", shown.tint, "dash")
+            if np.isfinite(closed).any():
+                yield Curve(f"closed form {theorem}", x, closed, shown.tint, "dot")
 
 
 def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:

@@ -9,12 +9,13 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.solver.records import Growth
-from smp_gui.solver.series import needed, norm, norms, padded, star_norm
+from smp_gui.solver.series import UNDERFLOW, needed, norm, norms, padded, star_norm
 
 Pair = tuple[Array, Array]
 PRECISION = float(np.finfo(np.longdouble).eps)
 _MOST_WORK, _MOST_BLOCKS = 40_000, 256  # blocks × M³, and blocks, that can be tracked without a wait; found by trial
 _FILLED = 0.75  # a series that leaves the last quarter of the points empty has not wrapped round
+_DECAYS = np.geomspace(1e-12, 30, 400)  # the values of −log σ that are tried
 _MOST_POINTS = 4096  # a choice, which bounds the time where a series does not decay
 
 
@@ -43,7 +44,27 @@ class Tracker:
         self.gains.append(step.gain(self.shifted))
         # υ(1 + γₙ + γₙ₋₁γₙ + …): the first inequality of Theorems 3.2 and 3.3, with this run's own υ and γ.
         bound = self.worst_local * (1 + float(np.cumprod(self.gains[:0:-1]).sum()))
-        return Growth(_size(local), _size(_minus(self.run, self.exact)), _size(self.predicted), bound, self.shifted)
+        closed = self.worst_local * (linear_factor if self.shifted else exponential_factor)(np.array(self.gains[1:]))
+        total, predicted = _size(_minus(self.run, self.exact)), _size(self.predicted)
+        return Growth(_size(local), total, predicted, bound, self.shifted, closed)
+
+
+def exponential_factor(gains: Array) -> float:
+    """Theorem 3.2's (γⁿ⁺¹ − 1)/(γ − 1), with γ the largest of γ₁ … γₙ."""
+    gamma = float(gains.max(initial=2))
+    with np.errstate(over="ignore"):
+        return float((np.power(gamma, len(gains) + 1) - 1) / (gamma - 1))
+
+
+def linear_factor(gains: Array) -> float:
+    """Theorem 3.3's 1 + n·exp(2θσ²/(1 − σ²)), with the best θ and σ for which γₖ ≤ (1 + θσ^(2ᵏ))² in every step."""
+    if not len(gains):
+        return 1.0
+    sizes = np.log(np.maximum(np.sqrt(gains) - 1, UNDERFLOW))
+    with np.errstate(over="ignore"):
+        log_theta = (sizes + np.outer(_DECAYS, 2.0 ** np.arange(1, len(gains) + 1))).max(axis=1)
+        exponent = 2 * np.exp(log_theta - np.log(np.expm1(2 * _DECAYS))).min()
+        return float(1 + len(gains) * np.exp(exponent))
 
 
 class ExactStep:
