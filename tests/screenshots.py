@@ -53,6 +53,8 @@ def take(window):
     window.capacity.show_page("Overview")
     start("long-jumps")
     save("blocks")
+    start("retrials")
+    save("script")
     start("quantum-device")
     window.presenting.use_look("dark")
     window.show_workspace("Quantum")

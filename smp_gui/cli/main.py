@@ -153,7 +153,7 @@ def _study_parser(name: str, about: str) -> argparse.ArgumentParser:
 
 def _sweep_parser() -> argparse.ArgumentParser:
     parser = _study_parser("sweep", "Solve a model over a range of one or more of its numbers, and print CSV.")
-    about = "a path in the file (queue.servers), utilization, or for a chain upward; repeat it for a grid"
+    about = "a path in the file (queue.servers), utilization, parameters.NAME or upward; repeat it for a grid"
     parser.add_argument("--vary", action="append", required=True, metavar="PATH=FROM:TO[:COUNT]", help=about)
     parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="a Dask scheduler (default: local cores)")
     _add_convention(parser)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from smp_gui.errors import ModelError
 from smp_gui.files.models.blocks import labels_in
+from smp_gui.files.models.formats.text import may_be_a_script
 from smp_gui.files.models.matrix_text import parse_matrix
 from smp_gui.files.results.csv_text import as_csv
 from smp_gui.model import limits
@@ -65,11 +67,18 @@ def comma_separated(rows: Rows, report: Report = ignore) -> bytes:
 
 
 def read_pasted(pasted: bytes, report: Report = ignore) -> Array | None:
-    """The matrix in the text; None if it has several labelled blocks, and so is a whole model."""
+    """The matrix in the text; None if it is a whole model: a script, or several labelled blocks."""
     if (values := _plain_cells(pasted)) is not None:
         return values
     text = pasted.decode(errors="replace")
-    return None if labels_in(text) > 1 else parse_matrix(text)
+    if labels_in(text) > 1:
+        return None
+    try:
+        return parse_matrix(text)
+    except ModelError:
+        if may_be_a_script(text) and text.count("=") > 1:
+            return None
+        raise
 
 
 def _plain_cells(text: bytes) -> Array | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError, SmpError, UnstableError
 from smp_gui.files.logs.stations import station_of
+from smp_gui.files.models import scripted
 from smp_gui.files.models.json_format import Draft
 from smp_gui.fitting.stand_ins import Nearest, nearest_chain
 from smp_gui.jobs.best_answer import may_simulate
@@ -63,6 +64,10 @@ class Inspection:
 
 def inspect(draft: Draft, report: Report = ignore) -> Inspection:
     return _inspect_queue(draft, report) if isinstance(draft, Queue) else inspect_chain(draft)
+
+
+def with_its_script_run(chain: Chain, report: Report = ignore) -> Chain:
+    return scripted.completed(chain)
 
 
 def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
@@ -149,18 +154,18 @@ def inspect_chain(draft: Chain) -> Inspection:
         return Inspection(str(error), place=error.place, remedies=_remedies(draft, error), picture=picture(draft))
     cost = (down + up + len(chain.B)) * ((min(down, up) * chain.phases()) ** 3 + 20_000)
     sums = f"Rows sum to {int(chain.time == 'discrete')}." if not warnings else warnings[0].sentence
-    return Inspection(
-        f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable.", True, cost < _CHEAP_CHAIN, picture=picture(chain)
-    )
+    message = f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable. {chain.script.note if chain.script else ''}"
+    return Inspection(message.strip(), True, cost < _CHEAP_CHAIN, picture=picture(chain))
 
 
 def _remedies(chain: Chain, error: SmpError) -> tuple[str, ...]:
     """Those that make the rows' sums right."""
-    if len(error.place) != 3:
+    if len(error.place) != 3 or chain.script:
         return ()
+    scalable = chain.time == "discrete" and not editing.cell_formulas(chain)
     found = []
     for name, remedy in REMEDIES.items():
-        applies = {"Rescale rows": chain.time == "discrete", "Transpose": looks_transposed(chain)}.get(name, True)
+        applies = {"Rescale rows": scalable, "Transpose": looks_transposed(chain)}.get(name, True)
         try:
             if applies and checked(remedy(chain)):
                 found.append(name)

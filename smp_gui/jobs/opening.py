@@ -1,17 +1,22 @@
 """What a file or a pasted text holds, read off the window's thread."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from smp_gui.errors import ModelError
+from smp_gui.files.disk import decode, read_bytes
 from smp_gui.files.logs.readers import is_plainly_a_log
-from smp_gui.files.models import blocks
+from smp_gui.files.models import blocks, scripted
 from smp_gui.files.models.blocks import Labelled
+from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.loading import in_text, read_contents, read_project
+from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.work_format import Project
 from smp_gui.jobs.inspection import Inspection, inspect_chain
 from smp_gui.model.chain import Chain
+from smp_gui.model.editing import new_chain
 from smp_gui.model.validation import check_size
+from smp_gui.model.writing import SCRIPT, Script
 from smp_gui.solver.records import Report, ignore
 
 
@@ -43,24 +48,36 @@ def _of_a_model(path: Path) -> Opened:
     try:
         found = read_project(path)
     except ModelError as error:
+        if error.place[:1] == (SCRIPT,) and path.is_file():
+            return _to_be_mended(decode(read_bytes(path)))
         if not (path.is_file() and path.suffix.lower() == ".json"):
             raise
         model = read_contents(path)  # raises again unless only the work around the model is at fault
-        assert not isinstance(model, list)
+        assert isinstance(model, Draft)
         return Opened(Project(model), problem=str(error))
     return Opened(found, whole=True) if isinstance(found, Project) else _of_blocks(found)
 
 
 def open_text(text: str, report: Report = ignore) -> Opened:
-    return _of_blocks(in_text(text))
-
-
-def _of_blocks(labelled: Labelled) -> Opened:
     try:
-        check_size(chain := blocks.as_chain(labelled, None))
+        return _of_blocks(in_text(text))
+    except ModelError as error:
+        if error.place[:1] != (SCRIPT,):
+            raise
+        return _to_be_mended(text)
+
+
+def _to_be_mended(script: str) -> Opened:
+    """A script with a faulty line opens in its editor."""
+    return Opened(Project(scripted.completed(replace(new_chain(), script=Script("\n".join(script.splitlines()))))))
+
+
+def _of_blocks(labelled: Labelled | Scripted) -> Opened:
+    try:
+        check_size(chain := scripted.as_chain(labelled, None))
         return Opened(Project(chain))
     except blocks.ConventionNeeded:
-        chains = {name: blocks.as_chain(labelled, name) for name in blocks.CONVENTIONS}
+        chains = {name: scripted.as_chain(labelled, name) for name in blocks.CONVENTIONS}
     for chain in chains.values():
         check_size(chain)
     return Opened(readings={name: (chain, inspect_chain(chain)) for name, chain in chains.items()})

@@ -8,7 +8,7 @@ from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.best_answer import best_answer, to_precision
 from smp_gui.jobs.solve_queue import solve_queue
-from smp_gui.model.caveats import Kind
+from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.model.validation import checked
@@ -33,7 +33,9 @@ def run(model: Model, options: Options, report: Report = ignore, rough: bool = F
     chain, warnings = checked(model)
     result = solve_chain(chain, _solver(options, report)).result(options.backend, options.levels)
     response = result.mean_level / chain.arrival_rate if chain.arrival_rate else None
-    return replace(result, mean_response=response).with_caveats(*warnings, *result.caveats)
+    notes = [warning(Kind.SKIPPED_LINES, chain.script.note)] if chain.script and chain.script.note else []
+    result = replace(result, mean_response=response, parameters=dict(chain.parameters) or None)
+    return result.with_caveats(*notes, *warnings, *result.caveats)
 
 
 def by_chain(station: Station, options: Options, report: Report = ignore, rough: bool = False) -> Result:

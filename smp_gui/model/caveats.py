@@ -31,6 +31,7 @@ class Kind(Enum):
     OVERLOADED = auto()
     STARVED = auto()
     UNMET = auto()
+    SKIPPED_LINES = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()

@@ -1,11 +1,13 @@
 """A structured Markov chain, as its blocks."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from smp_gui.model.writing import Cell, Script
 
 Array = NDArray[Any]
 Row = Mapping[int, Array]
@@ -14,13 +16,19 @@ Row = Mapping[int, Array]
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Level i uses the row `B[i]` where there is one, and `A` otherwise. A jump below level 0 stops at level 0."""
+    """Level i uses the row `B[i]` where there is one, and `A` otherwise. A jump below level 0 stops at level 0.
+
+    The blocks always hold numbers. Those may follow from the `parameters`, by `formulas` in cells or by a `script`.
+    """
 
     A: Row
     B: tuple[Row, ...] = ()
     time: str = "discrete"
     name: str = ""
     arrival_rate: float | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    formulas: Mapping[Cell, str] = field(default_factory=dict)
+    script: Script | None = None
 
     def row(self, level: int | None) -> Row:
         """The blocks of a level; None stands for the repeating part."""

@@ -1,5 +1,10 @@
-"""Changes to a chain. Each returns a new chain that shares the untouched blocks, so that undo is cheap."""
+"""Changes to a chain. Each returns a new chain that shares the untouched blocks, so that undo is cheap.
 
+A formula moves with its cell, and goes when a number is written there.
+"""
+
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +13,34 @@ from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain, Row, block_name
 from smp_gui.model.validation import balanced, check_size, with_diagonal
+from smp_gui.model.writing import RATE, Cell, typed
+
+_LOOSER_THAN_PLUS = re.compile(r"[<>=&|:]")
 
 
 def new_chain() -> Chain:
     return Chain({-1: np.array([[0.4, 0.1], [0.1, 0.4]]), 0: np.array([[0.1, 0.1], [0.1, 0.1]]), 1: 0.3 * np.eye(2)})
+
+
+def cell_formulas(chain: Chain) -> dict[Cell, str]:
+    return {cell: formula for cell, formula in chain.formulas.items() if cell != RATE}
+
+
+def without_formulas(chain: Chain, cells: Iterable[Cell]) -> Chain:
+    gone = set(cells) if chain.formulas else ()
+    return _with_moved_formulas(chain, lambda cell: None if cell in gone else cell, RATE not in gone)
+
+
+def _with_moved_formulas(chain: Chain, move: Callable[[Cell], Cell | None], keep_rate: bool = True) -> Chain:
+    moved = {place: formula for cell, formula in cell_formulas(chain).items() if (place := move(cell))}
+    return replace(
+        chain, formulas=moved | {RATE: chain.formulas[RATE]} if keep_rate and RATE in chain.formulas else moved
+    )
+
+
+def as_numbers(chain: Chain) -> Chain:
+    """Without the script or the formulas that made it."""
+    return replace(chain, parameters={}, formulas={}, script=None)
 
 
 def with_row(chain: Chain, level: int | None, row: Row) -> Chain:
@@ -36,6 +65,7 @@ def add_block(chain: Chain, level: int | None, jump: int) -> Chain:
 def remove_block(chain: Chain, level: int | None, jump: int) -> Chain:
     if len(chain.row(level)) == 1:
         raise ModelError("A level needs at least one block.")
+    chain = without_formulas(chain, (cell for cell in chain.formulas if cell[:2] == (level, jump)))
     return with_row(chain, level, {key: block for key, block in chain.row(level).items() if key != jump})
 
 
@@ -45,11 +75,29 @@ def add_level(chain: Chain) -> Chain:
     for jump, block in chain.A.items():
         jump = max(jump, -level)
         row[jump] = row.get(jump, 0) + _cut(block, chain.shape(level, jump))
-    return replace(chain, B=(*chain.B, row))
+    formulas = dict(chain.formulas)
+    for _, jump, i, j in (cell for cell in chain.formulas if cell[0] is None):
+        landing = max(jump, -level)
+        if j < row[landing].shape[1]:
+            merged = [(None, other, i, j) for other in chain.A if max(other, -level) == landing]
+            formulas[level, landing, i, j] = _sum_of(chain, merged)
+    return replace(chain, B=(*chain.B, row), formulas=formulas)
+
+
+def _sum_of(chain: Chain, cells: list[Cell]) -> str:
+    numbers = ((cell, float(chain.row(cell[0])[cell[1]][cell[2:]])) for cell in cells)
+    terms = [chain.formulas.get(cell) or typed(value) for cell, value in numbers if value or cell in chain.formulas]
+    plain = (term if len(terms) == 1 or not _LOOSER_THAN_PLUS.search(term) else f"({term})" for term in terms)
+    return " + ".join(plain).replace("+ -", "- ") or "0"
 
 
 def remove_level(chain: Chain, level: int) -> Chain:
-    shorter = replace(chain, B=chain.B[:level] + chain.B[level + 1 :])
+    def lower(cell: Cell) -> Cell | None:
+        if cell[0] is None or cell[0] < level:
+            return cell
+        return (cell[0] - 1, *cell[1:]) if cell[0] > level else None
+
+    shorter = replace(_with_moved_formulas(chain, lower), B=chain.B[:level] + chain.B[level + 1 :])
     return _resized(shorter, [shorter.phases(index) for index in range(len(shorter.B) + 1)])
 
 
@@ -70,21 +118,24 @@ def pasted(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], 
     (i, j), (rows, columns), block = corner, values.shape, chain.row(level)[jump]
     if corner == (0, 0) and columns > block.shape[1] and not columns % rows:
         chain = set_phases(chain, level, rows)
-        changed = with_blocks(chain, level, dict(enumerate(np.hsplit(values, columns // rows), jump)))
-        check_size(changed)
-        return changed
-    blocks, rest = {}, values
+        whole = dict(enumerate(np.hsplit(values, columns // rows), jump))
+        check_size(changed := with_blocks(chain, level, whole))
+        return without_formulas(
+            changed, (cell for cell in cell_formulas(chain) if cell[0] == level and cell[1] in whole)
+        )
+    blocks, rest, covered = {}, values, {}
     for key, block in chain.row(level).items():
         if key >= jump and len(rest) and j + columns <= block.shape[1]:
             part, rest, blocks[key] = rest[: len(block) - i], rest[len(block) - i :], block.copy()
             blocks[key][i : i + len(part), j : j + columns] = part
-            i = 0
+            covered[level, key], i = range(i, i + len(part)), 0
     if len(rest) or jump not in blocks:
         raise ModelError(
             f"The pasted {rows}×{columns} matrix does not fit here. To change the number of phases, "
             "paste a square one at a block's first cell."
         )
-    return with_blocks(chain, level, blocks)
+    cells = (it for it in cell_formulas(chain) if it[2] in covered.get(it[:2], ()) and j <= it[3] < j + columns)
+    return with_blocks(without_formulas(chain, cells), level, blocks)
 
 
 def _resized(chain: Chain, sizes: list[int]) -> Chain:
@@ -92,7 +143,10 @@ def _resized(chain: Chain, sizes: list[int]) -> Chain:
         return sizes[min(max(level, 0), len(sizes) - 1)]
 
     rows = [{k: _cut(block, (size(i), size(i + k))) for k, block in row.items()} for i, row in enumerate(chain.B)]
-    return replace(chain, A={k: _cut(block, (sizes[-1],) * 2) for k, block in chain.A.items()}, B=tuple(rows))
+    cut = replace(chain, A={k: _cut(block, (sizes[-1],) * 2) for k, block in chain.A.items()}, B=tuple(rows))
+    return without_formulas(
+        cut, (it for it in cell_formulas(cut) if np.any(np.less_equal(cut.row(it[0])[it[1]].shape, it[2:])))
+    )
 
 
 def _cut(block: Array, shape: tuple[int, int]) -> Array:
@@ -109,16 +163,27 @@ def _with_rows(chain: Chain, rows: list[Row]) -> Chain:
 
 def rescale_rows(chain: Chain) -> Chain:
     """Divide each row of probabilities by its sum."""
-    return _with_rows(chain, [balanced(chain, level) for level, _ in chain.rows()])
+    return _with_rows(
+        without_formulas(chain, cell_formulas(chain)), [balanced(chain, level) for level, _ in chain.rows()]
+    )
 
 
 def fill_diagonal(chain: Chain) -> Chain:
-    """Put what each row lacks on the diagonal of its block 0."""
+    """Put what each row lacks on the diagonal of its block 0: as a formula, where the row has any."""
     rows = [with_diagonal(row, float(chain.time == "discrete")) for _, row in chain.rows()]
     for row in rows if chain.time == "discrete" else []:
         np.fill_diagonal(row[0], row[0].diagonal().round(15) + 0.0)  # a full row must get 0, not −1e-16
-    return _with_rows(chain, rows)
+    written = {(level, 0, i, i) for level, _, i, _ in cell_formulas(chain)}
+    return replace(_with_rows(chain, rows), formulas={**chain.formulas, **{it: _lack(chain, it) for it in written}})
+
+
+def _lack(chain: Chain, diagonal: Cell) -> str:
+    level, _, i, _ = diagonal
+    cells = ((level, jump, i, j) for jump, block in chain.row(level).items() for j in range(block.shape[1]))
+    others = _sum_of(chain, [cell for cell in cells if cell != diagonal])
+    return f"1 - ({others})" if chain.time == "discrete" else f"-({others})"
 
 
 def transpose(chain: Chain) -> Chain:
+    chain = _with_moved_formulas(chain, lambda cell: (*cell[:2], cell[3], cell[2]))
     return _with_rows(chain, [{jump: block.T for jump, block in row.items()} for _, row in chain.rows()])

@@ -64,7 +64,7 @@ def _unambiguous_number(text: str, what: str, place: tuple[object, ...]) -> floa
 
 def matrix(value: Any, what: str, place: tuple[object, ...] = ()) -> Array:
     """A JSON value as a matrix; a single value is a matrix of one entry."""
-    rows = _rectangle(value, what, place)
+    rows = rectangle(value, what, place)
     if set(map(type, chain.from_iterable(rows))) == {float}:  # the usual case needs no loop in Python
         return np.array(rows)
     return np.array(
@@ -75,7 +75,7 @@ def matrix(value: Any, what: str, place: tuple[object, ...] = ()) -> Array:
     )
 
 
-def _rectangle(value: Any, what: str, place: tuple[object, ...]) -> list[list[Any]]:
+def rectangle(value: Any, what: str, place: tuple[object, ...]) -> list[list[Any]]:
     """Rows of one length, whatever their entries are."""
     rows = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(rows, list):

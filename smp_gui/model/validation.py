@@ -18,6 +18,8 @@ _MOST_NAMED_BLOCKS = 4  # a message abridges a longer sum of blocks
 
 def checked(chain: Chain) -> tuple[Chain, list[Caveat]]:
     """The chain with rounding taken out of its row sums, and a warning where that mattered."""
+    if chain.script:
+        chain.script.require_blocks()
     chain = replace(chain, A=_arrays(None, chain.A), B=tuple(_arrays(*row) for row in enumerate(chain.B)))
     if chain.time not in ("discrete", "continuous"):
         raise ModelError(f"The time must be 'discrete' or 'continuous', not {chain.time!r}.")

@@ -11,16 +11,20 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import selection_of, station_of
+from smp_gui.files.models import formulas, scripted
 from smp_gui.files.models.loading import Model
 from smp_gui.model import limits, units
 from smp_gui.model.chain import Chain, Row
+from smp_gui.model.editing import as_numbers
 from smp_gui.model.fields import choice, number, shown, to_number
-from smp_gui.model.queue import DIMENSIONS, Place, Queue, stretched, with_unit
+from smp_gui.model.measures import by_number
+from smp_gui.model.queue import DIMENSIONS, Place, Queue, class_names_of, stretched, with_unit
 from smp_gui.model.validation import checked, with_diagonal
 from smp_gui.queueing.laws.reading import numeric
 
 Setting = dict[str, float]
 WHOLE = ("servers", "capacity", "waiting_room", "phases", "size", "least", "most")
+NAMED = "parameters."
 _SPACES = ["capacity", "waiting_room"]  # a queue has at most one of them
 _POINTS = 11
 
@@ -43,12 +47,22 @@ class Axis:
     @classmethod
     def of(cls, model: Model, path: str, start: float, end: float, count: float | None = None) -> "Axis":
         """Without a count, a whole number takes every value."""
-        known, path = parameters(model), re.sub(r"\[(\d+)\]", r".\1", path.strip())
-        path = f"queue.{path}" if f"queue.{path}" in known else choice(path, known, "a number of this model")
-        return cls(path, _spaced(path, start, end, count))
+        known, path = parameters(model), re.sub(r"\[(\d+)\]", r".\1", by_number(path.strip(), class_names_of(model)))
+        exact = (it for it in (path, f"queue.{path}", NAMED + path) if it in known)  # n and N are two parameters
+        path = next(exact, None) or choice(path, known, "a number of this model")
+        return cls(path, _spaced(path, is_whole(model, path), start, end, count))
+
+
+def is_whole(model: Model, path: str) -> bool:
+    if isinstance(model, Chain):
+        scalar = model.script and model.script.scalars.get(path.removeprefix(NAMED))
+        return bool(scalar and scalar.whole and model.parameters[path.removeprefix(NAMED)].is_integer())
+    return path.endswith(WHOLE)
 
 
 def dimension_of(path: str) -> int:
+    if path.startswith(NAMED):
+        return 0
     return next((DIMENSIONS[key] for key in re.split(r"[.\[]", path.strip()) if key in DIMENSIONS), 0)
 
 
@@ -57,8 +71,7 @@ def amount_of(path: str, text: str, what: str) -> float:
     return number(units.in_seconds(text, dimension_of(path), what), what)
 
 
-def _spaced(path: str, start: float, end: float, count: float | None) -> list[float]:
-    whole = path.endswith(WHOLE)
+def _spaced(path: str, whole: bool, start: float, end: float, count: float | None) -> list[float]:
     if not np.isfinite(end - start):
         raise ModelError(f"The range of {path} is not finite.")
     if whole and (start % 1 or end % 1):
@@ -86,7 +99,7 @@ def grid(axes: list[Axis]) -> list[Setting]:
 def parameters(model: Model) -> dict[str, float | None]:
     """Each path, with its value where the model states one."""
     if isinstance(model, Chain):
-        return {"upward": 1}
+        return {**{NAMED + name: value for name, value in model.parameters.items()}, "upward": 1}
     settings = model.settings
     spaces = [key for key in _SPACES if settings.get(key) is not None] or _SPACES
     found = {f"queue.{key}": to_number(str(settings.get(key))) for key in ("servers", *spaces)}
@@ -118,7 +131,9 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
 
 def varied(model: Model, setting: Setting) -> Model:
     if isinstance(model, Chain):
-        return _with_upward(model, setting["upward"])
+        named = {path.removeprefix(NAMED): value for path, value in setting.items() if path.startswith(NAMED)}
+        model = scripted.completed(formulas.with_parameters(model, named)) if named else model
+        return _with_upward(model, setting["upward"]) if "upward" in setting else model
     for path, value in setting.items():
         if path != "utilization":
             model = _with_number(
@@ -169,7 +184,7 @@ def _with_upward(chain: Chain, factor: float) -> Chain:
     """The diagonal makes up the difference. Where probabilities would pass 1, all steps are made shorter alike."""
     if factor < 0:
         raise ModelError(f"The factor on the upward blocks cannot be negative, as {factor:g} is.")
-    chain = checked(chain)[0]
+    chain = as_numbers(checked(chain)[0])
     rows = [_as_rates(row, factor) for _, row in chain.rows()]
     pace = 1.0
     if chain.time == "discrete":

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,13 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import relative_name
-from smp_gui.model import limits
-from smp_gui.model.chain import Chain, Row, block_name
-from smp_gui.model.fields import choice, matrix, members, number, plain, shown
+from smp_gui.files.models import formulas, scripted
+from smp_gui.files.models.blocks import CONVENTIONS
+from smp_gui.model import editing, limits
+from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.fields import choice, matrix, members, number, plain, rectangle, shown
 from smp_gui.model.queue import Queue
+from smp_gui.model.writing import RATE, Cell, Script
 
 FORMAT = 1
 Draft = Chain | Queue
@@ -22,6 +25,7 @@ Draft = Chain | Queue
 
 _ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[^\[\]{}"]++')  # a string, or a run outside strings
 _JUMP = re.compile(r"[+-]?[0-9]{1,30}")
+_KEYS = ("format", "name", "time", "parameters", "A", "B", "script", "convention", "arrival_rate", "queue", "work")
 _INTEGER_DIGITS = 18  # so many always fit in 64 bits
 
 
@@ -71,15 +75,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def draft(document: Any, folder: Path = Path()) -> Draft:
     """The model in a JSON document that lies in `folder`. Its form is checked, but not yet its numbers."""
     _require_known_format(document)
-    found = members(document, ("format", "name", "time", "A", "B", "arrival_rate", "queue", "work"), "the model")
+    found = members(document, _KEYS, "the model")
     name = str(found.get("name") or "")
     if "queue" in found:
         if extra := sorted(found.keys() - {"format", "name", "queue", "work"}):
             raise ModelError(f"The key {extra[0]!r} belongs to a chain, so it cannot stand beside 'queue'.")
         return _with_log_found(Queue.of(found["queue"], name), folder)
-    if "A" not in found:
-        raise ModelError("The model has neither blocks under 'A' nor a 'queue'.")
-    return _chain(found, name)
+    if not found.keys() & {"A", "script"}:
+        raise ModelError("The model has neither blocks under 'A', nor a 'script', nor a 'queue'.")
+    chain = replace(_of_a_script(found) if "script" in found else _of_blocks(found), name=name)
+    return _with_rate(chain, found.get("arrival_rate"))
 
 
 def _with_log_found(queue: Queue, folder: Path) -> Queue:
@@ -98,21 +103,54 @@ def _require_known_format(document: Any) -> None:
         raise ModelError(f"The file has format {version:g}, and this version reads format {FORMAT}; update smp-gui.")
 
 
-def _chain(found: dict[str, Any], name: str) -> Chain:
+def _of_blocks(found: dict[str, Any]) -> Chain:
+    if "convention" in found:
+        raise ModelError("The key 'convention' belongs to a 'script'; the keys of 'A' are changes of level.")
     boundary = found.get("B") or []
     if not isinstance(boundary, list):
         raise ModelError('B must be a list with one object for each boundary level, such as [{"0": …, "1": …}].')
-    rate = found.get("arrival_rate")
-    return Chain(
-        _row(found["A"], None),
-        tuple(_row(row, level) for level, row in enumerate(boundary)),
+    written: dict[Cell, str] = {}
+    chain = Chain(
+        _row(found["A"], None, written),
+        tuple(_row(row, level, written) for level, row in enumerate(boundary)),
         choice(found.get("time", "discrete"), ("discrete", "continuous"), "a kind of time"),
-        name,
-        None if rate is None else number(rate, "The arrival_rate"),
     )
+    return formulas.evaluated(formulas.with_parameters(chain, _parameters(found)), written)
 
 
-def _row(value: Any, level: int | None) -> Row:
+def _of_a_script(found: dict[str, Any]) -> Chain:
+    """A script with a fault still opens, to be mended. A parameter that is stated beside it is written into it."""
+    if extra := sorted(found.keys() & {"A", "B", "time"}):
+        raise ModelError(f"The key {extra[0]!r} cannot stand beside 'script', which makes the blocks.")
+    lines = found["script"] if isinstance(found["script"], list) else [found["script"]]
+    if not all(isinstance(line, str) for line in lines):
+        raise ModelError("The script must be a text, or a list of its lines.")
+    convention = found.get("convention") and choice(found["convention"], CONVENTIONS, "a convention")
+    chain = scripted.completed(replace(editing.new_chain(), script=Script("\n".join(lines), convention or None)))
+    stated = {name: formulas.parameter(name, value) for name, value in _parameters(found).items()}
+    if chain.script and chain.script.problem:
+        return replace(chain, parameters=stated)
+    if unknown := stated.keys() - chain.parameters.keys():
+        raise ModelError(f"The parameter {min(unknown)} is not a scalar that the script's blocks depend on.")
+    changed = {name: value for name, value in stated.items() if value != chain.parameters[name]}
+    return scripted.completed(formulas.with_parameters(chain, changed)) if changed else chain
+
+
+def _parameters(found: dict[str, Any]) -> dict[str, Any]:
+    stated = found.get("parameters") or {}
+    if not isinstance(stated, dict):
+        raise ModelError('The parameters must be an object of names and numbers, such as {"lambda": 3, "mu": 2}.')
+    return {str(name).strip(): value for name, value in stated.items()}
+
+
+def _with_rate(chain: Chain, rate: Any) -> Chain:
+    if formulas.is_formula(rate):
+        return formulas.evaluated(chain, {RATE: rate})
+    return replace(chain, arrival_rate=None if rate is None else number(rate, "The arrival_rate"))
+
+
+def _row(value: Any, level: int | None, written: dict[Cell, str]) -> Row:
+    """Its formulas are added to `written`, and their cells left at 0."""
     name = "A" if level is None else f"B[{level}]"
     if not isinstance(value, dict) or not value:
         raise ModelError(f'{name} must be an object of blocks by change of level, such as {{"-1": …, "0": …}}.')
@@ -122,8 +160,20 @@ def _row(value: Any, level: int | None) -> Row:
             raise ModelError(f"The key {shown(key)} of {name} is not a change of level, such as -1, 0 or 2.")
         if (jump := int(plain(str(key)))) in row:
             raise ModelError(f"Block {block_name(level, jump)} stands twice.")
-        row[jump] = matrix(block, f"Block {block_name(level, jump)}", (level, jump))
+        row[jump] = _block(block, level, jump, written)
     return dict(sorted(row.items()))
+
+
+def _block(value: Any, level: int | None, jump: int, written: dict[Cell, str]) -> Array:
+    what = f"Block {block_name(level, jump)}"
+    rows = rectangle(value, what, (level, jump))
+    for i, row in enumerate(rows):
+        for j in range(len(row)) if str in set(map(type, row)) else ():
+            if formulas.is_formula(row[j]):
+                written[level, jump, i, j] = row[j].strip()
+    if written:
+        rows = [[0.0 if (level, jump, i, j) in written else x for j, x in enumerate(row)] for i, row in enumerate(rows)]
+    return matrix(rows, what, (level, jump))
 
 
 def document(model: Draft, folder: Path | None = None) -> dict[str, Any]:
@@ -133,26 +183,35 @@ def document(model: Draft, folder: Path | None = None) -> dict[str, Any]:
             model = model.changed(("arrivals", "file"), relative_name(log, folder or log.parent))
         return {"format": FORMAT, **({"name": model.name} if model.name else {}), "queue": model.settings}
 
-    def blocks(row: Row) -> dict[str, Any]:
-        return {str(jump): np.where(np.isfinite(row[jump]), row[jump], np.array(None)).tolist() for jump in sorted(row)}
-
+    model = scripted.completed(model)
+    script = model.script
     parts = {
         "format": FORMAT,
         "name": model.name,
-        "time": model.time,
-        "arrival_rate": model.arrival_rate,
-        "A": blocks(model.A),
-        "B": [blocks(row) for row in model.B],
+        "time": None if script else model.time,
+        "parameters": dict(model.parameters),
+        "arrival_rate": model.formulas.get(RATE, model.arrival_rate),
+        **({"convention": script.convention, "script": script.text.split("\n")} if script else _blocks_document(model)),
     }
-    return {key: value for key, value in parts.items() if value not in (None, "", [])}
+    return {key: value for key, value in parts.items() if value not in (None, "", [], {})}
 
 
-def dumps(value: Any, indent: str = "") -> str:
-    """JSON with each row of numbers on a line of its own."""
+def _blocks_document(chain: Chain) -> dict[str, Any]:
+    rows = {
+        level: {str(jump): np.where(np.isfinite(row[jump]), row[jump], np.array(None)).tolist() for jump in sorted(row)}
+        for level, row in chain.rows()
+    }
+    for (level, jump, i, j), formula in editing.cell_formulas(chain).items():
+        rows[level][str(jump)][i][j] = formula
+    return {"A": rows.pop(None), "B": list(rows.values())}
+
+
+def dumps(value: Any, indent: str = "", by_lines: bool = False) -> str:
+    """JSON with each row of numbers, and each line of a script, on a line of its own."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(key)}: {dumps(item, inner)}" for key, item in value.items()]
+        lines = [f"{inner}{json.dumps(key)}: {dumps(item, inner, key == 'script')}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+    if isinstance(value, list) and value and (by_lines or isinstance(value[0], list | dict)):
         return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value)

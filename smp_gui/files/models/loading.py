@@ -8,12 +8,13 @@ from typing import Any
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import read_bytes, write_atomically
 from smp_gui.files.logs.stations import station_of
-from smp_gui.files.models import blocks, json_format, work_format
+from smp_gui.files.models import json_format, scripted, work_format
 from smp_gui.files.models.blocks import Labelled
 from smp_gui.files.models.formats import json_model
 from smp_gui.files.models.formats.text import blocks_in
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.readers import READERS, Reader
+from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.source import Source
 from smp_gui.files.models.work_format import Project
 from smp_gui.model import limits
@@ -26,7 +27,7 @@ Model = Draft
 
 
 def load(path: str | PathLike[str], convention: str | None = None) -> Model:
-    """Read a model file, or blocks from CSV, text, xlsx, .mat or .npz.
+    """Read a model file, a MATLAB script, or blocks from CSV, text, xlsx, .mat, .npz or .npy.
 
     Blocks numbered from zero need a `convention`, "down-first" or "up-first". Raises ModelError, naming the place
     and the cause, if the file is malformed.
@@ -52,13 +53,13 @@ def save_project(project: Project, path: Path, report: Report = ignore) -> None:
     write_atomically(path, data)
 
 
-def read_project(path: Path) -> Project | Labelled:
+def read_project(path: Path) -> Project | Labelled | Scripted:
     """A model file with its work, or the labelled matrices of any other file."""
     source, reader = _owned(path)
     if reader is json_model:
         return work_format.project(json_format.loads(source.text), path.absolute().parent)
     found = reader.read(source)
-    return found if isinstance(found, list) else Project(found)
+    return Project(found) if isinstance(found, Draft) else found
 
 
 def inputs_of(path: Path) -> list[Path]:
@@ -75,10 +76,10 @@ def logs_of(draft: Draft, work: Work) -> list[Path]:
 
 def read_draft(path: Path, convention: str | None = None) -> Draft:
     found = read_contents(path)
-    return blocks.as_chain(found, convention) if isinstance(found, list) else found
+    return found if isinstance(found, Draft) else scripted.as_chain(found, convention)
 
 
-def read_contents(path: Path) -> Draft | Labelled:
+def read_contents(path: Path) -> Draft | Labelled | Scripted:
     """A model file's model, or the labelled matrices of any other file. The contents tell which it is."""
     source, reader = _owned(path)
     return reader.read(source)
@@ -89,7 +90,7 @@ def _owned(path: Path) -> tuple[Source, Reader]:
     return source, next(reader for reader in READERS if reader.owns(source))
 
 
-def in_text(text: str) -> Labelled:
+def in_text(text: str) -> Labelled | Scripted:
     """The labelled matrices of pasted text."""
     return blocks_in(text)
 

@@ -5,6 +5,7 @@ from typing import Protocol
 from smp_gui.files.models.blocks import Labelled
 from smp_gui.files.models.formats import json_model, matlab, npz, text, workbook
 from smp_gui.files.models.json_format import Draft
+from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.source import Source
 
 
@@ -14,7 +15,7 @@ class Reader(Protocol):
     def owns(self, source: Source) -> bool:
         """Whether the file is in this format, even if it is damaged."""
 
-    def read(self, source: Source) -> Draft | Labelled:
+    def read(self, source: Source) -> Draft | Labelled | Scripted:
         """A whole model, or labelled matrices to make a chain of."""
 
 

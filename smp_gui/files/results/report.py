@@ -101,6 +101,7 @@ def _described(model: Draft) -> list[tuple[str, Any]]:
             ("Phases", model.phases()),
             ("Changes of level", jumps),
             ("Boundary levels", len(model.B)),
+            *((f"Parameter {name}", value) for name, value in model.parameters.items()),
         ]
     return _queue_described(Queue(json_format.document(model)["queue"]))
 

@@ -45,7 +45,7 @@ def _singles(keys: Mapping[str, Any], owner: str) -> Iterator[tuple[str, Any]]:
     for key, value in keys.items():
         if isinstance(value, int | float | str):
             yield owner + key, value
-        elif key.endswith(("percentiles", "served_within", "steady")):
+        elif key.endswith(("percentiles", "served_within", "steady", "parameters")):
             yield from _singles(value or {}, f"{owner}{key}.")
         elif key == "classes":
             yield from (

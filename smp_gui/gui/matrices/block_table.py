@@ -17,6 +17,7 @@ from smp_gui.gui.widgets.tables import Index
 from smp_gui.jobs.clipboard import Cells
 from smp_gui.model.chain import Chain, Row, block_name
 from smp_gui.model.validation import ROUNDING_LIMIT, row_errors, row_sums
+from smp_gui.model.writing import typed
 
 Role = Qt.ItemDataRole
 _EXACT = 1e-12  # a row's sum this close is off by floating-point rounding alone, and is shown as 0 or 1
@@ -54,7 +55,7 @@ def _rows_line_up(blocks: Row) -> bool:
 
 
 class BlockTable(QAbstractTableModel):
-    typed = Signal(QModelIndex, str)
+    entered = Signal(QModelIndex, str)
 
     def __init__(self, parent: QObject, chain: Chain) -> None:
         super().__init__(parent)
@@ -81,6 +82,11 @@ class BlockTable(QAbstractTableModel):
         else:
             self.refresh()
 
+    def longest_formulas(self) -> dict[int, str]:
+        """By column."""
+        own = ((cell[3], formula) for cell, formula in self.chain.formulas.items() if cell[0] == self.level)
+        return dict(sorted(own, key=lambda item: len(item[1])))
+
     def refresh(self) -> None:
         self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.width))
 
@@ -102,7 +108,9 @@ class BlockTable(QAbstractTableModel):
         if not index.isValid():
             return Qt.ItemFlag.NoItemFlags
         jump, row = self.locate(index.row())
-        return _EDITABLE if row >= 0 and index.column() < self.blocks[jump].shape[1] else Qt.ItemFlag.NoItemFlags
+        if row < 0 or index.column() >= self.blocks[jump].shape[1]:
+            return Qt.ItemFlag.NoItemFlags
+        return _SELECTABLE if self.chain.script else _EDITABLE
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role != _DISPLAY:
@@ -133,9 +141,11 @@ class BlockTable(QAbstractTableModel):
         if role == _BACKGROUND:
             faulty = self.fault == (self.level, jump, row, column) or not isfinite(value)
             return colour(1, 0.55) if faulty else self._shade(jump, value)
+        if formula := self.chain.formulas.get((self.level, jump, row, column)):
+            return f"{formula} = {typed(value)}" if role == _TIP else formula
         if isnan(value):
             return ""
-        return f"{value:.6g}" if role == _DISPLAY else repr(value).removesuffix(".0")
+        return f"{value:.6g}" if role == _DISPLAY else typed(value)
 
     def _shade(self, jump: int, value: float) -> QColor | None:
         """Stronger as the entry nears the largest of its block."""
@@ -169,7 +179,7 @@ class BlockTable(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         if value != self.data(index, _EDIT):
-            self.typed.emit(index, str(value))
+            self.entered.emit(index, str(value))
         return True
 
     def parts(self, rows: range, columns: range) -> dict[int, tuple[slice, slice]]:

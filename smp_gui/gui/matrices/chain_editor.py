@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QModelIndex, Signal
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import ModelError
+from smp_gui.files.models import formulas
 from smp_gui.gui.matrices.block_table import BlockTable
 from smp_gui.gui.matrices.pasting import Paster, Selection
 from smp_gui.gui.matrices.tool_rows import ToolRows, tool
@@ -15,8 +16,8 @@ from smp_gui.gui.state.document import Document
 from smp_gui.gui.widgets.controls import choose, column, combo, fill, line_edit, spin
 from smp_gui.gui.widgets.grid import Grid
 from smp_gui.model import editing, limits
-from smp_gui.model.chain import Chain, block_name
-from smp_gui.model.fields import number
+from smp_gui.model.chain import Chain
+from smp_gui.model.writing import RATE
 
 _FIELD_FRAME = 22  # pixels of a spin box's arrows and frame
 
@@ -33,9 +34,12 @@ class ChainEditor(QWidget):
         self.document, self.chain = document, editing.new_chain()
         self._make_tools()
         self.table = BlockTable(self, self.chain)
-        tip = "Type a number or a fraction, or paste from a spreadsheet, MATLAB or NumPy."
+        tip = "Type a number, a fraction or arithmetic on the parameters, or paste from a spreadsheet, MATLAB or NumPy."
         self.grid = Grid(self.table, "Blocks", tip, editable=True, digits=11)
         self.setLayout(column(self.tools, self.grid, grow=self.grid))
+        policy = self.grid.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.grid.setSizePolicy(policy)
         self.copier, self.paster = Copier(self), Paster(self, document, self.grid.typing)
         self.grid.copier = self.copier.copy
         self.copier.noticed.connect(self.noticed)
@@ -48,7 +52,7 @@ class ChainEditor(QWidget):
         self.rate.editingFinished.connect(self._set_rate)
         self.levels.currentIndexChanged.connect(self._show_level)
         self.phases.valueChanged.connect(self._set_phases)
-        self.table.typed.connect(self._type)
+        self.table.entered.connect(self._type)
         self.table.modelReset.connect(self._reshaped)
         self.grid.cleared.connect(lambda: self._apply("clear cells", lambda: self._selection().filled(self.chain, 0)))
         self.grid.pasted.connect(self._paste)
@@ -58,7 +62,9 @@ class ChainEditor(QWidget):
     def _make_tools(self) -> None:
         tip = "Discrete time has probabilities, whose rows sum to 1. Continuous time has rates, whose rows sum to 0."
         self.time = combo("Time", tip, {"discrete": "Discrete", "continuous": "Continuous"})
-        self.rate = line_edit("Arrival rate", "If given, Little's law adds the mean response.", hint="optional")
+        self.rate = line_edit(
+            "Arrival rate", "A number or a parameter. With it, Little's law adds the mean response.", hint="optional"
+        )
         self.levels = combo("Level", "Whose blocks are shown: the repeating levels, or one boundary level.")
         self.levels.setSizeAdjustPolicy(self.levels.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.levels.setMinimumContentsLength(6)
@@ -102,7 +108,11 @@ class ChainEditor(QWidget):
     def show_chain(self, chain: Chain) -> None:
         self.chain = chain
         choose(self.time, chain.time)
-        self.rate.setText("" if chain.arrival_rate is None else f"{chain.arrival_rate:.15g}")
+        self.rate.setText(chain.formulas.get(RATE, "" if chain.arrival_rate is None else f"{chain.arrival_rate:.15g}"))
+        self.tools.show_only((self.levels, self.rate) if chain.script else ())
+        self.grid.setVisible(not (chain.script and chain.script.problem))  # its numbers are those of an earlier text
+        for control in (self.add_level, self.remove_level):
+            control.setVisible(not chain.script)
         if self.levels.count() != len(chain.B) + 1:
             fill(self.levels, {-1: "A: repeating", **{i: f"B[{i}]: level {i}" for i in range(len(chain.B))}})
         self._show_level()
@@ -123,6 +133,7 @@ class ChainEditor(QWidget):
 
     def _show_level(self) -> None:
         self.table.show(self.chain, self.level)
+        self.grid.make_room_for(self.table.longest_formulas())
         self.remove_level.setEnabled(self.level is not None)
         self.phases.blockSignals(True)
         self.phases.setValue(self.chain.phases(self.level))
@@ -144,15 +155,7 @@ class ChainEditor(QWidget):
 
     def _type(self, index: QModelIndex, text: str) -> None:
         (jump, i), j = self.table.locate(index.row()), index.column()
-
-        def change() -> Chain:
-            block = self.table.blocks[jump].copy()
-            block[i, j] = number(
-                text.strip() or "0", f"Block {block_name(self.level, jump)}, row {i + 1}, column {j + 1}"
-            )
-            return editing.with_blocks(self.chain, self.level, {jump: block})
-
-        self._apply("edit cell", change)
+        self._apply("edit cell", lambda: formulas.with_entry(self.chain, (self.level, jump, i, j), text))
 
     def _selection(self) -> Selection:
         rows, columns = self.grid.selected()
@@ -165,11 +168,7 @@ class ChainEditor(QWidget):
     def _set_rate(self) -> None:
         if self.rate.isModified():
             self.rate.setModified(False)
-            text = self.rate.text().strip()
-            self._apply(
-                "set arrival rate",
-                lambda: replace(self.chain, arrival_rate=number(text, "The arrival rate") if text else None),
-            )
+            self._apply("set arrival rate", lambda: formulas.with_entry(self.chain, RATE, self.rate.text()))
 
     def _set_phases(self, count: int) -> None:
         self._apply("change phases", lambda: editing.set_phases(self.chain, self.level, count))

@@ -7,12 +7,14 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from smp_gui.errors import ModelError, SmpError
+from smp_gui.files.models import formulas
 from smp_gui.gui.plots.copier import UNFINISHED
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.runner import Runner
 from smp_gui.jobs.clipboard import read_pasted
 from smp_gui.model import editing
 from smp_gui.model.chain import Array, Chain
+from smp_gui.model.writing import Cell
 
 _AT_ONCE = 8_000  # bytes: at most 4,000 entries, which take up to 40 ms to read
 _AFTER_DRAWING_MS = 500  # closing a large process and drawing the new blocks would make one long pause
@@ -29,15 +31,28 @@ class Selection:
     parts: dict[int, tuple[slice, slice]]
 
     def filled(self, chain: Chain, value: float) -> Chain:
+        _require_cells(chain)
         blocks = {jump: chain.row(self.level)[jump].copy() for jump in self.parts}
         for jump, part in self.parts.items():
             blocks[jump][part] = value
-        return editing.with_blocks(chain, self.level, blocks)
+        return editing.with_blocks(
+            editing.without_formulas(chain, filter(self._holds, chain.formulas)), self.level, blocks
+        )
+
+    def _holds(self, cell: Cell) -> bool:
+        parts = self.parts.get(cell[1]) if cell[0] == self.level else None
+        return bool(parts and all(part.start <= index < part.stop for part, index in zip(parts, cell[2:])))
 
     def pasted(self, chain: Chain, values: Array) -> Chain:
+        _require_cells(chain)
         if values.size == 1 and self.parts:
             return self.filled(chain, values[0, 0])
         return editing.pasted(chain, self.level, self.jump, self.corner, values)
+
+
+def _require_cells(chain: Chain) -> None:
+    if chain.script:
+        raise ModelError("These blocks come from the script. Edit that, or press Keep the numbers.")
 
 
 class Paster(QObject):
@@ -62,9 +77,21 @@ class Paster(QObject):
             self.runner.start(read_pasted, text, then=partial(self._arrive, text, chain, selection))
         else:
             try:
-                self._put(text, chain, selection, read_pasted(text))
+                self._paste_now(text, chain, selection)
             except ModelError as error:
                 self.refused.emit(str(error))
+
+    def _paste_now(self, text: bytes, chain: Chain, selection: Selection) -> None:
+        """What is not numbers may be formulas, if there are parameters for them."""
+        try:
+            values = read_pasted(text)
+        except ModelError:
+            if chain.script or not chain.parameters:
+                raise
+            corner = selection.level, selection.jump, *selection.corner
+            self.document.edit(formulas.pasted(chain, corner, text.decode(errors="replace")), "paste")
+        else:
+            self._put(text, chain, selection, values)
 
     def _arrive(self, text: bytes, before: Chain, selection: Selection, values: Array | None) -> None:
         now = self.document.draft  # which may have a new name or rate, and keeps it

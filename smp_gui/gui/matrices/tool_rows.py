@@ -32,6 +32,16 @@ class ToolRows(QWidget):
             layout.setSpacing(_WITHIN)
             self._groups.append(panel(layout))
             self._groups[-1].setParent(self)
+        self._all = self._groups
+
+    def show_only(self, tools: tuple[QWidget, ...]) -> None:
+        """The groups of these tools, or without any, all groups."""
+        shown = [group for group in self._all if not tools or any(map(group.isAncestorOf, tools))]
+        if shown != self._groups:
+            self._groups = shown
+            for group in self._all:
+                group.setVisible(group in shown)
+            self._arrange()
 
     def _rows(self) -> list[list[QWidget]]:
         rows: list[list[QWidget]] = []

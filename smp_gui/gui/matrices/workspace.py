@@ -86,7 +86,9 @@ class MatricesWorkspace(Workspace):
             (self.method, "Method", "What the figures rest on."),
         ]
         self.veils = [Veil(self.figures, mute=True), *(Veil(page) for page, _, _ in pages)]
-        self.pages = Pages("Pages of Matrices", [*pages, (self.sweep, "Sweep", "A measure against the upward rates.")])
+        self.pages = Pages(
+            "Pages of Matrices", [*pages, (self.sweep, "Sweep", "A measure against a parameter, or the upward rates.")]
+        )
         footer = row(self.method.footer, self.by_phase, self.show_growth)
         return panel(column(self.figures, self.pages, footer, grow=self.pages))
 

@@ -10,7 +10,7 @@ from smp_gui.gui.widgets.controls import choose, combo, fill, line_edit, narrow,
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import limits, units
 from smp_gui.model.work import Range
-from smp_gui.studies.parameters import WHOLE, Axis, amount_of, dimension_of, parameters
+from smp_gui.studies.parameters import NAMED, Axis, amount_of, dimension_of, is_whole, parameters
 
 _MOST_CURVES = 12
 
@@ -18,6 +18,8 @@ _MOST_CURVES = 12
 def in_words(path: str) -> str:
     if path == "upward":
         return "factor on the upward blocks"
+    if path.startswith(NAMED):
+        return path.removeprefix(NAMED)
     return path.removeprefix("queue.").replace(".", " ").replace("_", " ")
 
 
@@ -34,7 +36,9 @@ def as_axis(model: Draft, span: Range) -> Axis:
     return Axis.of(model, span.path, first, last, span.count)
 
 
-def _range_around(path: str, value: float) -> tuple[float, float]:
+def _range_around(path: str, value: float, whole: bool) -> tuple[float, float]:
+    if path.startswith(NAMED) and not whole:
+        return value / 2, 1.5 * value
     if path == "utilization":
         return 0.1, 0.95
     if path.endswith((".size", ".most")):
@@ -43,7 +47,7 @@ def _range_around(path: str, value: float) -> tuple[float, float]:
         return 0, 20
     if path.endswith(".least"):
         return 1, value + 3
-    if path.endswith(WHOLE):
+    if whole:
         return value, 2 * value + 2
     return value / 2, 1.5 * value
 
@@ -54,6 +58,7 @@ class AxisForm(QWidget):
     def __init__(self, label: str, optional: bool) -> None:
         super().__init__()
         self.optional, self.known = optional, dict[str, float | None]()
+        self._whole: set[str] = set()
         self.path = narrow(
             combo(
                 label,
@@ -85,6 +90,7 @@ class AxisForm(QWidget):
     def show_model(self, model: Draft, saved: Range | None, in_seconds: bool) -> None:
         """Without a saved range that this model has, one around the model's own value is suggested."""
         self.known = parameters(model)
+        self._whole = {path for path in self.known if is_whole(model, path)}
         names = {path: with_its_unit(path, in_seconds) for path in self.known}
         fill(self.path, ({"": "nothing"} if self.optional else {}) | names)
         if not saved or saved.path not in self.known:
@@ -111,7 +117,7 @@ class AxisForm(QWidget):
         path = self.path.currentData()
         value = self.known.get(path) or self.known.get("queue.servers") or 1
         most = (path == "queue.servers" and self.known.get("queue.capacity")) or inf
-        for field, end in zip((self.start, self.end), _range_around(path, value)):
+        for field, end in zip((self.start, self.end), _range_around(path, value, path in self._whole)):
             field.setText(f"{min(end, most):g}" if path else "")
         for control in (self.start, self.end, self.count):
             control.setEnabled(bool(path))

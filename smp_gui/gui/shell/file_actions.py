@@ -13,6 +13,7 @@ from smp_gui.files.logs.readers import SUFFIXES as LOG_SUFFIXES
 from smp_gui.files.models import loading
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.readers import SUFFIXES as MODEL_SUFFIXES
+from smp_gui.files.models.script_writing import export_script
 from smp_gui.files.models.work_format import Project
 from smp_gui.files.results import export
 from smp_gui.gui.matrices.convention_dialog import ConventionDialog
@@ -102,6 +103,13 @@ class FileActions(QObject):
         if path := controls.ask_save(self.window, "Export the result", "result", export.KINDS):
             self.window.statusBar().showMessage(f"Writing {path.name}…")
             self.writer.start(export.export_result, result, name, path)
+
+    def export_script(self) -> None:
+        self.finish_typing()
+        if self.document.queue:
+            self.shared.noticed.emit("A script holds blocks: press Edit as blocks in Matrices first.")
+        elif path := controls.ask_save(self.window, "Export the chain", "model", {".m": "MATLAB script"}):
+            self.writer.start(export_script, self.document.draft, path)
 
     def may_discard(self) -> bool:
         self.finish_typing()

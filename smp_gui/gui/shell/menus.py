@@ -58,7 +58,7 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
             Entry("New &chain", "Start a chain from its blocks.", lambda: files.new(new_chain()), "Ctrl+Shift+N"),
             Entry(
                 "&Open or import…",
-                "Open a model, a log, or blocks from CSV, text, xlsx, .mat or .npz.",
+                "Open a model, a log, a MATLAB script, or blocks from CSV, text, xlsx, .mat, .npz or .npy.",
                 files.ask_open,
                 Key.Open,
             ),
@@ -87,6 +87,9 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
             SEPARATOR,
             Entry("&Export result…", "Save the result as CSV, xlsx, JSON or a MATLAB file.", do.export, "Ctrl+E"),
             Entry(
+                "Export as a &MATLAB script…", "Save the chain with its parameters as a .m file.", files.export_script
+            ),
+            Entry(
                 "Save a repor&t…",
                 "One HTML or PDF file with the verdict, the sizing, the sweep, the plots and the method.",
                 do.save_report,
@@ -101,7 +104,7 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
             SEPARATOR,
             Entry(
                 "Paste &blocks as a model",
-                "Replace the model with labelled blocks from the clipboard, such as A0 = [1 2; 3 4]; A1 = …",
+                "Replace the model with a MATLAB script or labelled blocks from the clipboard.",
                 lambda: files.paste_model(QApplication.clipboard().text()),
                 "Ctrl+Shift+V",
             ),

@@ -109,6 +109,10 @@ class Document(QObject):
         home = self._state.home if type(draft) is type(self.draft) else _Home()
         self._push(_State(draft, work or self.work, home), description, field)
 
+    def amend(self, draft: Draft) -> None:
+        """The same edit, with what has been worked out from it. Undo has no step for that."""
+        self._show(replace(self._state, draft=draft))
+
     def edit_work(self, work: Work, description: str, field: object = None) -> None:
         if work != self.work:
             self._push(replace(self._state, work=work), description, field)

@@ -1,12 +1,15 @@
 """What is known about the open model as it is typed, short of solving it."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal, Slot
 
 from smp_gui.errors import SmpError
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.runner import Runner
-from smp_gui.jobs.inspection import Inspection, inspect
+from smp_gui.jobs.inspection import Inspection, inspect, with_its_script_run
 from smp_gui.jobs.threads import on_one_core
+from smp_gui.model.chain import Chain
 
 
 class Inspector(QObject):
@@ -23,7 +26,14 @@ class Inspector(QObject):
 
     @Slot()
     def _start(self) -> None:
-        self.runner.start(on_one_core, inspect, self.document.draft)
+        draft = self.document.draft
+        if isinstance(draft, Chain) and draft.script and draft.script.pending:
+            self.runner.start(on_one_core, with_its_script_run, draft, then=self._amend)
+        else:
+            self.runner.start(on_one_core, inspect, draft)
+
+    def _amend(self, chain: Chain) -> None:
+        self.document.amend(replace(chain, name=self.document.draft.name))
 
     @Slot(object)
     def _show(self, inspection: Inspection) -> None:

@@ -1,6 +1,6 @@
 """A table with a spreadsheet's keys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
@@ -21,7 +21,7 @@ class Grid(QTableView):
     def __init__(self, model: QAbstractItemModel, name: str, tip: str, editable: bool = False, digits: int = 9) -> None:
         super().__init__()
         described(self, name, tip)
-        self._digits = digits
+        self._digits, self._widened = digits, set[int]()
         self.copier: Callable[[Cells], object] | None = None
         """Takes the model's `cells` where they may be too many to copy at once. Without it, `as_text` is used."""
         self.setModel(model)
@@ -50,6 +50,15 @@ class Grid(QTableView):
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             action.triggered.connect(lambda _=False, slot=slot: slot())
             self.addAction(action)
+
+    def make_room_for(self, texts: Mapping[int, str]) -> None:
+        """Each of these columns widens for its text, up to twice the usual width."""
+        usual = self.horizontalHeader().defaultSectionSize()
+        for column in self._widened - texts.keys():
+            self.setColumnWidth(column, usual)
+        for column, text in texts.items():
+            self.setColumnWidth(column, min(max(self.fontMetrics().horizontalAdvance(text) + 10, usual), 2 * usual))
+        self._widened = set(texts)
 
     def _fit_font(self) -> None:
         self.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * self._digits) + 8)

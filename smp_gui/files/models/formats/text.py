@@ -1,10 +1,16 @@
-"""Labelled blocks in text: assignments such as `A0 = [1 2; 3 4];`, or else a table. It is read, never run."""
+"""Blocks in text: a table, plain assignments such as `A0 = [1 2; 3 4];`, or a script that computes them.
+
+Plain text has its own reader, since it may be huge, and takes spellings that MATLAB does not: `A-1 = 0,5`, NumPy's.
+"""
 
 import re
+from contextlib import suppress
 
 from smp_gui.errors import ModelError
+from smp_gui.files.models import scripted
 from smp_gui.files.models.blocks import Labelled, label
 from smp_gui.files.models.matrix_text import parse_matrix
+from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.sheet_blocks import in_sheet
 from smp_gui.files.models.source import Source
 from smp_gui.files.sheets.text import text_sheet
@@ -13,6 +19,11 @@ from smp_gui.model import limits
 _HASH_BEFORE_LABEL = re.compile(r"(?m)^# ?(?=[AB][-\d:]+ *$)")  # NumPy's savetxt writes its header as a comment
 _ASSIGNMENT = re.compile(r"(?:^|(?<=;))[ \t]*(?:>> *)?([ABab][\w-]{0,30})[ \t]*=(?=\s*[^\s;,\"])", re.MULTILINE)
 _BETWEEN_BLOCKS = re.compile(r"[ABab](?![a-z]{2})")
+_SETS_A_BLOCK = re.compile(
+    r"(?m)^[^%#\n]{0,200}?(?<![^\s;,.\[])A(?:_?m?\d+)?(?:[({][^=\n]{0,80}[)}]|, ?\w[\w, ]{0,80}\])? *="
+)
+_ENDS_A_STATEMENT = re.compile(r"(?m)=.{0,500};[ \t]*(%.*)?\r?$")
+_COMMENT = re.compile(r"[%#](?!\{).*")
 _LONG_ROW, _FEW_LINES = 1000, 100  # characters; and line ends, with fewer of which rows are parted by semicolons
 
 
@@ -20,11 +31,44 @@ def owns(source: Source) -> bool:
     return True
 
 
-def read(source: Source) -> Labelled:
-    return blocks_in(source.text)
+def read(source: Source) -> Labelled | Scripted:
+    return blocks_in(source.text, source.suffix == ".m")
 
 
-def blocks_in(text: str) -> Labelled:
+def may_be_a_script(text: str) -> bool:
+    return bool(_SETS_A_BLOCK.search(text, endpos=limits.SCRIPT))
+
+
+def blocks_in(text: str, is_script: bool = False) -> Labelled | Scripted:
+    if not (is_script or may_be_a_script(text)):
+        return _plain_blocks(text)
+    with suppress(ModelError):
+        if (found := _plain_blocks(text)) and _is_all_of(text, found):
+            return found
+    return _script_or_else_plain(text, is_script or bool(_ENDS_A_STATEMENT.search(text, endpos=limits.SCRIPT)))
+
+
+def _is_all_of(text: str, found: Labelled) -> bool:
+    """The plain reader passes over what stands before the first block, and knows no later value that replaces one."""
+    before = _COMMENT.sub("", _ASSIGNMENT.split(text, 1)[0])
+    return "=" not in before and "%{" not in text and len(dict(found)) == len(found)
+
+
+def _script_or_else_plain(text: str, surely_a_script: bool) -> Labelled | Scripted:
+    from smp_gui.scripts.faults import Unreadable
+
+    try:
+        return scripted.run(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except Unreadable:
+        if not surely_a_script:
+            return _plain_blocks(text)
+        with suppress(ModelError):
+            if found := _plain_blocks(text):
+                return found
+        raise
+
+
+def _plain_blocks(text: str) -> Labelled:
     _refuse_a_huge_block(text)
     text = _HASH_BEFORE_LABEL.sub("", text)
     return _in_assignments(text) or in_sheet(text_sheet(text))

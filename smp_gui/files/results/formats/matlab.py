@@ -36,6 +36,8 @@ def _pi_by_level(result: Result) -> Array:
 def _variable(key: str, value: Any) -> Any:
     if key == "classes":  # a cell array of structs
         return np.array([{name: _variable(name, item) for name, item in each.items()} for each in value], object)
+    if key == "parameters":  # the rows of a cell array, since a name may hold dots or Greek letters
+        return np.array([list(pair) for pair in value.items()], object)
     if key == "served_within":
         return np.array([[time_of(time), share] for time, share in value.items()])
     if key.endswith("percentiles"):

@@ -1,0 +1,59 @@
+"""How a chain was written, where that was not as bare numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from smp_gui.errors import ModelError
+
+Cell = tuple[Any, ...]
+"""Where a formula stands: (level, jump, row, column), or RATE."""
+RATE: Cell = ("arrival_rate",)
+SCRIPT = "script"
+"""The place of a fault in a script is (SCRIPT, line)."""
+_UNREAD = "The script is still being read."
+
+
+class Scalar(NamedTuple):
+    """Where a parameter's value stands in its script, and whether it counts something."""
+
+    start: int
+    end: int
+    whole: bool
+
+
+@dataclass(frozen=True)
+class Script:
+    """The text is all there is to it: the rest is what running it gave.
+
+    While it is `pending`, and where it has a `problem`, the blocks are those of an earlier text.
+    """
+
+    text: str
+    convention: str | None = None
+    pending: bool = True
+    scalars: Mapping[str, Scalar] = field(default_factory=dict)
+    note: str = ""
+    problem: str = ""
+    line: int = 0
+
+    def require_blocks(self) -> None:
+        if self.pending or self.problem:
+            raise ModelError(self.problem or _UNREAD, (SCRIPT, self.line))
+
+    def with_values(self, values: Mapping[str, float]) -> "Script":
+        """With these parameters rewritten in the text. Their places stay known, so a bad value can be taken back."""
+        if not values.keys() <= self.scalars.keys():
+            raise ModelError(self.problem or _UNREAD)
+        text, scalars, shift = self.text, {}, 0
+        for name, (start, end, whole) in sorted(self.scalars.items(), key=lambda item: item[1]):
+            value = typed(values[name]) if name in values else self.text[start:end]
+            text = text[: start + shift] + value + text[end + shift :]
+            scalars[name] = Scalar(start + shift, start + shift + len(value), whole)
+            shift += len(value) - (end - start)
+        return Script(text, self.convention, scalars=scalars)
+
+
+def typed(value: float) -> str:
+    """The shortest text that gives the number back."""
+    return repr(float(value)).removesuffix(".0")

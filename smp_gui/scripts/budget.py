@@ -1,0 +1,32 @@
+"""The limits on a script's steps and memory."""
+
+from math import prod
+
+from smp_gui.model import limits
+
+# A step is about five microseconds of work. These put large operations on that scale.
+_ENTRIES_PER_STEP, _MULTIPLICATIONS_PER_STEP = 1_000, 100_000
+
+
+def sized(*shape: int) -> tuple[int, ...]:
+    """The shape of an array that is about to be made, if there is room for it."""
+    limits.require(prod(max(length, 1) for length in shape), limits.SCRIPT_ARRAY, "this array would have {} entries")
+    return shape
+
+
+class Budget:
+    """`held` counts the entries in variables, and `fresh` those that the statement under way has made."""
+
+    def __init__(self) -> None:
+        self.steps, self.held, self.fresh = 0.0, 0, 0
+
+    def spend(self, entries: int = 0, multiplications: float = 0) -> None:
+        self.steps += 1 + entries / _ENTRIES_PER_STEP + multiplications / _MULTIPLICATIONS_PER_STEP
+        if self.steps > limits.SCRIPT_STEPS:
+            limits.require(self.steps + 1, limits.SCRIPT_STEPS, "the script takes at least {} steps")
+
+    def make(self, entries: int) -> None:
+        self.spend(entries)
+        self.fresh += entries
+        if self.held + self.fresh > limits.SCRIPT_MEMORY:
+            limits.require(self.held + self.fresh, limits.SCRIPT_MEMORY, "the script holds {} entries")

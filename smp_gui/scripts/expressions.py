@@ -1,0 +1,192 @@
+"""The value of an expression, among the variables of one script or function."""
+
+import difflib
+from collections.abc import Callable, Collection, Mapping
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model.chain import Array
+from smp_gui.scripts import functions, indexing, operators
+from smp_gui.scripts.budget import Budget
+from smp_gui.scripts.faults import ScriptError
+from smp_gui.scripts.grammar import Node, names_in, variable_of
+from smp_gui.scripts.values import (
+    EMPTY,
+    Closure,
+    Value,
+    array_of,
+    blank,
+    entries,
+    is_cells,
+    is_true,
+    numbers,
+    one_cell,
+    scalar,
+)
+
+Defined = Callable[[list[Value], int], list[Value]]
+"""A function of the script's own: from its arguments and the number of outputs, the outputs."""
+_RANDOM = "gives other numbers each time, so the model could not be saved; type the numbers in."
+_REASONS = dict.fromkeys(("rand", "randn", "randi"), _RANDOM) | dict.fromkeys(
+    ("load", "csvread", "dlmread", "readmatrix", "xlsread", "importdata", "input"),
+    "reads from outside the script, which a script cannot do here; open that file itself.",
+)
+_MOST_NAMED = 6
+_LIKENESS = 0.5  # of a name to the one that was meant: A0 and AO share half their letters
+
+
+class Scope:
+    """`mentioned` are the names that the script sets anywhere, among which a misspelt one is sought."""
+
+    def __init__(
+        self, variables: dict[str, Value], budget: Budget, defined: Mapping[str, Defined], mentioned: Collection[str]
+    ) -> None:
+        self.variables, self.budget, self.defined, self.mentioned = variables, budget, defined, mentioned
+        self._ends: list[int] = []
+
+    def value(self, node: Node) -> Value:
+        found = self.values(node)
+        if len(found) != 1:
+            raise ModelError(f"{len(found)} values stand where one is needed.")
+        return found[0]
+
+    def values(self, node: Node, outputs: int = 1) -> list[Value]:
+        """Several for A{:}, or for a function with several outputs."""
+        if node.data in _OF_SEVERAL:
+            found = _OF_SEVERAL[node.data](self, node, outputs)
+        else:
+            found = [_OF_ONE[node.data](self, *node.children)]
+        self.budget.make(0 if node.data == "name" and node.children[0] in self.variables else sum(map(entries, found)))
+        return found
+
+    def subscripts(self, array: Array, arguments: Node) -> list[Value]:
+        """Inside each, `end` is the array's extent there."""
+        found = []
+        for node, extent in zip(arguments.children, indexing.extents(array, len(arguments.children) or 1)):
+            self._ends.append(extent)
+            found.append(self.value(node))
+            self._ends.pop()
+        return found
+
+    def operate(self, sign: str, left: Value, right: Value) -> Array:
+        left, right = numbers(left), numbers(right)
+        self.budget.spend(left.size + right.size, operators.multiplications(sign, left, right))
+        return operators.BINARY[sign](left, right)
+
+    def _listed(self, parent: Node) -> list[Value]:
+        return [value for node in parent.children for value in self.values(node)]
+
+    def _name(self, node: Node, outputs: int) -> list[Value]:
+        (name,) = node.children
+        return [self.variables[name]] if name in self.variables else self._call(name, None, outputs)
+
+    def _index(self, node: Node, outputs: int) -> list[Value]:
+        subject, arguments = node.children
+        if subject.data == "name" and subject.children[0] not in self.variables:
+            return self._call(subject.children[0], arguments, outputs)
+        if isinstance(value := self.value(subject), Closure):
+            return self._apply(value, self._listed(arguments), outputs)
+        return [indexing.read(array_of(value), self.subscripts(value, arguments))]
+
+    def _content(self, node: Node, _: int) -> list[Value]:
+        subject, arguments = node.children
+        if not is_cells(cells := self.value(subject)):
+            raise ModelError("only a cell array takes { }.")
+        return list(indexing.read(cells, self.subscripts(cells, arguments)).T.flat)
+
+    def _call(self, name: Node, arguments: Node | None, outputs: int) -> list[Value]:
+        if name not in self.defined and name not in functions.FUNCTIONS:
+            raise ScriptError.at(name.line, self._unknown(str(name), called=arguments is not None))
+        values = self._listed(arguments) if arguments else []
+        if name in self.defined:
+            return self.defined[name](values, outputs)
+        self.budget.spend(sum(map(entries, values)), functions.multiplications(name, values))
+        return functions.call(str(name), values, outputs)
+
+    def _unknown(self, name: str, called: bool) -> str:
+        if name in _REASONS:
+            return f"`{name}` {_REASONS[name]}"
+        if name in self.mentioned:
+            return f"`{name}` has no value at this point."
+        own = [*self.variables, *self.mentioned, *self.defined]
+        known = {it.lower(): it for it in (*(functions.FUNCTIONS if called or not own else ()), *own)}
+        nearest = difflib.get_close_matches(name[:60].lower(), known, 1, _LIKENESS)
+        if nearest:
+            return f"`{name[:60]}` is not known; did you mean `{known[nearest[0]]}`?"
+        others = ", ".join(list(self.variables or self.mentioned)[:_MOST_NAMED])
+        return f"`{name[:60]}` is not known" + (f"; known names include {others}." if others and not called else ".")
+
+    def _apply(self, closure: Closure, arguments: list[Value], outputs: int) -> list[Value]:
+        if len(arguments) != len(closure.inputs):
+            raise ModelError(f"the function takes {len(closure.inputs)} arguments, not {len(arguments)}.")
+        variables = closure.variables | dict(zip(closure.inputs, arguments))
+        return Scope(variables, self.budget, self.defined, self.mentioned).values(closure.body, outputs)
+
+    def _closure(self, inputs: Node, body: Node) -> Closure:
+        used = names_in(body) & self.variables.keys()
+        self.budget.spend(body.meta.end_pos - body.meta.start_pos)
+        return Closure(list(map(variable_of, inputs.children)), body, {it: self.own(self.variables[it]) for it in used})
+
+    def own(self, value: Value) -> Value:
+        """A copy, since variables are written in place. What a cell holds never is, so that can be shared."""
+        self.budget.make(entries(value))
+        return value.copy() if isinstance(value, np.ndarray) else value
+
+    def _operations(self, first: Node, *rest: Node) -> Array:
+        value = self.value(first)
+        for sign, operand in zip(rest[::2], rest[1::2]):
+            value = self.operate(sign, value, self.value(operand))
+        return value
+
+    def _short_circuit(self, *parts: Node) -> Array:
+        decide = all if parts[1] == "&&" else any
+        return np.array([[decide(is_true(self.value(part)) for part in parts[::2])]])
+
+    def _range(self, *parts: Node) -> Array:
+        first, *step, last = (scalar(self.value(part)) for part in parts)
+        return operators.steps_between(first, step[0] if step else 1, last)
+
+    def _matrix(self, *rows: Node) -> Array:
+        return operators.joined(0, *(operators.joined(1, *self._listed(row)) for row in rows))
+
+    def _cells(self, *rows: Node) -> Array:
+        lines = (operators.joined(1, *map(one_cell, map(self.own, self._listed(row)))) for row in rows)
+        return operators.joined(0, blank(EMPTY.shape, np.dtype(object)), *lines)
+
+    def _last(self, _: Node) -> Array:
+        if not self._ends:
+            raise ModelError("`end` stands outside a subscript.")
+        return np.array([[float(self._ends[-1])]])
+
+
+def _refusal(what: str) -> Callable[..., Value]:
+    def refuse(*_: object) -> Value:
+        raise ModelError(f"{what} cannot be used for the blocks.")
+
+    return refuse
+
+
+_OF_SEVERAL: dict[str, Callable[[Scope, Node, int], list[Value]]] = {
+    "name": Scope._name,
+    "index": Scope._index,
+    "content": Scope._content,
+}
+_OF_ONE: dict[str, Callable[..., Value]] = {
+    "number": lambda _, digits: np.array([[float(digits.lower().replace("d", "e"))]]),
+    "text": lambda _, quoted: quoted[1:-1].replace(2 * quoted[0], quoted[0]),
+    "everything": lambda _: indexing.ALL,
+    "group": Scope.value,
+    "prefix": lambda scope, sign, operand: operators.PREFIX[sign](numbers(scope.value(operand))),
+    "transpose": lambda scope, operand, _: operators.transposed(scope.value(operand)),
+    "operations": Scope._operations,
+    "short_circuit": Scope._short_circuit,
+    "range": Scope._range,
+    "matrix": Scope._matrix,
+    "cells": Scope._cells,
+    "last": Scope._last,
+    "closure": Scope._closure,
+    "handle": _refusal("a handle such as @f"),
+    "field": _refusal("an array of structs"),
+    "option": _refusal("an argument by name"),
+}

@@ -1,0 +1,20 @@
+"""What can be wrong with a script."""
+
+from smp_gui.errors import ModelError
+from smp_gui.model.writing import SCRIPT
+
+
+class ScriptError(ModelError):
+    """A fault with its line."""
+
+    line, cause = 0, ""
+
+    @classmethod
+    def at(cls, line: int, cause: str) -> "ScriptError":
+        error = cls(f"Line {line}: {cause}", (SCRIPT, line))
+        error.line, error.cause = line, cause
+        return error
+
+
+class Unreadable(ScriptError):
+    """The text is not in the language at all, so it may be in another."""

@@ -1,0 +1,123 @@
+"""The grammar of scripts, over the tokens of `tokens`, and what can be read off its trees."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedToken
+from lark.lexer import Lexer
+
+from smp_gui.model import limits
+from smp_gui.model.fields import shown
+from smp_gui.scripts.faults import Unreadable
+from smp_gui.scripts.tokens import tokens
+
+Node = Any
+"""A Lark tree, whose children are trees and tokens."""
+
+_GRAMMAR = r"""
+block: (_statement? _STOP)*
+_statement: assignment | call | command | clear | jump | for_loop | while_loop | choice | switch | attempt | function
+
+assignment: value ASSIGN value
+call: value
+command: COMMAND
+clear: CLEAR
+jump: JUMP
+for_loop: _FOR NAME ASSIGN value block _END | _FOR _LP NAME ASSIGN value _RP block _END
+while_loop: _WHILE value block _END
+choice: _IF branch (_ELSEIF branch)* (_ELSE otherwise)? _END
+switch: _SWITCH value _STOP* (_CASE branch)* (_OTHERWISE otherwise)? _END
+branch: value block
+otherwise: block
+attempt: _TRY block (_CATCH block)? _END
+function: _FUNCTION (value ASSIGN)? value _STOP block _END
+
+// From the loosest to the tightest. The operators of one rank act from the left.
+?value: or_else | _AT _LP arguments _RP value -> closure | _AT NAME -> handle
+?or_else: and_then | and_then (OR_ELSE and_then)+ -> short_circuit
+?and_then: either | either (AND_THEN either)+ -> short_circuit
+?either: both | both (OR both)+ -> operations
+?both: comparison | comparison (AND comparison)+ -> operations
+?comparison: range | range (COMPARE range)+ -> operations
+?range: sum | sum _COLON sum | sum _COLON sum _COLON sum
+?sum: product | product (SIGN product)+ -> operations
+?product: signed | signed (TIMES signed)+ -> operations
+?signed: power | (SIGN | NOT) signed -> prefix
+?power: operand | power POWER exponent -> operations | power QUOTE -> transpose
+?exponent: operand | (SIGN | NOT) exponent -> prefix
+?operand: NUMBER -> number
+    | TEXT -> text
+    | NAME -> name
+    | LAST -> last
+    | _LP value _RP -> group
+    | _LS row (_ROW row)* _RS -> matrix
+    | _LB row (_ROW row)* _RB -> cells
+    | operand _LP arguments _RP -> index
+    | operand _LB arguments _RB -> content
+    | operand FIELD -> field
+row: (value (_COMMA value)* _COMMA?)?
+arguments: (_argument (_COMMA _argument)*)?
+_argument: value | everything | option
+everything: _COLON
+option: NAME ASSIGN value
+
+%declare NUMBER TEXT NAME FIELD LAST COMMAND CLEAR JUMP ASSIGN
+%declare OR_ELSE AND_THEN OR AND COMPARE SIGN TIMES NOT POWER QUOTE
+%declare _STOP _ROW _COMMA _COLON _AT _LP _RP _LS _RS _LB _RB
+%declare _FOR _WHILE _IF _ELSEIF _ELSE _SWITCH _CASE _OTHERWISE _TRY _CATCH _FUNCTION _END
+"""
+
+
+class _Lexer(Lexer):
+    def __init__(self, _: object) -> None:
+        """Lark passes its settings, which these tokens do not need."""
+
+    def lex(self, text: str) -> Iterator[Token]:  # type: ignore[override]
+        return tokens(text)
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer=_Lexer, start="block", propagate_positions=True)
+
+
+def parse(text: str) -> Node:
+    """A `block` of statements. Raises Unreadable at the first token that does not fit."""
+    if len(text) > limits.SCRIPT:
+        raise Unreadable(f"The script has {len(text):,} characters; the limit is {limits.SCRIPT:,}.")
+    try:
+        return _parser().parse(text)
+    except UnexpectedToken as error:
+        token = error.token
+        cause = f"{shown(str(token))} was not expected here." if token.strip() else "something is missing."
+        raise Unreadable.at(token.line or 1, cause) from None
+
+
+def names_in(*nodes: Node) -> set[str]:
+    """The variables and functions that these values mention."""
+    trees = (part for node in nodes if isinstance(node, Tree) for part in node.iter_subtrees_topdown())
+    return {str(part.children[0]) for part in trees if part.data in ("name", "handle")}
+
+
+def targets_in(left: Node) -> list[Node]:
+    """What stands before an =, where [a, b] is two targets."""
+    return [target for row in left.children for target in row.children] if left.data == "matrix" else [left]
+
+
+def variable_of(target: Node) -> str:
+    """The A of A{k}(i, j). Empty where the target is no variable."""
+    while target.data in ("index", "content", "field"):
+        target = target.children[0]
+    return str(target.children[0]) if target.data == "name" else ""
+
+
+def assigned_in(node: Node) -> list[str]:
+    """The variables that are assigned, once for each place."""
+    statements = (part for part in node.iter_subtrees_topdown() if part.data in ("assignment", "for_loop"))
+    return [name for statement in statements for name in _assigned_by(statement)]
+
+
+def _assigned_by(statement: Node) -> list[str]:
+    left = statement.children[0]
+    return [str(left)] if statement.data == "for_loop" else [variable_of(target) for target in targets_in(left)]

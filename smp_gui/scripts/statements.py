@@ -1,0 +1,175 @@
+"""Running statements: assignments, loops, choices and the script's own functions."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.model import limits
+from smp_gui.scripts import indexing
+from smp_gui.scripts.budget import Budget
+from smp_gui.scripts.expressions import Defined, Scope
+from smp_gui.scripts.faults import ScriptError
+from smp_gui.scripts.grammar import Node, targets_in, variable_of
+from smp_gui.scripts.needs import cleared_by, heading_of
+from smp_gui.scripts.values import EMPTY, Value, array_of, blank, entries, is_cells, is_true, one_cell
+
+Jump = str | None
+"""What ended a block early: "break", "continue" or "return"."""
+
+
+def run(block: Node, functions: list[Node], budget: Budget, mentioned: Collection[str]) -> dict[str, Value]:
+    """The variables at the end. Raises ScriptError, with the line."""
+    defined: dict[str, Defined] = {}
+    frame, calls = _Frame(Scope({}, budget, defined, mentioned)), list[Node]()
+    defined |= {heading_of(it).name: partial(_called, it, frame.scope, calls) for it in functions}
+    with np.errstate(all="ignore"):
+        frame.block(block)
+    return frame.scope.variables
+
+
+def _called(function: Node, outer: Scope, calls: list[Node], arguments: list[Value], count: int) -> list[Value]:
+    name, inputs, outputs = heading_of(function)
+    if len(arguments) > len(inputs) or count > len(outputs):
+        raise ModelError(f"`{name}` has {len(inputs)} inputs and {len(outputs)} outputs.")
+    calls.append(function)
+    limits.require(len(calls), limits.NESTING, "calls nest {} deep")
+    budget, held = outer.budget, outer.budget.held
+    frame = _Frame(Scope({}, budget, outer.defined, outer.mentioned))
+    for input_name, value in zip([*inputs[: len(arguments)], "nargin"], [*arguments, np.full((1, 1), len(arguments))]):
+        frame.store(input_name, frame.scope.own(value))
+    frame.block(function.children[-1])
+    budget.held, budget.fresh = held, frame.fresh
+    calls.pop()
+    if missing := [output for output in outputs[:count] if output not in frame.scope.variables]:
+        raise ModelError(f"`{name}` gives no value to `{missing[0]}`.")
+    return [frame.scope.variables[output] for output in outputs[:count]]
+
+
+class _Frame:
+    """The script, or one call of a function. `fresh` is what the statements that wait for it have made."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.budget, self.fresh = scope, scope.budget, scope.budget.fresh
+        self._sizes: dict[str, int] = {}
+
+    def block(self, block: Node) -> Jump:
+        self.budget.spend()
+        for statement in block.children:
+            self.budget.fresh = self.fresh
+            try:
+                self.budget.spend()
+                if jump := _RULES[statement.data](self, *statement.children):
+                    return jump
+            except ScriptError:
+                raise
+            except ModelError as error:
+                raise ScriptError.at(statement.meta.line, str(error)) from None
+            except RecursionError:
+                raise ScriptError.at(statement.meta.line, "this nests too deep.") from None
+        return None
+
+    def store(self, name: str, value: Value) -> None:
+        size = entries(value)
+        self.budget.held += size - self._sizes.get(name, 0)
+        self.scope.variables[name], self._sizes[name] = value, size
+        self.budget.spend(size * is_cells(value))
+
+    def _assignment(self, left: Node, sign: str, right: Node) -> None:
+        targets = targets_in(left)
+        if sign != "=":
+            self._assign(left, self.scope.operate(sign[0], self.scope.value(left), self.scope.value(right)))
+        elif left.data == "index" and right.data == "matrix" and not any(row.children for row in right.children):
+            self._delete(*left.children)
+        elif len(values := self.scope.values(right, len(targets))) < len(targets):
+            raise ModelError(f"{len(targets)} values are asked for, and there are {len(values)}.")
+        else:
+            for target, value in zip(targets, list(map(self.scope.own, values))):
+                self._assign(target, value)
+
+    def _assign(self, target: Node, value: Value) -> None:
+        if target.data == "name":
+            self.store(str(target.children[0]), value)
+            return
+        if target.data not in ("index", "content") or not variable_of(target):
+            raise ModelError("this cannot stand before an =.")
+        subject, arguments = target.children
+        before = self._so_far(subject)
+        if target.data == "content":
+            before, value = before if before.size else blank(before.shape, np.dtype(object)), one_cell(value)
+        subscripts = self.scope.subscripts(before, arguments)
+        after = indexing.written(before, subscripts, array_of(value))
+        self.budget.spend(after.size if after.size != before.size else indexing.count(before, subscripts))
+        self._assign(subject, after)
+
+    def _so_far(self, subject: Node) -> Value:
+        """What is about to be written into, which may not be there yet."""
+        if variable_of(subject) not in self.scope.variables:
+            return EMPTY
+        value = array_of(self.scope.value(subject))
+        return value if subject.data == "name" else value.copy()
+
+    def _delete(self, subject: Node, arguments: Node) -> None:
+        before = array_of(self.scope.value(subject))
+        self.budget.make(before.size)
+        self._assign(subject, indexing.without(before, self.scope.subscripts(before, arguments)))
+
+    def _for_loop(self, name: str, _: str, over: Node, body: Node) -> Jump:
+        array = self.scope.own(array_of(self.scope.value(over)))
+        columns, jump = array.reshape(indexing.extents(array, 2), order="F"), None
+        self.budget.held += (size := entries(array))
+        self.store(str(name), columns[:, :0])
+        for index in range(columns.shape[1] if columns.size else 0):
+            self.store(str(name), columns[:, index : index + 1].copy())
+            self.budget.spend(len(columns))
+            if (jump := self.block(body)) in ("break", "return"):
+                break
+        self.budget.held -= size
+        return jump if jump == "return" else None
+
+    def _while_loop(self, condition: Node, body: Node) -> Jump:
+        while self._holds(condition):
+            if (jump := self.block(body)) in ("break", "return"):
+                return jump if jump == "return" else None
+        return None
+
+    def _holds(self, condition: Node) -> bool:
+        self.budget.fresh = self.fresh
+        value = self.scope.value(condition)
+        self.budget.spend(entries(value))
+        return is_true(value)
+
+    def _first_branch(self, branches: tuple[Node, ...], applies: Callable[[Node], bool]) -> Jump:
+        chosen = next((it for it in branches if it.data == "otherwise" or applies(it.children[0])), None)
+        return self.block(chosen.children[-1]) if chosen else None
+
+    def _choice(self, *branches: Node) -> Jump:
+        return self._first_branch(branches, self._holds)
+
+    def _switch(self, subject: Node, *branches: Node) -> Jump:
+        value = self.scope.value(subject)
+
+        def matches(case: Node) -> bool:
+            stated = self.scope.value(case)
+            return any(np.array_equal(value, it) for it in (stated.flat if is_cells(stated) else [stated]))
+
+        return self._first_branch(branches, matches)
+
+    def _clear(self, command: str) -> None:
+        for name in [name for name in self.scope.variables if cleared_by(command, name)]:
+            del self.scope.variables[name]
+            self.budget.held -= self._sizes.pop(name)
+
+
+_RULES: dict[str, Callable[..., Jump]] = {
+    "assignment": _Frame._assignment,
+    "for_loop": _Frame._for_loop,
+    "while_loop": _Frame._while_loop,
+    "choice": _Frame._choice,
+    "switch": _Frame._switch,
+    "clear": _Frame._clear,
+    "attempt": lambda frame, body: frame.block(body),
+    "jump": lambda _, word: str(word),
+}
+"""Calls and commands have no rule: `needs` has left them out."""
