@@ -1,55 +1,131 @@
-"""Labelled matrices from named arrays, as MATLAB's and NumPy's files hold them."""
+"""Labelled matrices from the variables of a MATLAB, Octave or NumPy workspace, most of which may be unrelated."""
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.files.models.blocks import Labelled, label
+from smp_gui.files.models import candidates
+from smp_gui.files.models.blocks import Labelled, is_sound
+from smp_gui.files.models.candidates import Candidate, Standing, is_boundary, is_capital, is_numbered
+from smp_gui.files.models.neighbours import Role, roles
+from smp_gui.files.models.side_by_side import extent, matrix
+from smp_gui.files.models.variables import Variable, stored
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 
+_WIDE_A = (None, None)
+_MOST_NAMED = 4  # places in one message
+
 
 def in_variables(variables: dict[str, Any], stacked_first: bool) -> Labelled:
-    """`stacked_first` says whether a cube of numbers counts its blocks along its first axis, or its last."""
-    found: Labelled = []
-    for name, value in variables.items():
-        key = label(name)
-        if not key:
+    """The blocks among `variables`, whose values are arrays, dictionaries for structs, or `Stored`.
+
+    `stacked_first` says whether a cube of numbers counts its blocks along its first axis, or its last.
+    """
+    workspace = Variable("", "", stored(variables))
+    contents = _Contents(stacked_first)
+    chosen = candidates.under_labels(workspace)
+    if chosen and _standing(chosen, contents) is Standing.LABELLED:
+        return _with_neighbours(chosen, contents)
+    scopes = candidates.scopes(workspace)
+    chosen = _likeliest([found for scope in scopes for found in candidates.in_scope(scope)], contents)
+    if not chosen:
+        return []
+    blocks = _with_neighbours(chosen, contents)
+    if chosen.standing > Standing.LONE and all(level is None for (level, _), _ in blocks):
+        _refuse_a_boundary_elsewhere(chosen, scopes)
+    return blocks
+
+
+class _Contents:
+    """Reads each variable once, and no more entries than the limit allows."""
+
+    def __init__(self, stacked_first: bool) -> None:
+        self._stacked_first = stacked_first
+        self._read: dict[Variable, Array] = {}
+
+    def of(self, variables: list[Variable]) -> Labelled:
+        entries = sum(math.prod(extent(variable)) for variable in {*variables, *self._read})
+        largest = max(variables, key=lambda variable: math.prod(extent(variable)))
+        limits.require(entries, limits.ENTRIES, f"With {largest.path}, the matrices hold {{}} entries")
+        for variable in variables:
+            if variable not in self._read:
+                self._read[variable] = matrix(variable, self._stacked_first)
+        return [(variable.key or _WIDE_A, self._read[variable]) for variable in variables]
+
+
+def _standing(candidate: Candidate, contents: _Contents) -> Standing:
+    """Labels are believed where they make a sound chain. A vector `a` does not show that: it may be any law."""
+    is_vector_a = candidate.first.name == "a" and candidate.phases == 1
+    if candidate.standing is Standing.SLIGHT and candidate.first.key and not is_vector_a:
+        with suppress(ModelError):
+            if is_sound(_with_neighbours(candidate, contents)):
+                return Standing.LABELLED
+    return candidate.standing
+
+
+def _likeliest(found: list[Candidate], contents: _Contents) -> Candidate | None:
+    standings = [_standing(candidate, contents) for candidate in found]
+    highest = max(standings, default=Standing.LONE)
+    best = [candidate for candidate, standing in zip(found, standings) if standing is highest]
+    if highest <= Standing.SLIGHT:
+        best = [candidate for candidate in best if candidate.first.key and not candidate.scope.path] or best
+    if len(best) > 1 and highest > Standing.LONE:
+        places = [candidate.place for candidate in best[:_MOST_NAMED]]
+        named = f"{', '.join(places[:-1])} and {places[-1]}" + (", among others" if best[_MOST_NAMED:] else "")
+        raise ModelError(f"There are blocks in more than one place: {named}. Save the ones that you mean alone.")
+    return next(iter(best), None)
+
+
+def _with_neighbours(chosen: Candidate, contents: _Contents) -> Labelled:
+    """The chosen blocks, the variables that must go with them, and as many others as leave the chain sound."""
+    role = roles(chosen, chosen.scope)
+    sure = chosen.variables + [variable for variable in role if role[variable] is Role.BLOCK]
+    possible = [variable for variable in role if role[variable] is Role.POSSIBLE]
+    for others in _selections(possible):
+        if is_sound(blocks := _without_copies(contents.of(sure + others))):
+            return blocks
+    return _without_copies(contents.of(sure))
+
+
+def _selections(possible: list[Variable]) -> Iterator[list[Variable]]:
+    """From all of them down. Variables that are named alike, such as b0 and b1, come and go together."""
+
+    def family(variable: Variable) -> tuple[bool, ...]:
+        return is_boundary(variable), is_numbered(variable), is_capital(variable)
+
+    families = sorted(set(map(family, possible)), reverse=True)
+    for count in range(len(families), 0, -1):
+        for kept in combinations(families, count):
+            yield [variable for variable in possible if family(variable) in kept]
+
+
+def _without_copies(blocks: Labelled) -> Labelled:
+    """Without an A that only repeats the numbered blocks, as [Am1 A0 A1] or in the other order."""
+    numbered = {index: block for (level, index), block in blocks if level is None and index is not None}
+    if len(numbered) < 2 or len({len(block) for block in numbered.values()}) > 1:
+        return blocks
+    row = [numbered[index] for index in sorted(numbered)]
+
+    def is_copy(wide: Array) -> bool:
+        return np.array_equal(wide, np.hstack(row)) or np.array_equal(wide, np.hstack(row[::-1]))
+
+    return [(key, block) for key, block in blocks if key != _WIDE_A or not is_copy(block)]
+
+
+def _refuse_a_boundary_elsewhere(chosen: Candidate, scopes: list[Variable]) -> None:
+    """Leaving it out would change the answer, and taking it would be a guess."""
+    for scope in scopes:
+        if scope is chosen.scope:
             continue
-        _, index = key
-        matrix = _cells_side_by_side(name, value) if _is_cell_array(value) else _numbers(name, value)
-        if matrix.ndim == 3 and index is None and matrix.size:
-            matrix = _stack_side_by_side(matrix, stacked_first)
-        if matrix.ndim != 2 or not matrix.size:
-            raise ModelError(f"The variable {name} is not a matrix: its size is {'×'.join(map(str, matrix.shape))}.")
-        found.append((key, matrix))
-    return found
-
-
-def _is_cell_array(value: Any) -> bool:
-    return getattr(value, "dtype", None) == np.dtype(object)
-
-
-def _cells_side_by_side(name: str, cells: Any) -> Array:
-    return np.hstack([_numbers(name, block) for block in cells.reshape(-1)])
-
-
-def _stack_side_by_side(stack: Array, stacked_first: bool) -> Array:
-    """Blocks are square, so the shape tells which axis counts them, unless it is a cube."""
-    first, middle, last = stack.shape
-    along_first = stacked_first if first == middle == last else middle == last
-    return np.hstack(list(stack if along_first else stack.transpose(2, 0, 1)))
-
-
-def _numbers(name: str, value: Any) -> Array:
-    if hasattr(value, "tocsc"):
-        limits.require(value.shape[0] * value.shape[1], limits.ENTRIES, f"{name} has {{}} entries")
-        value = value.tocsc()
-        value.check_format()
-        value = value.toarray()
-    if not isinstance(value, np.ndarray) or value.dtype.kind not in "biuf":
-        raise ModelError(f"The variable {name} does not hold real numbers.")
-    limits.require(value.size, limits.ENTRIES, f"{name} has {{}} entries")
-    with np.errstate(all="ignore"):
-        return np.atleast_2d(value).astype(float)
+        for variable, role in roles(chosen, scope).items():
+            if role is Role.BLOCK and is_boundary(variable) and chosen.phases in extent(variable):
+                raise ModelError(
+                    f"{variable.path} looks like a boundary block, but stands apart from the blocks in "
+                    f"{chosen.place}. Save it beside them, or leave it out."
+                )

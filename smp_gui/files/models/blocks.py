@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain, Row, block_name
 from smp_gui.model.fields import choice, plain
+from smp_gui.model.validation import checked
 
 CONVENTIONS = {"down-first": "A0 is the step down, as in SMCSolver", "up-first": "A0 is the step up, as in Neuts"}
 Label = tuple[int | None, int | None]
@@ -67,6 +69,15 @@ def as_chain(labelled: Labelled, convention: str | None) -> Chain:
     boundary = tuple(_in_order(rows.get(level, repeating)) for level in range(levels))
     has_rates = any(map(_has_negative_diagonal, (repeating, *rows.values())))
     return Chain(_in_order(repeating), boundary, "continuous" if has_rates else "discrete")
+
+
+def is_sound(labelled: Labelled) -> bool:
+    """Whether the blocks make a valid chain, in either order."""
+    for convention in CONVENTIONS:
+        with suppress(ModelError):
+            checked(as_chain(labelled, convention))
+            return True
+    return False
 
 
 def _rows_by_level(labelled: Labelled) -> dict[int | None, dict[int, Array]]:

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from smp_gui.files.models.blocks import Labelled
-from smp_gui.files.models.formats import json_model, matlab, npz, text, workbook
+from smp_gui.files.models.formats import json_model, matlab, matlab_4, npy, npz, text, workbook
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.source import Source
@@ -21,11 +21,13 @@ class Reader(Protocol):
 
 READERS: tuple[Reader, ...] = (
     matlab,
+    matlab_4,
+    npy,
     npz,
     workbook,  # takes any zip archive, so it follows npz
     json_model,  # refuses a file that is not text, so binary formats go above it
     text,  # takes whatever is left
 )
 """The first that owns a file reads it."""
-SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".mat", ".npz", ".m")
+SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".mat", ".npz", ".npy", ".m")
 """For file dialogs alone: the contents tell the format."""

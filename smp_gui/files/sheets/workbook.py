@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from smp_gui.errors import ModelError
-from smp_gui.files.archive import ZIP_SIGNATURE, archive_names
+from smp_gui.files.archive import ZIP_SIGNATURE, check_archive
 from smp_gui.files.sheets.sheet import Sheet, clean_cell
 from smp_gui.model import limits
 
@@ -24,7 +24,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         raise ModelError("This is an old xls workbook, or one with a password. Save it as xlsx or CSV.")
     from openpyxl import load_workbook
 
-    archive_names(data)  # refuses an archive that is damaged or too large
+    check_archive(data)
     try:
         with warnings.catch_warnings(action="ignore"):
             # openpyxl gives either the stored values or the formulas, so the file is opened once for each.

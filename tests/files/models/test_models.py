@@ -2,7 +2,6 @@ import io
 import json
 import os
 import pickle
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -114,7 +113,7 @@ def test_a_negative_diagonal_means_rates_and_levels_have_their_own_labels(tmp_pa
         (workbook(lambda text: f"={text}"), "formula without a stored value"),
         (FORMS["workbook"][:300], "damaged or cut short"),
         (FORMS["mat"][:200], "damaged"),
-        (b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
+        (b"MATLAB 7.3 MAT-file" + bytes(200), "damaged"),
         (saved(lambda f: scipy.io.savemat(f, {"A0": A[0] * 1j})), "A0 does not hold real numbers"),
         ('{"A": {"-1": 1,}}', "line 1.*comma"),
         ('{"queue": {"servres": 1}}', "'servres'.*did you mean 'servers'"),
@@ -146,13 +145,9 @@ def test_a_reader_runs_nothing(tmp_path):
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
-    def archive(file):
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as packed:
-            packed.writestr("A.npy", bytes(10**6))
-
     monkeypatch.setattr(limits, "FILE_BYTES", 10**5)
     for data in (
-        saved(archive),
+        saved(lambda f: np.savez_compressed(f, A=np.zeros((400, 400)))),
         saved(lambda f: scipy.io.savemat(f, {"A": np.zeros((400, 400))}, do_compression=True)),
     ):
         with pytest.raises(smp_gui.ModelError, match="Unpacked"):

@@ -1,32 +1,43 @@
-"""Labelled variables in MATLAB's .mat files, up to version 7. Objects in them are never run.
+"""MATLAB's .mat files of versions 5 to 7. Objects in them are never run.
 
-SciPy's reader has no limit on size, and can crash on damage. So the file is first unpacked and checked here, and
-SciPy is given its labelled variables alone. After its header, a file is a list of elements, each a tag (type and
-size) and a body. A variable is an element whose body is such a list again: flags, dimensions, name and contents.
+SciPy's reader has no limit on size, reads all of a struct at once, and can crash on damage, so they are read here.
+After its header, a file is a list of elements, each a tag (type and size) and a body. A variable is an element whose
+body is such a list again: flags, dimensions, name and contents.
 """
 
-import io
+import math
 import struct
-import warnings
 import zlib
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from smp_gui.errors import ModelError
 from smp_gui.files.models.arrays import in_variables
-from smp_gui.files.models.blocks import Labelled, label
+from smp_gui.files.models.blocks import Labelled
 from smp_gui.files.models.source import Source
+from smp_gui.files.models.variables import Kind, Shape, Stored, dense, reporting_damage
 from smp_gui.model import limits
 
 # All of these are fixed by the MAT-file format, level 5.
 _HEADER_BYTES, _TAG_BYTES = 128, 8
 _MATRIX, _COMPRESSED = 14, 15  # types of element
-_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}  # types of element: the integers, single and double
-_CELL, _SPARSE = 1, 5  # classes of array
-_NUMBER_CLASSES = range(5, 16)  # sparse, double, single and the integers
-_CLASS_BITS, _COMPLEX_BIT = 0xFF, 0x800  # in a variable's flags
-_NAME = 2  # the place of the name among a variable's elements
+_NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_CELL, _STRUCT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 4, 5, 16, 17  # classes of array
+_FULL_CLASSES = range(6, 16)  # double, single and the integers
+_CLASS_BITS, _LOGICAL_BIT, _COMPLEX_BIT = 0xFF, 0x200, 0x800  # in a variable's flags
+
+_KINDS = {
+    _CELL: Kind.CELLS,
+    _STRUCT: Kind.STRUCT,
+    _CHAR: Kind.TEXT,
+    _FUNCTION: Kind.TEXT,
+    **dict.fromkeys((_SPARSE, *_FULL_CLASSES), Kind.NUMBERS),
+}
+_MOST_DIMENSIONS = 32  # any more than three are no blocks, and a million would take long to multiply
+_PEEKED_BYTES = 2**16  # of a compressed variable: its name and size, and for most the checksum that vouches for them
 
 
 class _Element(NamedTuple):
@@ -34,97 +45,128 @@ class _Element(NamedTuple):
     body: memoryview
 
 
+class _Head(NamedTuple):
+    flags: int
+    shape: Shape
+    name: str
+
+
 def owns(source: Source) -> bool:
-    data = source.data
-    if data.startswith(b"MATLAB "):
-        return True
-    return source.suffix == ".mat" and (_is_version_4(data) or data.startswith(b"# Created by"))
+    return source.data.startswith(b"MATLAB ")
 
 
 def read(source: Source) -> Labelled:
-    from scipy.io import loadmat, whosmat
-
-    data = source.data
-    if data.startswith(b"MATLAB 7.3"):
-        raise ModelError("This is a MATLAB 7.3 file. Save it again with save(name, '-v7').")
-    if data.startswith(b"# Created by Octave"):
-        raise ModelError("This is Octave's text format. Save it again with save -v7.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            if not _is_version_4(data):
-                data = _labelled_alone(data)
-            listed = [(name, shape) for name, shape, _ in whosmat(io.BytesIO(data)) if label(name)]
-            entries = sum(np.prod(shape, dtype=float) for _, shape in listed)
-            limits.require(entries, limits.ENTRIES, "The matrices hold {} entries")
-            variables = loadmat(io.BytesIO(data), variable_names=[name for name, _ in listed])
-            return in_variables(variables, stacked_first=False)
-    except ModelError:
-        raise
-    except Exception as error:  # SciPy raises many kinds for a damaged file
-        raise ModelError(f"The file is damaged, or is no MATLAB file: {error!s:.200}.") from None
+    with reporting_damage("The file is damaged, or is no MATLAB file"):
+        variables = dict(_File(source.data).variables())
+    return in_variables(variables, stacked_first=False)
 
 
-def _is_version_4(data: bytes) -> bool:
-    """It has no header and no compression, and starts with a small integer."""
-    return 0 in data[:4]
-
-
-def _labelled_alone(data: bytes) -> bytes:
-    """The file unpacked, without the variables whose names are not labels."""
-    header = data[:_HEADER_BYTES]
-    order = "<" if header[_HEADER_BYTES - 2 :] == b"IM" else ">"
-    kept, total, limit = [header], 0, 2 * limits.FILE_BYTES
-    for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], order):
-        if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(body, limit + 1 - total)
-            total += len(unpacked)
-            limits.require(total, limit, "Unpacked, the file has at least {} bytes")
-            ((kind, body),) = _elements(memoryview(unpacked), order)
-        if kind != _MATRIX:
-            continue
-        name = _name(body, order)
-        if label(name):
-            _require_numbers(name, body, order, may_be_cells=True)
-            kept += [struct.pack(f"{order}II", kind, len(body)), bytes(body)]
-    return b"".join(kept)
-
-
-def _elements(data: memoryview, order: str) -> list[_Element]:
-    found, at = [], 0
-    while at < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, at)
-        if kind >> 16:  # a small element packs its size, type and body into the tag
-            kind, size = kind & 0xFFFF, kind >> 16
-            start, after = at + _TAG_BYTES // 2, at + _TAG_BYTES
-        else:
-            padding = 0 if kind == _COMPRESSED else -size % _TAG_BYTES
-            start, after = at + _TAG_BYTES, at + _TAG_BYTES + size + padding
-        if start + size > min(len(data), after):
+class _File:
+    def __init__(self, data: bytes) -> None:
+        if len(data) < _HEADER_BYTES:
             raise ValueError("it ends too early")
-        found.append(_Element(kind, data[start : start + size]))
-        at = after
+        self._data = memoryview(data)
+        self._order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
+        self._unpacked_bytes = 0
+
+    def variables(self) -> Iterator[tuple[str, Stored]]:
+        for kind, body in self._elements(self._data[_HEADER_BYTES:]):
+            if kind == _MATRIX:
+                yield self._head(body).name, self._inner(_Element(kind, body))
+            elif kind == _COMPRESSED:
+                head = self._head(self._unpacked(body, _PEEKED_BYTES)[_TAG_BYTES:])
+                yield head.name, self._value(head, partial(self._whole, body))
+            else:
+                raise ValueError(f"an element of type {kind} stands in place of a variable")
+
+    def _unpacked(self, packed: memoryview, most: int) -> memoryview:
+        limit = 2 * limits.FILE_BYTES
+        data = zlib.decompressobj().decompress(packed, min(most, limit + 1 - self._unpacked_bytes))
+        self._unpacked_bytes += len(data)
+        limits.require(self._unpacked_bytes, limit, "Unpacked, the file has at least {} bytes")
+        return memoryview(data)
+
+    def _whole(self, packed: memoryview) -> memoryview:
+        (variable,) = self._elements(self._unpacked(packed, 2 * limits.FILE_BYTES))
+        return variable.body
+
+    def _elements(self, data: memoryview) -> Iterator[_Element]:
+        at = 0
+        while at < len(data):
+            if at + _TAG_BYTES > len(data):
+                raise ValueError("it ends too early")
+            kind, size = struct.unpack_from(f"{self._order}II", data, at)
+            if kind >> 16:  # a small element packs its size, type and body into the tag
+                kind, size = kind & 0xFFFF, kind >> 16
+                start, after = at + _TAG_BYTES // 2, at + _TAG_BYTES
+            else:
+                padding = 0 if kind == _COMPRESSED else -size % _TAG_BYTES
+                start, after = at + _TAG_BYTES, at + _TAG_BYTES + size + padding
+            if start + size > min(len(data), after):
+                raise ValueError("it ends too early")
+            yield _Element(kind, data[start : start + size])
+            at = after
+
+    def _head(self, variable: memoryview) -> _Head:
+        if not variable:  # an empty cell or field
+            return _Head(_FULL_CLASSES[0], (0, 0), "")
+        flags, dimensions, name = _exactly(3, self._elements(variable))
+        (bits,) = struct.unpack_from(f"{self._order}I", flags.body)
+        if bits & _CLASS_BITS == _OPAQUE:  # an object of a class has no dimensions, so its name comes sooner
+            return _Head(bits, (), _text(dimensions.body))
+        shape = tuple(np.frombuffer(dimensions.body, f"{self._order}u4")[:_MOST_DIMENSIONS].tolist())
+        return _Head(bits, shape, _text(name.body))
+
+    def _inner(self, element: _Element) -> Stored:
+        if element.kind != _MATRIX:
+            raise ValueError("a cell or a field holds no array")
+        return self._value(self._head(element.body), lambda: element.body)
+
+    def _value(self, head: _Head, body: Callable[[], memoryview]) -> Stored:
+        array_class = head.flags & _CLASS_BITS
+        kind = Kind.COMPLEX if head.flags & _COMPLEX_BIT else _KINDS.get(array_class, Kind.OBJECT)
+        if kind is Kind.STRUCT and math.prod(head.shape) != 1:
+            kind = Kind.CELLS
+        reader = {_CELL: self._cells, _STRUCT: self._structs, _SPARSE: self._sparse}.get(array_class, self._full)
+        return Stored(kind, head.shape, lambda: reader(head, islice(self._elements(body()), len(head), None)))
+
+    def _numbers(self, element: _Element) -> Any:
+        """MATLAB stores whole numbers in the smallest type that holds them."""
+        if element.kind not in _NUMBER_TYPES:
+            raise ValueError(f"an element of type {element.kind} stands in place of numbers")
+        return np.frombuffer(element.body, self._order + _NUMBER_TYPES[element.kind])
+
+    def _full(self, head: _Head, contents: Iterator[_Element]) -> Any:
+        (values,) = _exactly(1, contents)
+        return self._numbers(values).reshape(head.shape, order="F")
+
+    def _sparse(self, head: _Head, contents: Iterator[_Element]) -> Any:
+        rows, starts, values = _exactly(3, contents)
+        indices = self._numbers(rows)
+        is_bytes = head.flags & _LOGICAL_BIT and len(values.body) <= len(indices)  # whatever type MATLAB states
+        numbers = np.frombuffer(values.body, "u1") if is_bytes else self._numbers(values)
+        return dense(head.shape, indices, self._numbers(starts), numbers)
+
+    def _cells(self, head: _Head, contents: Iterator[_Element]) -> list[Stored]:
+        return list(map(self._inner, _exactly(math.prod(head.shape), contents)))
+
+    def _structs(self, head: _Head, contents: Iterator[_Element]) -> Any:
+        """The fields of a single struct, or else a list with those of each."""
+        length, padded = _exactly(2, contents)
+        step = max(int(self._numbers(length)[0]), 1)
+        names = [_text(padded.body[at : at + step]) for at in range(0, len(padded.body), step)]
+        structs = [
+            dict(zip(names, map(self._inner, _exactly(len(names), contents)))) for _ in range(math.prod(head.shape))
+        ]
+        return structs[0] if len(structs) == 1 else structs
+
+
+def _exactly(count: int, elements: Iterator[_Element]) -> list[_Element]:
+    found = list(islice(elements, count))
+    if len(found) < count:
+        raise ValueError("a part of it is missing")
     return found
 
 
-def _name(variable: memoryview, order: str) -> str:
-    parts = _elements(variable, order)
-    return bytes(parts[_NAME].body).decode("latin-1") if len(parts) > _NAME else ""
-
-
-def _require_numbers(name: str, variable: memoryview, order: str, may_be_cells: bool) -> None:
-    """Refuse all but a real array, or a cell array of real arrays."""
-    flags_element, _, _, *contents = _elements(variable, order)
-    (flags,) = struct.unpack_from(f"{order}I", flags_element.body)
-    if may_be_cells and flags & _CLASS_BITS == _CELL and all(cell.kind == _MATRIX for cell in contents):
-        for cell in contents:
-            _require_numbers(name, cell.body, order, may_be_cells=False)
-    elif not _is_real_array(flags, contents):
-        raise ModelError(f"The variable {name} does not hold real numbers.")
-
-
-def _is_real_array(flags: int, contents: list[_Element]) -> bool:
-    array_class = flags & _CLASS_BITS
-    if flags & _COMPLEX_BIT or array_class not in _NUMBER_CLASSES:
-        return False
-    parts = 3 if array_class == _SPARSE else 1  # a sparse array has rows, column starts and values
-    return len(contents) == parts and all(part.kind in _NUMBER_TYPES for part in contents)
+def _text(data: memoryview) -> str:
+    return bytes(data).partition(b"\0")[0].decode("latin-1")
