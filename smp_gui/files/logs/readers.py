@@ -68,7 +68,7 @@ def is_plainly_a_log(path: Path) -> bool:
     if not path.is_file() or path.suffix.lower() in _ARRAYS:
         return False
     file = LogFile(path)
-    if file.gzipped or file.start.startswith(b"MATLAB"):
+    if file.gzipped or file.start.startswith((b"MATLAB", b"\x93NUMPY", b"# Created by Octave")):
         return file.gzipped
     owner = next(reader for reader in READERS if reader.owns(file))
     if owner is delimited:

@@ -118,7 +118,7 @@ def scopes(workspace: Variable) -> list[Variable]:
     found, level, searched = [], [workspace], 0
     for _ in range(limits.NESTING):
         found += level
-        inner = []
+        inner: list[Variable] = []
         for scope in level:
             searched += len(scope.members) + sum(it.size for it in scope.members if _is_short_row_of_cells(it))
             limits.require(searched, _MOST_SEARCHED, "The file has at least {} variables", "Save the blocks alone.")

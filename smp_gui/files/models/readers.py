@@ -3,7 +3,18 @@
 from typing import Protocol
 
 from smp_gui.files.models.blocks import Labelled
-from smp_gui.files.models.formats import json_model, matlab, matlab_4, npy, npz, text, workbook
+from smp_gui.files.models.formats import (
+    json_model,
+    matlab,
+    matlab_4,
+    matlab_hdf5,
+    npy,
+    npz,
+    octave_text,
+    text,
+    unsupported,
+    workbook,
+)
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.scripted import Scripted
 from smp_gui.files.models.source import Source
@@ -20,12 +31,15 @@ class Reader(Protocol):
 
 
 READERS: tuple[Reader, ...] = (
-    matlab,
+    matlab_hdf5,
+    matlab,  # takes any MATLAB header, so it follows matlab_hdf5
+    unsupported,
     matlab_4,
     npy,
     npz,
     workbook,  # takes any zip archive, so it follows npz
     json_model,  # refuses a file that is not text, so binary formats go above it
+    octave_text,
     text,  # takes whatever is left
 )
 """The first that owns a file reads it."""

@@ -8,25 +8,46 @@ import math
 import re
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.files.models.blocks import Label, Labelled, label
-from smp_gui.files.sheets.sheet import TOTAL, Sheet
+from smp_gui.files.models.blocks import Label, Labelled, is_sound, label
+from smp_gui.files.models.frames import in_frames
+from smp_gui.files.models.sheet_cells import Values, filled_cells, is_text, numbers_from
+from smp_gui.files.sheets.sheet import Sheet
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import shown
 
-_Values = dict[int, float | None]
-"""The cells of a row that are not empty, by column: each one's number, or None for anything else."""
-
 _PHASE_NAME = re.compile(r"(?i)(?!nan$|inf)[^\W\d]{3}[\w ]*")
-_ERROR_ENDINGS = ("!", "?", "/A")  # #REF!, #NAME? and #N/A are a spreadsheet's errors, not comments
+
+
+def in_sheets(sheets: list[Sheet]) -> Labelled:
+    """Cells are taken for a header or an index only where they make no chain as numbers."""
+    try:
+        blocks = [block for sheet in sheets for block in _bare_blocks(sheet)]
+    except ModelError:
+        if framed := in_frames(sheets):
+            return framed
+        raise
+    if not is_sound(blocks):
+        return in_frames(sheets) or blocks
+    if _has_a_phase_without_rates(blocks) and (framed := in_frames(sheets)) and is_sound(framed):
+        return framed
+    return blocks
 
 
 def in_sheet(sheet: Sheet) -> Labelled:
+    return in_sheets([sheet])
+
+
+def _has_a_phase_without_rates(blocks: Labelled) -> bool:
+    """No chain that can be solved has one, but the header 0 of a single phase reads as one."""
+    return not any(block[0].any() for (level, _), block in blocks if level is None)
+
+
+def _bare_blocks(sheet: Sheet) -> Labelled:
     scan = _Scan(sheet)
     if not any(label(cell) for row in sheet.rows for cell in row):
         key = label(sheet.name)
@@ -75,22 +96,20 @@ class _Scan:
         self.blocks += blocks
 
     def take(self, row: int) -> None:
-        cells = {column: cell for column, cell in enumerate(self.sheet.rows[row]) if cell != ""}
+        cells = filled_cells(self.sheet, row)
         if not cells:
             return
         first_cell = str(next(iter(cells.values())))
-        if _is_comment(first_cell):
-            return
         values = {column: self.sheet.number(row, column) for column in cells}
         keys = {column: key for column, cell in cells.items() if (key := label(cell))}
         if keys:
             self._take_labels(row, keys, values)
-        elif _is_text(first_cell, values):
+        elif is_text(first_cell, values):
             self._take_text(first_cell)
         else:
             self._take_numbers(row, values)
 
-    def _take_labels(self, row: int, keys: dict[int, Label], values: _Values) -> None:
+    def _take_labels(self, row: int, keys: dict[int, Label], values: Values) -> None:
         for column, value in values.items():
             if value is not None:
                 place = self.sheet.place(row, column)
@@ -103,7 +122,7 @@ class _Scan:
             self._open = []
             self._hint = f"; {shown(first_cell)} is not a label such as A-1, A0 or B1"
 
-    def _take_numbers(self, row: int, values: _Values) -> None:
+    def _take_numbers(self, row: int, values: Values) -> None:
         if not self.blocks and None in values.values():
             return  # a title with a number in it
         self._require_label_above(row, values)
@@ -112,7 +131,7 @@ class _Scan:
             if line := _line(self.sheet, row, own, block.first_column):
                 block.lines.append(line)
 
-    def _require_label_above(self, row: int, values: _Values) -> None:
+    def _require_label_above(self, row: int, values: Values) -> None:
         """Text may stand to the left of the first block, but a number may not."""
         first = min(values)
         if not self._open or (values[first] is not None and first < self._open[0].first_column):
@@ -123,43 +142,9 @@ def _first_column(sheet: Sheet) -> int:
     return min((column for row in sheet.rows for column, cell in enumerate(row) if cell != ""), default=0)
 
 
-def _is_comment(first_cell: str) -> bool:
-    return first_cell.startswith(("#", "%")) and not first_cell.endswith(_ERROR_ENDINGS)
-
-
-def _is_text(first_cell: str, values: _Values) -> bool:
-    """A total counts as text. A formula does not, since it stands for a number."""
-    if TOTAL.match(first_cell):
-        return True
-    return all(value is None for value in values.values()) and not first_cell.startswith("=")
-
-
-def _line(sheet: Sheet, row: int, values: _Values, start: int) -> list[float]:
+def _line(sheet: Sheet, row: int, values: Values, start: int) -> list[float]:
     """One block's numbers in a row, after the name of a phase and before a note. An empty cell is 0."""
     cells = sheet.rows[row]
     if start in values and values[start] is None and _PHASE_NAME.fullmatch(str(cells[start])):
         start += 1
-    line = []
-    for column in range(start, _end_before_note(values)):
-        value = values.get(column, 0.0)
-        if value is None:
-            raise ModelError(f"{sheet.place(row, column)}: {_why_no_number(cells[column])}.")
-        line.append(value)
-    return line
-
-
-def _end_before_note(values: _Values) -> int:
-    """One past a line's last column. Text is a note if an empty cell parts it from the last number."""
-    for column in reversed(values):
-        if values[column] is not None:
-            return max(values) + 1 if column + 1 in values else column + 1
-    return max(values, default=-1) + 1
-
-
-def _why_no_number(cell: Any) -> str:
-    text = str(cell)
-    if text.startswith("="):
-        return f"{shown(text)} is a formula without a stored value; open and save the file in a spreadsheet"
-    if isinstance(cell, str | bool):
-        return f"{shown(text)} is not a number"
-    return f"{shown(text)} is not a number; a spreadsheet may have turned a fraction into this date"
+    return numbers_from(sheet, row, values, start)

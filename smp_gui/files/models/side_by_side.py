@@ -17,8 +17,9 @@ def extent(variable: Variable) -> tuple[int, int]:
         return _extent_of_array(variable)
     if not 0 < variable.size <= _MOST_CELLS:
         return _NO_MATRIX
-    heights, widths = zip(*map(_extent_of_array, variable.members))
-    return (heights[0], sum(widths)) if len(set(heights)) == 1 else _NO_MATRIX
+    extents = list(map(_extent_of_array, variable.members))
+    heights = {height for height, _ in extents}
+    return (heights.pop(), sum(width for _, width in extents)) if len(heights) == 1 else _NO_MATRIX
 
 
 def _extent_of_array(variable: Variable) -> tuple[int, int]:
@@ -48,7 +49,7 @@ def is_stack(variable: Variable) -> bool:
 
 def matrix(variable: Variable, stacked_first: bool) -> Array:
     """`stacked_first` says whether a cube of numbers counts its blocks along its first axis, or its last."""
-    if variable.kind is Kind.CELLS and variable.size:
+    if variable.kind is Kind.CELLS:
         return _of_cells(variable)
     is_numbered = variable.key is not None and variable.key[1] is not None
     if is_stack(variable) and variable.size and not is_numbered:
@@ -59,6 +60,8 @@ def matrix(variable: Variable, stacked_first: bool) -> Array:
 
 def _of_cells(variable: Variable) -> Array:
     limits.require(variable.size, _MOST_CELLS, f"{variable.path} has {{}} cells")
+    if not variable.members:
+        raise ModelError(f"The cell array {variable.path} is empty.")
     first, *_ = cells = variable.members
     for cell in cells:
         _require_matrix(cell)

@@ -104,6 +104,18 @@ def stored(value: Any) -> Stored:
     return Stored(kind_of(array.dtype), array.shape, lambda: array)
 
 
+def struct_array(shape: Shape, fields: Callable[[], dict[str, Stored]]) -> Stored:
+    """From fields that are each a cell array, with one cell for each struct."""
+
+    def structs() -> list[dict[str, Stored]]:
+        found = fields()
+        if any(field.kind is not Kind.CELLS or field.shape != shape for field in found.values()):
+            raise ValueError("its fields differ in size")
+        return [dict(zip(found, values)) for values in zip(*(field.read() for field in found.values()))]
+
+    return Stored(Kind.CELLS, shape, structs)
+
+
 def kind_of(dtype: np.dtype[Any]) -> Kind:
     return _KINDS_OF_DTYPE.get(dtype.kind, Kind.OBJECT)
 

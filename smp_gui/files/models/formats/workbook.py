@@ -1,7 +1,7 @@
 """Labelled blocks on the sheets of an xlsx workbook."""
 
 from smp_gui.files.models.blocks import Labelled
-from smp_gui.files.models.sheet_blocks import in_sheet
+from smp_gui.files.models.sheet_blocks import in_sheets
 from smp_gui.files.models.source import Source
 from smp_gui.files.sheets.workbook import is_workbook, workbook_sheets
 
@@ -11,4 +11,4 @@ def owns(source: Source) -> bool:
 
 
 def read(source: Source) -> Labelled:
-    return [block for sheet in workbook_sheets(source.data) for block in in_sheet(sheet)]
+    return in_sheets(workbook_sheets(source.data))

@@ -1,0 +1,160 @@
+"""MATLAB's .mat files of version 7.3, which are HDF5 behind a header of 512 bytes.
+
+MATLAB stores an array column by column, so HDF5 sees its axes in reverse. A struct is a group, a cell array is an
+array of references, and a sparse matrix is a group of three arrays. HDF5 can point into other files and load
+plug-ins; both are refused before it would.
+"""
+
+import io
+import math
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.files.models.arrays import in_variables
+from smp_gui.files.models.blocks import Labelled
+from smp_gui.files.models.source import Source
+from smp_gui.files.models.variables import Kind, Stored, dense, kind_of, reporting_damage, struct_array
+from smp_gui.model import limits
+
+_SIGNATURE, _HEADER_BYTES = b"\x89HDF\r\n\x1a\n", 512
+_INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
+_KINDS = {
+    **dict.fromkeys(["double", "single", "logical", "canonical empty", *_INTEGERS], Kind.NUMBERS),
+    "cell": Kind.CELLS,
+    "struct": Kind.STRUCT,
+    "char": Kind.TEXT,
+    "string": Kind.TEXT,
+    "function_handle": Kind.TEXT,
+}
+_BUILT_IN_FILTERS = {1, 2, 3}  # deflate, shuffle and Fletcher's checksum
+_MOST_CHUNKS = 100_000  # HDF5 takes kilobytes for each; MATLAB's hold 64 kB, so the largest matrix has 7,500
+_SAVE_AGAIN = "Save the blocks again from MATLAB."
+
+_Trail = tuple[Any, ...]
+"""The groups and cell arrays that lead to a value."""
+
+
+def owns(source: Source) -> bool:
+    data = source.data
+    return data.startswith(b"MATLAB 7.3") or (
+        data.startswith(b"MATLAB ") and data.startswith(_SIGNATURE, _HEADER_BYTES)
+    )
+
+
+def read(source: Source) -> Labelled:
+    import h5py
+
+    with reporting_damage("The file is damaged, or is no MATLAB 7.3 file"), h5py.File(io.BytesIO(source.data)) as file:
+        return in_variables(_fields(file, (file.id,)), stacked_first=False)
+
+
+def _fields(group: Any, trail: _Trail) -> dict[str, Stored]:
+    """Names that start with # are MATLAB's own."""
+    return {name: _value(_member(group, name), name, trail) for name in group if not name.startswith("#")}
+
+
+def _member(group: Any, name: str) -> Any:
+    import h5py
+
+    if group.id.links.get_info(name.encode()).type != h5py.h5l.TYPE_HARD:  # even a soft link may lead through another
+        raise ModelError(f"{name:.100} is a link, which could lead to another file and is not followed. {_SAVE_AGAIN}")
+    return _contained(group[name], name)
+
+
+def _contained(node: Any, name: str) -> Any:
+    """Merely asking for the size of a virtual dataset can open its sources, so this comes first."""
+    import h5py
+
+    if isinstance(node, h5py.Dataset):
+        storage = node.id.get_create_plist()
+        if storage.get_layout() == h5py.h5d.VIRTUAL or storage.get_external_count():
+            raise ModelError(f"{name:.100} keeps its numbers in another file, which is not opened. {_SAVE_AGAIN}")
+    return node
+
+
+def _value(node: Any, name: str, trail: _Trail) -> Stored:
+    import h5py
+
+    if node.id in trail:  # it holds itself
+        return Stored(Kind.OBJECT)
+    stated = _class_of(node)
+    kind = _KINDS.get(stated, Kind.OBJECT) if stated else None
+    if kind in (Kind.TEXT, Kind.OBJECT):
+        return Stored(kind)
+    if isinstance(node, h5py.Dataset):
+        return _of_dataset(node, name, (*trail, node.id))
+    if "MATLAB_sparse" in node.attrs:
+        return _of_sparse(node, name)
+    return _of_struct(node, (*trail, node.id))
+
+
+def _class_of(node: Any) -> str:
+    stated = node.attrs.get("MATLAB_class", "")
+    return stated.decode("latin-1") if isinstance(stated, bytes) else str(stated)
+
+
+def _of_dataset(dataset: Any, name: str, trail: _Trail) -> Stored:
+    if dataset.attrs.get("MATLAB_empty", 0):  # its numbers are then its size
+        return Stored(Kind.NUMBERS, (0, 0))
+    shape = dataset.shape[::-1]
+    if _holds_references(dataset):
+        return Stored(Kind.CELLS, shape, partial(_cells, dataset, name, trail))
+    return Stored(_kind_of_numbers(dataset), shape, lambda: _contents(dataset, name).T)
+
+
+def _holds_references(node: Any) -> bool:
+    import h5py
+
+    return isinstance(node, h5py.Dataset) and h5py.check_ref_dtype(node.dtype) is h5py.Reference
+
+
+def _kind_of_numbers(dataset: Any) -> Kind:
+    return Kind.COMPLEX if dataset.dtype.names == ("real", "imag") else kind_of(dataset.dtype)
+
+
+def _cells(dataset: Any, name: str, trail: _Trail) -> list[Stored]:
+    file = dataset.file
+    return [_value(_contained(file[reference], name), name, trail) for reference in _contents(dataset, name).flat]
+
+
+def _of_struct(group: Any, trail: _Trail) -> Stored:
+    """In an array of structs, each field is an array of references without a class."""
+    fields = partial(_fields, group, trail)
+    for name in islice(group, 1):
+        first = _member(group, name)
+        if _holds_references(first) and not _class_of(first) and _class_of(group):
+            return struct_array(first.shape[::-1], fields)
+    return Stored(Kind.STRUCT, (1, 1), fields)
+
+
+def _of_sparse(group: Any, name: str) -> Stored:
+    """A matrix of zeros has neither rows nor values."""
+    parts = {part: _member(group, part) for part in group}
+    shape = (int(group.attrs["MATLAB_sparse"]), parts["jc"].size - 1)
+
+    def numbers() -> Any:
+        arrays: list[Any] = [
+            _contents(parts[part], name).ravel() if part in parts else [] for part in ("ir", "jc", "data")
+        ]
+        return dense(shape, *arrays)
+
+    if min(shape) < 0 or any(_kind_of_numbers(parts[part]) is not Kind.NUMBERS for part in parts.keys() - {"data"}):
+        raise ValueError(f"{name} is no sparse matrix")
+    return Stored(_kind_of_numbers(parts["data"]) if "data" in parts else Kind.NUMBERS, shape, numbers)
+
+
+def _contents(dataset: Any, name: str) -> Any:
+    storage = dataset.id.get_create_plist()
+    for index in range(storage.get_nfilters()):
+        if (code := storage.get_filter(index)[0]) not in _BUILT_IN_FILTERS:
+            raise ModelError(f"{name:.100} is packed with filter {code}, and no plug-in is loaded. {_SAVE_AGAIN}")
+    limits.require(math.prod(dataset.shape), limits.ENTRIES, f"{name:.100} has {{}} entries")
+    if dataset.chunks:
+        limits.require(math.prod(dataset.chunks), limits.ENTRIES, f"{name:.100} is stored in chunks of {{}} entries")
+        chunks = math.prod(math.ceil(size / chunk) for size, chunk in zip(dataset.shape, dataset.chunks))
+        limits.require(chunks, _MOST_CHUNKS, f"{name:.100} is stored in {{}} chunks")
+    return np.asarray(dataset[()])

@@ -1,0 +1,18 @@
+"""Formats that are near to those that are read, and are refused with the way to save them again."""
+
+from smp_gui.errors import ModelError
+from smp_gui.files.models.blocks import Labelled
+from smp_gui.files.models.source import Source
+
+_BY_SIGNATURE = {
+    b"Octave-1-": "This is Octave's binary format. Save it again with save -v7 or save -text.",
+    b"\x89HDF": "This is an HDF5 file without MATLAB's header. Save it again with save -v7, or with numpy.savez.",
+}
+
+
+def owns(source: Source) -> bool:
+    return source.data.startswith(tuple(_BY_SIGNATURE))
+
+
+def read(source: Source) -> Labelled:
+    raise ModelError(next(advice for start, advice in _BY_SIGNATURE.items() if source.data.startswith(start)))
