@@ -60,13 +60,17 @@ class _Contents:
 
 
 def _standing(candidate: Candidate, contents: _Contents) -> Standing:
-    """Labels are believed where they make a sound chain. A vector `a` does not show that: it may be any law."""
-    is_vector_a = candidate.first.name == "a" and candidate.phases == 1
-    if candidate.standing is Standing.SLIGHT and candidate.first.key and not is_vector_a:
+    """Any labels are believed where they make a sound chain."""
+    if candidate.first.key and Standing.LONE < candidate.standing < Standing.LABELLED and not _may_be_a_law(candidate):
         with suppress(ModelError):
             if is_sound(_with_neighbours(candidate, contents)):
                 return Standing.LABELLED
     return candidate.standing
+
+
+def _may_be_a_law(candidate: Candidate) -> bool:
+    """A vector a, or a pair a1 and a2, sums to 1 just as the blocks of a single phase do."""
+    return candidate.phases == 1 and (candidate.is_plain_a or candidate.blocks == 2)
 
 
 def _likeliest(found: list[Candidate], contents: _Contents) -> Candidate | None:

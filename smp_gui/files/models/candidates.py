@@ -20,6 +20,7 @@ class Standing(IntEnum):
     SLIGHT = auto()  # could well be a vector or a few parameters
     STACK = auto()
     CELLS = auto()
+    SMALL_LETTERS = auto()
     LABELLED = auto()
 
 
@@ -48,7 +49,17 @@ class Candidate:
 
     @property
     def blocks(self) -> int:
-        return len(self.variables) if self.is_numbered else square_blocks(self.first)
+        if not self.is_numbered:
+            return square_blocks(self.first)
+        if is_capital(self.first):
+            return len(self.variables)
+        size = (self.phases, self.phases)
+        return sum(extent(variable) == size and is_real(variable) for variable in self.variables if any(size))
+
+    @property
+    def is_plain_a(self) -> bool:
+        """Whether it is a vector or a matrix named a, as much else is."""
+        return self.first.name == "a" and self.first.kind is Kind.NUMBERS and not is_stack(self.first)
 
     @property
     def standing(self) -> Standing:
@@ -56,12 +67,11 @@ class Candidate:
             return Standing.LONE
         if self.is_numbered and is_capital(self.first):
             return Standing.LABELLED
-        if self.phases == 1:
+        if self.phases == 1 or self.is_plain_a:
             return Standing.SLIGHT
         if not self.first.key:
             return Standing.STACK if is_stack(self.first) else Standing.CELLS
-        is_plain = self.first.kind is not Kind.CELLS and not is_stack(self.first)
-        return Standing.SLIGHT if self.first.name == "a" and is_plain else Standing.LABELLED
+        return Standing.LABELLED if is_capital(self.first) else Standing.SMALL_LETTERS
 
 
 def is_capital(variable: Variable) -> bool:

@@ -7,6 +7,7 @@ plug-ins; both are refused before it would.
 
 import io
 import math
+import zlib
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -30,7 +31,8 @@ _KINDS = {
     "string": Kind.TEXT,
     "function_handle": Kind.TEXT,
 }
-_BUILT_IN_FILTERS = {1, 2, 3}  # deflate, shuffle and Fletcher's checksum
+_DEFLATE, _SHUFFLE, _CHECKSUM = 1, 2, 3  # the filters that are built in, by HDF5's numbers
+_CHECKSUM_BYTES = 4
 _MOST_CHUNKS = 100_000  # HDF5 takes kilobytes for each; MATLAB's hold 64 kB, so the largest matrix has 7,500
 _SAVE_AGAIN = "Save the blocks again from MATLAB."
 
@@ -93,12 +95,22 @@ def _value(node: Any, name: str, trail: _Trail) -> Stored:
 
 
 def _class_of(node: Any) -> str:
-    stated = node.attrs.get("MATLAB_class", "")
-    return stated.decode("latin-1") if isinstance(stated, bytes) else str(stated)
+    stated = _attribute(node, "MATLAB_class")
+    return stated.decode("latin-1") if isinstance(stated, bytes) else ""
+
+
+def _attribute(node: Any, name: str) -> Any:
+    """A number or text of fixed length, as MATLAB writes them. HDF5 can loop for ever on a damaged one of any other."""
+    if name not in node.attrs:
+        return None
+    attribute = node.attrs.get_id(name)
+    if attribute.dtype.kind not in "biufS" or math.prod(attribute.shape) != 1:
+        return None
+    return np.asarray(node.attrs[name]).item()
 
 
 def _of_dataset(dataset: Any, name: str, trail: _Trail) -> Stored:
-    if dataset.attrs.get("MATLAB_empty", 0):  # its numbers are then its size
+    if _attribute(dataset, "MATLAB_empty"):  # its numbers are then its size
         return Stored(Kind.NUMBERS, (0, 0))
     shape = dataset.shape[::-1]
     if _holds_references(dataset):
@@ -134,7 +146,7 @@ def _of_struct(group: Any, trail: _Trail) -> Stored:
 def _of_sparse(group: Any, name: str) -> Stored:
     """A matrix of zeros has neither rows nor values."""
     parts = {part: _member(group, part) for part in group}
-    shape = (int(group.attrs["MATLAB_sparse"]), parts["jc"].size - 1)
+    shape = (int(_attribute(group, "MATLAB_sparse")), parts["jc"].size - 1)
 
     def numbers() -> Any:
         arrays: list[Any] = [
@@ -148,13 +160,34 @@ def _of_sparse(group: Any, name: str) -> Stored:
 
 
 def _contents(dataset: Any, name: str) -> Any:
-    storage = dataset.id.get_create_plist()
-    for index in range(storage.get_nfilters()):
-        if (code := storage.get_filter(index)[0]) not in _BUILT_IN_FILTERS:
-            raise ModelError(f"{name:.100} is packed with filter {code}, and no plug-in is loaded. {_SAVE_AGAIN}")
     limits.require(math.prod(dataset.shape), limits.ENTRIES, f"{name:.100} has {{}} entries")
     if dataset.chunks:
-        limits.require(math.prod(dataset.chunks), limits.ENTRIES, f"{name:.100} is stored in chunks of {{}} entries")
-        chunks = math.prod(math.ceil(size / chunk) for size, chunk in zip(dataset.shape, dataset.chunks))
-        limits.require(chunks, _MOST_CHUNKS, f"{name:.100} is stored in {{}} chunks")
+        _check_chunks(dataset, name[:100])
     return np.asarray(dataset[()])
+
+
+def _check_chunks(dataset: Any, name: str) -> None:
+    storage = dataset.id.get_create_plist()
+    filters = [storage.get_filter(index)[0] for index in range(storage.get_nfilters())]
+    if unknown := set(filters) - {_DEFLATE, _SHUFFLE, _CHECKSUM}:
+        raise ModelError(f"{name} is packed with filter {min(unknown)}, and no plug-in is loaded. {_SAVE_AGAIN}")
+    entries = math.prod(dataset.chunks)
+    count = math.prod(math.ceil(size / side) for size, side in zip(dataset.shape, dataset.chunks))
+    limits.require(count, _MOST_CHUNKS, f"{name} is stored in {{}} chunks")
+    limits.require(count * entries, 2 * limits.ENTRIES, f"The chunks of {name} have room for {{}} entries")
+    if _DEFLATE in filters:
+        if set(filters[filters.index(_DEFLATE) + 1 :]) - {_CHECKSUM}:
+            raise ValueError("it is packed twice")
+        size = entries * dataset.id.get_type().get_size()
+        dataset.id.chunk_iter(partial(_check_unpacked_size, dataset, size, filters.index(_DEFLATE)))
+
+
+def _check_unpacked_size(dataset: Any, size: int, place_of_deflate: int, chunk: Any) -> None:
+    """HDF5 would unpack a chunk to any size, whatever it should have."""
+    if chunk.size > limits.FILE_BYTES:
+        raise ValueError("a chunk is longer than the file")
+    skipped_filters, packed = dataset.id.read_direct_chunk(chunk.chunk_offset)
+    if not skipped_filters >> place_of_deflate & 1:
+        unpacked = zlib.decompressobj().decompress(packed, size + _CHECKSUM_BYTES + 1)
+        if len(unpacked) not in (size, size + _CHECKSUM_BYTES):
+            raise ValueError("a chunk unpacks to the wrong size")
