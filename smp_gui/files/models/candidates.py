@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from functools import cached_property
 
 from smp_gui.files.models.side_by_side import extent, is_real, is_stack, square_blocks
 from smp_gui.files.models.variables import Kind, Variable
@@ -43,7 +44,7 @@ class Candidate:
     def is_numbered(self) -> bool:
         return is_numbered(self.first)
 
-    @property
+    @cached_property
     def phases(self) -> int:
         return max(extent(variable)[0] for variable in self.variables)
 

@@ -1,7 +1,7 @@
 """Which of the variables beside the repeating blocks belong to the chain, given that their names are labels.
 
 A name such as `b` or `a1` is as often a parameter as a block. So a variable is left out only where its size shows
-that it is no block, or where it need not be one and the chain is sound without it alone.
+that it is no block, or where it may be something else and would spoil the chain.
 """
 
 from enum import Enum, auto
@@ -26,6 +26,8 @@ def roles(chosen: Candidate, scope: Variable) -> dict[Variable, Role]:
 
 
 class _Judge:
+    """Each rule says whether a variable with one form of label is surely meant as a block."""
+
     def __init__(self, chosen: Candidate, neighbours: list[Variable]) -> None:
         self.phases = chosen.phases
         self.in_lower_case = bool(chosen.first.key) and not is_capital(chosen.first)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -75,7 +75,7 @@ class Variable:
     def _member(self, name: str, step: str, value: Any) -> "Variable":
         return Variable(name, (self.path + step).removeprefix(".")[:_SHOWN_PATH], stored(value))
 
-    def _reading(self) -> Any:
+    def _reading(self) -> AbstractContextManager[None]:
         return reporting_damage(f"The file is damaged in the variable {self.path}")
 
 

@@ -18,7 +18,7 @@ def owns(source: Source) -> bool:
 def read(source: Source) -> Labelled:
     from scipy.io import loadmat
 
-    with reporting_damage("The file is damaged, or is no MATLAB file"), warnings.catch_warnings(action="ignore"):
+    with reporting_damage("The file is damaged, or is no MATLAB 4 file"), warnings.catch_warnings(action="ignore"):
         variables = {name: _value(value) for name, value in loadmat(io.BytesIO(source.data)).items()}
     return in_variables(variables, stacked_first=False)
 
