@@ -61,16 +61,18 @@ class _Contents:
 
 def _standing(candidate: Candidate, contents: _Contents) -> Standing:
     """Any labels are believed where they make a sound chain."""
-    if candidate.first.key and Standing.LONE < candidate.standing < Standing.LABELLED and not _may_be_a_law(candidate):
+    if candidate.first.key and Standing.LONE < candidate.standing < Standing.LABELLED:
         with suppress(ModelError):
-            if is_sound(_with_neighbours(candidate, contents)):
+            blocks = _with_neighbours(candidate, contents)
+            if is_sound(blocks) and not _may_be_a_law(candidate, blocks):
                 return Standing.LABELLED
     return candidate.standing
 
 
-def _may_be_a_law(candidate: Candidate) -> bool:
+def _may_be_a_law(candidate: Candidate, blocks: Labelled) -> bool:
     """A vector a, or a pair a1 and a2, sums to 1 just as the blocks of a single phase do."""
-    return candidate.phases == 1 and (candidate.is_plain_a or candidate.blocks == 2)
+    is_pair = sum(block.size for (level, _), block in blocks if level is None) == 2
+    return is_pair or (candidate.is_plain_a and candidate.phases == 1)
 
 
 def _likeliest(found: list[Candidate], contents: _Contents) -> Candidate | None:
