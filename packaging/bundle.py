@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD, BUNDLE = ROOT / "build", ROOT / "dist" / "smp-gui"
 ICON = ROOT / "resources" / "icon.svg"
 # These load modules or data by name, which PyInstaller cannot see.
-BY_NAME = ["qiskit", "qiskit_aer", "qiskit_ibm_runtime", "samplomatic", "nanoarrow", "tzdata"]
+BY_NAME = ["qiskit", "qiskit_aer", "qiskit_ibm_runtime", "samplomatic", "nanoarrow", "tzdata", "lark"]
 LEFT_OUT = ["tkinter", "matplotlib", "pandas", "pytest", "mypy", "dask", "distributed", "hypothesis"]
 QT_NOTICE = (
     "Qt and PySide6 are used under the GNU LGPL, version 3 (https://www.gnu.org/licenses/lgpl-3.0.html). "

@@ -88,7 +88,7 @@ def _window_parser() -> argparse.ArgumentParser:
 def _solve_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("smp-gui solve", description="Solve a model.", epilog=_STATUS)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file, or blocks in CSV, text, xlsx, .mat or .npz")
+    add("model", metavar="MODEL", help="a model file, a .m script, or blocks in CSV, text, xlsx, .mat, .npz or .npy")
     _add_output(parser)
     add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
     add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")

@@ -48,7 +48,7 @@ def decode(data: bytes) -> str:
     """Text in any usual encoding, with every line end as \\n."""
     text = data.decode(encoding_of(data), "replace").lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise ModelError("The file is not text, nor an xlsx, mat or npz file.")
+        raise ModelError("The file is not text, nor an xlsx, mat, npz or npy file.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return _CODE_FENCE.sub("", text) if text.startswith("```") else text
 

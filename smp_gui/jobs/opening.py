@@ -39,7 +39,7 @@ def open_file(path: Path, report: Report = ignore) -> Opened:
     try:
         return Opened(is_log=True) if is_plainly_a_log(path) else _of_a_model(path)
     except blocks.NoLabels:
-        if path.suffix.lower() in (".mat", ".npz"):
+        if path.suffix.lower() in (".m", ".mat", ".npz", ".npy"):
             raise
         return Opened(is_log=True)
 

@@ -38,7 +38,7 @@ def run(text: str, choose: Callable[[set[str]], set[str]]) -> Outcome:
     wanted = frozenset(choose(assigned))
     kept = needed(block, wanted, budget)
     variables = statements.run(kept, [_needed_in(it, budget) for it in functions], budget, assigned)
-    scalars = {name: it for name, it in scalars_in(kept).items() if name in variables and name not in wanted}
+    scalars = {name: it for name, it in scalars_in(kept).items() if name in variables}
     return Outcome(variables, scalars, _skipped(block, kept, assigned))
 
 

@@ -34,11 +34,11 @@ def run(text: str) -> Scripted:
     from smp_gui.scripts import program
 
     outcome = program.run(text, _block_names)
-    named = {name: outcome.variables[name] for name in sorted(_block_names(set(outcome.variables)))}
-    labelled = [block for name, value in named.items() for block in in_variables({_last(name): value}, False)]
+    names = _block_names(set(outcome.variables))
+    labelled = in_variables(_as_structs({name: outcome.variables[name] for name in sorted(names)}), False)
     if not any(level is None for (level, _), _ in labelled):
         raise ModelError("The script sets no blocks. Call them A0, A1, …, or A{1}, A{2}, …, or A(:,:,1), A(:,:,2), …")
-    values = ((name, float(outcome.variables[name].item())) for name in outcome.scalars)
+    values = ((name, float(outcome.variables[name].item())) for name in outcome.scalars if not _is_block(name, names))
     parameters = dict(islice((pair for pair in values if isfinite(pair[1])), limits.PARAMETERS))
     note = _skipped(outcome.skipped)
     if call := _SMC_CALL.search(text):
@@ -72,6 +72,18 @@ def completed(chain: Chain) -> Chain:
 def _last(name: str) -> str:
     """The A0 of model.A0."""
     return name.rpartition(".")[2]
+
+
+def _is_block(scalar: str, names: set[str]) -> bool:
+    """A bare A or B that is one number, such as the size of a buffer, is no row of blocks."""
+    return scalar in names and len(_last(scalar)) > 1
+
+
+def _as_structs(variables: dict[str, Any]) -> dict[str, Any]:
+    structs: dict[str, Any] = {"": {}}
+    for name, value in variables.items():
+        structs.setdefault(name.rpartition(".")[0], {})[_last(name)] = value
+    return structs.pop("") | structs
 
 
 def _block_names(names: set[str]) -> set[str]:

@@ -101,6 +101,11 @@ def test_a_block_that_is_set_twice_or_commented_out_counts_as_in_matlab(tmp_path
     assert {jump: block.item() for jump, block in chain.A.items()} == {-1: 0.6, 1: 0.4}
 
 
+def test_a_scalar_called_b_is_a_parameter_and_no_boundary(tmp_path):
+    chain = opened(tmp_path, "B = 2; b = 0.25; A1 = b*eye(B); Am1 = (1 - b)*ones(B)/B;")
+    assert chain.parameters == {"B": 2, "b": 0.25} and not chain.B
+
+
 def test_a_size_is_swept_in_whole_numbers(tmp_path):
     """M/Eₖ/1, whose mean number present is Pollaczek and Khinchine's."""
     text = "k = 2; rho = 0.5; S = k*(diag(ones(k-1, 1), 1) - eye(k)); A1 = rho*eye(k); A0 = S - A1;\n"
