@@ -114,6 +114,8 @@ class ParameterPanel(Fold):
         if old := self.area.takeWidget():
             old.deleteLater()  # one of its buttons may be the caller
         self.area.setWidget(holder)
+        holder.setAutoFillBackground(False)  # or it would be a grey patch on the card
+        self.area.viewport().setAutoFillBackground(False)
         self.area.setFixedHeight(ceil(holder.sizeHint().height() * min(_ROWS_IN_VIEW / (len(names) or 1), 1)))
         self.area.setVisible(bool(names))
         self.toggle.setChecked(bool(names) or self.toggle.isChecked())

@@ -25,11 +25,11 @@ _COPIES = 16  # of K, in numbers, that the transforms of one product hold
 
 def solve(equation: Equation, options: Options, report: Report) -> Passage:
     track = options.track_errors and growth.affordable(equation.blocks)
-    return reduce(Doubling(equation, options.shift), options.tolerance, report, track)
+    return reduce(FftStepper(equation, options.shift), options.tolerance, report, track)
 
 
-class Doubling(Stepper):
-    name = METHODS["doubling"]
+class FftStepper(Stepper):
+    name = METHODS["cr-fft"]
 
     def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
         even, odd, size = phi[0::2], phi[1::2], phi.shape[1]
