@@ -1,0 +1,152 @@
+"""A QBD watched in strides of 2ⁿ levels, in the two forms whose stride `doubling` doubles. Neither subtracts.
+
+Both hold `up` and `down`, the ways of passing a whole stride. If these are products, up = U₁U₂ and down = D₁D₂, the
+chain can be watched in the middle of each product alone. That makes a `Segment` as small as the factors are thin. With
+Ξ its first passage downwards, U₁ΞD₂ is what comes back of all that went up.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from smp_gui.model.chain import Array
+from smp_gui.solver.compression import Factors
+from smp_gui.solver.markov import sojourn
+from smp_gui.solver.series import flushed, resolvent
+from smp_gui.solver.sparse_blocks import SparseBlocks, SparseSojourn
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Consecutive levels, by how they are left. Entered from below, the chain passes `up` or comes `back_down`;
+    entered from above, it passes `down` or comes `back_up`. Two segments, one upon the other, make one with
+
+        K = (I − back_up·back_down)⁻¹      down′ = down·K·down            back_down′ = back_down + up·back_down·K·down
+        T = K·back_up·up                   up′ = up·(up + back_down·T)    back_up′ = back_up + down·T
+
+    This is the structure-preserving doubling algorithm (Guo, Lin and Xu, 2006). The entries of a `signed` segment are
+    no probabilities, and its rounding errors double with each step.
+    """
+
+    up: Array
+    down: Array
+    back_down: Array
+    back_up: Array
+    signed: bool = False
+
+    @cached_property
+    def _crossings(self) -> Array:
+        """K: how often the chain crosses downwards between two segments."""
+        loop = self.back_up @ self.back_down
+        if self.signed:
+            return resolvent(loop)
+        return flushed(sojourn(loop, self.down.sum(axis=1) + self.back_up @ self.up.sum(axis=1)))
+
+    def doubled(self) -> "Segment":
+        falls, turns = flushed(self._crossings @ self.down), flushed(self._crossings @ (self.back_up @ self.up))
+        rises = self.back_down @ turns
+        rises += self.up
+        return Segment(
+            flushed(self.up @ flushed(rises)),
+            flushed(self.down @ falls),
+            flushed(self.back_down + self.up @ (self.back_down @ falls)),
+            flushed(self.back_up + self.down @ turns),
+            self.signed,
+        )
+
+    def between(self, up: Factors, down: Factors) -> "Segment":
+        falls, turns = self._crossings @ down.left, self._crossings @ (self.back_up @ up.left)
+        back = up.right @ self.back_down
+        return Segment(up.right @ up.left + back @ turns, down.right @ falls, back @ falls, down.right @ turns, True)
+
+
+@dataclass(frozen=True)
+class Doubling:
+    """The stride is a segment, which is entered from above and left downwards in the r columns of `fall`.
+
+    A step takes 2M³ + 6M²r + 8Mr² + 6r³ operations. `visit` is the time at a level until it is left: (−A₀)⁻¹.
+    """
+
+    name: ClassVar = "subtraction-free doubling"
+    blocks: SparseBlocks
+    visit: Array
+    segment: Segment
+
+    @classmethod
+    def of(cls, blocks: SparseBlocks) -> "Doubling":
+        visit = SparseSojourn(blocks.moves, blocks.falling + blocks.rising) @ np.eye(len(blocks.rates))
+        up, down = (flushed(np.ascontiguousarray(visit @ block)) for block in (blocks.rise, blocks.fall))
+        return cls(blocks, visit, Segment(up, blocks.land @ down, down, blocks.land @ up))
+
+    @property
+    def up(self) -> Array:
+        return self.segment.up
+
+    @property
+    def down(self) -> Array:
+        return self.segment.down
+
+    def doubled(self) -> "Doubling":
+        return Doubling(self.blocks, self.visit, self.segment.doubled())
+
+    def between(self, up: Factors, down: Factors) -> Segment:
+        return self.segment.between(up, down)
+
+    def stay(self, returned: Array) -> Array:
+        """`SparseBlocks.stay` by Woodbury's formula, given what comes back of all that went `up`."""
+        blocks = self.blocks
+        again = self.visit @ (blocks.rise @ (self.segment.back_down + returned))
+        landed = blocks.land @ self.visit
+        return self.visit + again @ (sojourn(blocks.land @ again, landed @ blocks.falling) @ landed)
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """Cyclic reduction on the chain of jumps, with the step down kept as down·land. With K = (I − level)⁻¹ and D that
+    step,
+
+        D′ = D·K·D      up′ = up·K·up      level′ = level + D·K·up + up·K·D      lowest′ = lowest + up·K·D
+
+    A step takes 6M³ + 6M²r + 2Mr² operations.
+    """
+
+    name: ClassVar = "subtraction-free cyclic reduction"
+    blocks: SparseBlocks
+    up: Array
+    down: Array
+    level: Array
+    lowest: Array
+
+    @classmethod
+    def of(cls, blocks: SparseBlocks) -> "Reduction":
+        """Until the first step, `up` and `down` are sparse."""
+        up, down, level = (each / blocks.rates[:, None] for each in (blocks.rise, blocks.fall, blocks.moves))
+        return cls(blocks, up.tocsr(), down.tocsr(), level.toarray(), level.toarray())
+
+    @cached_property
+    def _visits(self) -> Array:
+        return flushed(sojourn(self.level, self.down.sum(axis=1) + self.up.sum(axis=1)))
+
+    def doubled(self) -> "Reduction":
+        land = self.blocks.land
+        falls, rises = flushed(self._visits @ self.down), flushed(self._visits @ self.up)
+        back = np.ascontiguousarray(self.up @ falls @ land)
+        level = self.down @ (land @ rises)
+        level += self.level
+        level += back
+        up, down = flushed(self.up @ rises), flushed(self.down @ (land @ falls))
+        return Reduction(self.blocks, up, down, flushed(level), self.lowest + back)
+
+    def between(self, up: Factors, down: Factors) -> Segment:
+        falls, rises, landing = self._visits @ down.left, self._visits @ up.left, down.right @ self.blocks.land
+        return Segment(up.right @ rises, landing @ falls, up.right @ falls, landing @ rises, True)
+
+    def stay(self, returned: Array) -> Array:
+        """`SparseBlocks.stay`, given what comes back of all that went `up`."""
+        blocks = self.blocks
+        return sojourn(flushed(self.lowest + returned @ blocks.land), blocks.falling / blocks.rates) / blocks.rates
+
+
+Stride = Doubling | Reduction
