@@ -20,6 +20,7 @@ from smp_gui.solver.methods.acceptance import Blurred, accept
 from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
 from smp_gui.solver.methods.injected_error import Faulty
 from smp_gui.solver.records import Report
+from smp_gui.solver.sparse_blocks import SparseEquation
 
 Method = Callable[[Equation, Options, Report], Passage]
 
@@ -88,6 +89,8 @@ ATTEMPTS = (
     _on_request("newton", newton.solve),
     _on_request("fixed-point", fixed_point.solve),
     _on_request("quasi-newton", quasi_newton.solve),
+    # Sparse blocks with a thin step down: 2M³ to 14M³ for the first few steps, and next to nothing for the rest.
+    Attempt(lambda task: isinstance(task.equation, SparseEquation) and task.entrywise, _as_asked(doubling.solve)),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.
