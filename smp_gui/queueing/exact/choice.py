@@ -17,6 +17,7 @@ from smp_gui.queueing.exact.one_server_priorities import OneServerPriorities
 from smp_gui.queueing.exact.phase_service import PATIENT, QUICK, PhaseService, affordable_phases
 from smp_gui.queueing.exact.preemption import Preemption
 from smp_gui.queueing.exact.slowdown import Slowdown
+from smp_gui.queueing.exact.sparse_service import SparseService
 from smp_gui.queueing.exact.varying_rates import VaryingRates
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
@@ -30,6 +31,7 @@ EXACT: tuple[type[Expansion], ...] = (
     GeneralService,
     BoundedService,
     LossSystem,
+    SparseService,  # before PhaseService, whose count of work it shares
     PhaseService,
     VaryingRates,
     OfferedWait,

@@ -65,13 +65,8 @@ class PhaseService(Expansion):
 
     def __init__(self, servers: int, capacity: int | None, arrivals: Arrivals, service: PhaseType) -> None:
         self.c, self.capacity, self.arrivals, self.service = servers, capacity, arrivals, service
-        phases = len(service.alpha)
-        states, entries = size(servers, capacity, arrivals.phases, arrivals.largest_batch, phases)
-        what = f"{servers:,} servers with {phases} service phases and {arrivals.phases} arrival phases"
-        remedy = f"Reduce the service phases, the arrival phases{', the capacity' * bool(capacity)} or the servers."
-        remedy += " In place of an Erlang law, a gamma law is simulated." * (phases > 2)
-        limits.require(states, limits.PHASES, f"{what} give {{}} phases", remedy)
-        limits.require(entries, limits.ENTRIES, f"{what} give blocks with {{}} entries", remedy)
+        states, entries = self._size()
+        self._require_room(states, entries)
         self.servers = Servers(service)
         self.work = entries * (states + 100) + 50 * states**3
         own = (
@@ -80,6 +75,17 @@ class PhaseService(Expansion):
             else "Level 0 is idle"
         )
         self.caption = f"The level is the number in the system. {own}."
+
+    def _size(self) -> tuple[float, float]:
+        return size(self.c, self.capacity, self.arrivals.phases, self.arrivals.largest_batch, len(self.service.alpha))
+
+    def _require_room(self, states: float, entries: float) -> None:
+        phases, capacity = len(self.service.alpha), self.capacity
+        what = f"{self.c:,} servers with {phases} service phases and {self.arrivals.phases} arrival phases"
+        remedy = f"Reduce the service phases, the arrival phases{', the capacity' * bool(capacity)} or the servers."
+        remedy += " In place of an Erlang law, a gamma law is simulated." * (phases > 2)
+        limits.require(states, limits.PHASES, f"{what} give {{}} phases", remedy)
+        limits.require(entries, limits.ENTRIES, f"{what} give blocks with {{}} entries", remedy)
 
     def phase_names(self, level: int) -> list[str]:
         names = self.servers.names(min(level, self.c))

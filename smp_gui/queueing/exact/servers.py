@@ -7,6 +7,7 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.phase_type import PhaseType
+from smp_gui.solver.markov import sojourn
 
 
 def state_count(busy: int, phases: int) -> int:
@@ -26,8 +27,8 @@ class Servers:
             return np.array([[busy]])
         while len(self._counts) <= busy:
             grown = self._counts[-1][:, None] + np.eye(self.phases, dtype=int)
-            states, index = np.unique(-grown.reshape(-1, self.phases), axis=0, return_inverse=True)
-            self._counts.append(-states)
+            states, index = _distinct(grown.reshape(-1, self.phases))
+            self._counts.append(states)
             self._joined.append(index.reshape(-1, self.phases))
         return self._counts[busy]
 
@@ -58,6 +59,15 @@ class Servers:
         np.put_along_axis(finish.T, joined, counts * service.exits, 1)
         return within, finish
 
+    def never_idle(self, busy: int) -> Array:
+        """The stationary vector of servers that never idle: each is in its phase independently of the others."""
+        shares = self.service.alpha @ sojourn(self.service.moves, self.service.exits)
+        vector: Array = np.ones(1)
+        for fewer in range(busy):
+            weights = np.bincount(self.joined(fewer).reshape(-1), np.outer(vector, shares).reshape(-1))
+            vector = weights / weights.sum()
+        return vector
+
     def names(self, busy: int) -> list[str]:
         if self.phases == 1 or not busy:
             return [f"{busy} busy"]
@@ -65,6 +75,15 @@ class Servers:
             ", ".join(f"{count} in service phase {phase}" for phase, count in enumerate(state, 1) if count)
             for state in self.counts(busy).tolist()
         ]
+
+
+def _distinct(rows: Array) -> tuple[Array, Array]:
+    """The distinct rows in falling order, and the place of each row among them. np.unique takes ten times as long."""
+    order = np.lexsort(-rows.T[::-1])
+    ordered, places = rows[order], np.empty(len(rows), int)
+    is_new = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
+    places[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], places
 
 
 _ONE = np.ones((1, 1))

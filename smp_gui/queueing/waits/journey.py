@@ -19,9 +19,8 @@ from smp_gui.queueing.laws.counts import log_factorials, poisson
 from smp_gui.queueing.laws.exponential import Exponential
 from smp_gui.queueing.waits.delays import Tail
 from smp_gui.solver.series import UNDERFLOW, flushed
+from smp_gui.solver.sparse_blocks import Sparse
 
-Sparse = Any
-"""One of SciPy's sparse arrays."""
 MOST_STATES = 600_000  # to factor and step so many takes seconds
 _CUBE, _STEP, _ENTRY = 2e-9, 8e-6, 1.5e-9  # seconds for a state cubed, a step and an entry in it; found by trial
 _PATIENCE = 15  # seconds, by that count: a longer solve gives way to simulation
