@@ -12,19 +12,13 @@ from smp_gui.model.asked import Asked, keys_of, percent_key, time_key
 METHODS = {
     "auto": "automatic",
     "cr": "cyclic reduction",
-    "doubling": "cyclic reduction by doubling and FFT",
+    "cr-fft": "cyclic reduction as in the paper",
     "lr": "logarithmic reduction",
     "newton": "Newton's method",
     "quasi-newton": "quasi-Newton iteration",
     "fixed-point": "fixed-point iteration",
 }
-_OTHER_NAMES = {
-    "fi": "fixed-point",
-    "cyclic-reduction": "cr",
-    "logarithmic-reduction": "lr",
-    "ni": "newton",
-    "paper": "doubling",
-}
+_OTHER_NAMES = {"fi": "fixed-point", "cyclic-reduction": "cr", "logarithmic-reduction": "lr", "ni": "newton"}
 TOLERANCE, DEVICE_SHOTS = 1e-15, 20_000
 _ROUNDING_LEVEL = 1e-13  # a few hundred roundings: a G this close counts as exact
 _MOST_INJECTED = 0.1  # a choice: the theorems on the growth of errors are of first order, so the error must be small

@@ -15,7 +15,7 @@ from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
-from smp_gui.solver.methods import doubling, fixed_point, growth, logarithmic_reduction, newton, quasi_newton
+from smp_gui.solver.methods import doubling, fft_step, fixed_point, growth, logarithmic_reduction, newton, quasi_newton
 from smp_gui.solver.methods.acceptance import Blurred, accept
 from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
 from smp_gui.solver.methods.injected_error import Faulty
@@ -84,7 +84,7 @@ def _suits_quasi_newton(task: Task) -> bool:
 # The cheapest comes first. Costs are those of one step, for d blocks of M phases.
 ATTEMPTS = (
     # A method that is asked for by name goes before all others, whatever it costs.
-    _on_request("doubling", doubling.solve),
+    _on_request("cr-fft", fft_step.solve),
     _on_request("lr", logarithmic_reduction.solve),
     _on_request("newton", newton.solve),
     _on_request("fixed-point", fixed_point.solve),

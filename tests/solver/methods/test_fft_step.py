@@ -8,7 +8,7 @@ import smp_gui
 from smp_gui.jobs import solving
 from smp_gui.model.chain import Chain
 from smp_gui.model.options import Options
-from smp_gui.solver.methods import doubling, growth
+from smp_gui.solver.methods import fft_step, growth
 
 
 def random_blocks(seed, count, phases, fall=1.2):
@@ -27,8 +27,8 @@ def first_row(matrix, phases):
 
 def test_the_product_and_the_inverse_are_those_of_the_toeplitz_matrices():
     left, right = random_blocks(1, 5, 3), random_blocks(2, 7, 3)
-    assert_allclose(doubling.product(left, right), first_row(toeplitz(left, 11) @ toeplitz(right, 11), 3), atol=1e-15)
-    inverse = doubling.inverse_by_doubling(odd := right[1::2])
+    assert_allclose(fft_step.product(left, right), first_row(toeplitz(left, 11) @ toeplitz(right, 11), 3), atol=1e-15)
+    inverse = fft_step.inverse_by_doubling(odd := right[1::2])
     count = len(inverse)
     assert count & (count - 1) == 0
     assert_allclose(inverse, first_row(np.linalg.inv(np.eye(3 * count) - toeplitz(odd, count)), 3), atol=1e-15)
@@ -38,8 +38,8 @@ def test_the_product_and_the_inverse_are_those_of_the_toeplitz_matrices():
 @given(st.integers(0, 10**6), st.integers(3, 30), st.integers(1, 4), st.booleans(), st.sampled_from([1.001, 1.2, 4]))
 def test_it_solves_the_equation_without_help(seed, count, phases, shift, fall):
     blocks = random_blocks(seed, count, phases, fall if shift else fall + 0.05)  # unshifted, rounding doubles each step
-    result = smp_gui.solve(Chain(dict(enumerate(blocks, -1))), method="doubling", shift=shift, levels=1)
-    assert result.method.startswith("cyclic reduction by doubling and FFT")
+    result = smp_gui.solve(Chain(dict(enumerate(blocks, -1))), method="cr-fft", shift=shift, levels=1)
+    assert result.method.startswith("cyclic reduction as in the paper")
     assert_allclose(sum(a @ np.linalg.matrix_power(result.G, j) for j, a in enumerate(blocks)), result.G, atol=1e-12)
     assert_allclose(result.G.sum(axis=1), 1, atol=1e-11)
 
