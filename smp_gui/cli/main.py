@@ -98,6 +98,7 @@ def _solve_parser() -> argparse.ArgumentParser:
     _add_simulation(parser)
     add = parser.add_argument_group("quantum circuits").add_argument
     add("--backend", default="classical", help="classical (default), aer, a fake device such as fake_fez, or ibm_…")
+    add("--oracle", default="svd", help="how f1 is inverted: svd (default), or qsvt, in the circuit and on aer")
     add("--shots", type=int, metavar="N", help="measure each circuit N times (default: exact on aer, else 20000)")
     add("--no-mitigation", dest="mitigation", action="store_false", help="use the counts as they are")
     add("--value-bits", type=int, metavar="B", help="write f1 into a register of B bits")

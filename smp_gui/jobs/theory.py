@@ -5,18 +5,22 @@ from itertools import chain
 from smp_gui.errors import ModelError
 from smp_gui.files.models.loading import Model
 from smp_gui.fitting.stand_ins import nearest_chain
+from smp_gui.model.options import ORACLES
 from smp_gui.model.queue import Queue
 from smp_gui.model.validation import checked
 from smp_gui.quantum import cost as costs
 from smp_gui.quantum import experiments
 from smp_gui.queueing.station import Station
 from smp_gui.solver.equation import Equation
-from smp_gui.solver.records import Report, ignore
+from smp_gui.solver.records import Report
 from smp_gui.solver.solution import reduced
 
 
-def cost(model: Model, shift: bool, report: Report = ignore) -> costs.Cost:
-    return costs.cost(_equation(model), shift)
+def cost(model: Model, shift: bool, report: Report) -> None:
+    """Reports the theorem's terms, and then what each oracle's first circuit really takes."""
+    report(costs.cost(equation := _equation(model), shift))
+    for oracle in ORACLES:
+        report(experiments.first_step(equation, shift, oracle))
 
 
 def experiment(model: Model, shift: bool, report: Report) -> None:

@@ -33,6 +33,7 @@ FORMULAS = 20_000  # different ones in a model
 PARAMETERS = 200
 QUBITS = 22
 NOISY_QUBITS = 10
+DEGREE = 4_001  # of the polynomial of QSVT, whose phases then take about ten seconds
 SHOTS = 10_000_000
 EXECUTIONS = 10_000_000  # the shots of all circuits in one of IBM's jobs
 

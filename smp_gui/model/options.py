@@ -19,6 +19,7 @@ METHODS = {
     "fixed-point": "fixed-point iteration",
 }
 _OTHER_NAMES = {"fi": "fixed-point", "cyclic-reduction": "cr", "logarithmic-reduction": "lr", "ni": "newton"}
+ORACLES = ("svd", "qsvt")
 TOLERANCE, DEVICE_SHOTS = 1e-15, 20_000
 _ROUNDING_LEVEL = 1e-13  # a few hundred roundings: a G this close counts as exact
 _MOST_INJECTED = 0.1  # a choice: the theorems on the growth of errors are of first order, so the error must be small
@@ -45,6 +46,7 @@ class Options:
     customers: int | None = None
     percentile: tuple[str, ...] = ()
     within: tuple[str, ...] = ()
+    oracle: str = "svd"
 
     def __post_init__(self) -> None:
         method = str(self.method).lower().replace("_", "-")
@@ -93,6 +95,7 @@ def _whole_number(name: str, least: int, most: int) -> _Rule:
 # The first broken rule is the one reported, so single values come before their combinations.
 _RULES: tuple[_Rule, ...] = (
     (lambda o: o.method not in METHODS, f"There is no method {{method!r}}; choose from {', '.join(METHODS)}."),
+    (lambda o: o.oracle not in ORACLES, f"There is no oracle {{oracle!r}}; choose from {', '.join(ORACLES)}."),
     (
         lambda o: o.on_device and not str(o.backend).startswith(("fake_", "ibm_")),
         "There is no back end {backend!r}; choose classical, aer, fake_… or ibm_….",
@@ -112,8 +115,8 @@ _RULES: tuple[_Rule, ...] = (
     _whole_number("value_bits", 2, 12),
     _whole_number("amplify", 0, 20),
     (
-        lambda o: o.amplify and o.shots,
-        "Amplification needs exact amplitudes, from which its angle θ is read; leave out the shots.",
+        lambda o: o.amplify and o.on_device,
+        "Amplification needs the back end aer: on a device, its longer circuits would lose more than they gain.",
     ),
     (
         lambda o: o.backend == "classical" and (o.shots or o.value_bits or o.amplify),
@@ -123,5 +126,10 @@ _RULES: tuple[_Rule, ...] = (
         lambda o: (o.backend != "classical" or o.inject) and o.method not in ("auto", "cr"),
         "Quantum back ends and injected errors work with cyclic reduction only.",
     ),
+    (
+        lambda o: o.oracle == "qsvt" and o.backend != "aer",
+        "The qsvt oracle needs the back end aer: its circuits have thousands of gates, far too many for a device.",
+    ),
+    (lambda o: o.oracle == "qsvt" and o.value_bits, "Value bits belong to the svd oracle; QSVT has no value register."),
     (lambda o: o.backend != "classical" and o.inject, "An error can be injected into a classical run only."),
 )

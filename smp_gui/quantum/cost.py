@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.quantum.circuits.blueprint import bits, whole_step_qubits
+from smp_gui.quantum.circuits.blueprint import whole_step_qubits
+from smp_gui.quantum.circuits.registers import bits
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.cyclic_reduction import Stepper, reduce
 from smp_gui.solver.records import ignore
@@ -40,7 +41,7 @@ class Cost:
         return {
             "classical": classical,
             "quantum, as the paper supposes": 3 * self.mu * logs + logs,
-            "quantum, with the oracles built here": self.mu * (sizes + logs + classical) + sizes * phases,
+            "quantum, with the SVD oracle": self.mu * (sizes + logs + classical) + sizes * phases,
         }
 
 

@@ -1,12 +1,15 @@
-"""Two experiments on Algorithm Q.2, each point of them from circuits on Aer."""
+"""Experiments on Algorithm Q.2, each point of them from circuits on Aer."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from smp_gui.errors import SmpError
 from smp_gui.model.options import Options
 from smp_gui.quantum.circuits import blueprint
+from smp_gui.quantum.circuits.blueprint import CircuitRun
+from smp_gui.quantum.qsvt_stepper import EXACT
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.choice import solve_equation
@@ -27,13 +30,46 @@ class Point:
     theory: float
 
 
+@dataclass(frozen=True)
+class Measured:
+    """The circuit of the first step with one oracle, or the `problem` that kept it from running."""
+
+    oracle: str
+    qubits: int = 0
+    depth: int = 0
+    success: float = 0.0
+    problem: str = ""
+
+
+def first_step(equation: Equation, shift: bool, oracle: str) -> Measured:
+    from smp_gui.quantum.circuits import step_circuit
+
+    stepper = EXACT[oracle](equation, Options(backend="aer", shift=shift, oracle=oracle), ignore)
+    phi = stepper.start()
+    if (qubits := stepper.qubits(len(phi))) > _MOST_QUBITS:
+        return Measured(oracle, problem=f"At about {qubits} qubits, a step takes too long to run here.")
+    try:
+        stepper.step(phi, phi[1:])
+    except SmpError as error:
+        return Measured(oracle, problem=str(error))
+    if not stepper.circuits:
+        return Measured(oracle, problem="The shift alone solves this chain.")
+    (run,) = stepper.circuits
+    assert isinstance(run, CircuitRun)
+    return Measured(
+        oracle, run.blueprint.qubits, step_circuit.joined(step_circuit.stages(run.blueprint)).depth(), run.success
+    )
+
+
 def amplification(equation: Equation, shift: bool) -> Iterator[Point]:
     """The inversion's success after 0 to 6 rounds, for the first column of the first step."""
     from smp_gui.quantum.backends.simulator import amplitudes
 
     stepper = CircuitStepper(equation, Options(backend="aer", shift=shift), ignore)
     phi = stepper.start()
-    plan = next(iter(blueprint.column_steps(phi, phi[1:], stepper.levels(phi, phi[1:])[1], None, False).values()))
+    plan = next(
+        iter(blueprint.column_steps(phi, phi[1:], stepper.levels(phi, phi[1:])[1], stepper.oracles, False).values())
+    )
     for rounds in range(7):
         success = float(np.sum(np.abs(amplitudes(replace(plan, rounds=rounds))[:, :, 0]) ** 2))
         if not rounds:

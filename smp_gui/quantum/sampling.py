@@ -44,7 +44,7 @@ class SampledStepper(CircuitStepper):
         self.rescale = options.mitigation and not self.shift and equation.stochastic
 
     def qubits(self, levels: int) -> int:
-        return phase_bits(self.size) + bits(levels) + 2 + self.shift + (self.options.value_bits or 0)
+        return phase_bits(self.size) + bits(levels) + self.shift + self.ancillas()
 
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         products, noise = self._measure(phi, hat, length, levels)
@@ -61,7 +61,7 @@ class SampledStepper(CircuitStepper):
 
     def _measure(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         """Run the circuits: T₂T₁⁻¹T₃ for φ and for φ̂, and the standard deviation of a coefficient in each."""
-        plans = blueprint.column_steps(phi, hat, levels, self.options.value_bits, self.shift)
+        plans = blueprint.column_steps(phi, hat, levels, self.oracles, self.shift)
         products, noise, runs = np.zeros((2, length, self.size, self.size)), np.zeros(2), []
         for ((row, column), plan), found in zip(plans.items(), self.sampler(self.index, list(plans.values()))):
             fidelity = max(found.fidelity, _LEAST_FIDELITY) if self.options.mitigation else 1.0

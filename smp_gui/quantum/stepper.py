@@ -14,7 +14,9 @@ from smp_gui.model.caveats import Kind, approximation
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.quantum.circuits import blueprint
-from smp_gui.quantum.circuits.blueprint import CircuitRun, bits
+from smp_gui.quantum.circuits.blueprint import CircuitRun
+from smp_gui.quantum.circuits.entry_oracles import Transform
+from smp_gui.quantum.circuits.registers import bits
 from smp_gui.solver.equation import Equation, Passage
 from smp_gui.solver.methods.acceptance import stopped_early
 from smp_gui.solver.methods.cyclic_reduction import Stepper
@@ -35,9 +37,13 @@ class CircuitStepper(Stepper):
         self.options, self.report, self.size = options, report, equation.blocks.shape[1]
         self.balanced, self.index, self.tiny = False, 0, 1e-15
         self.floor, self.loaded = 0.0, False
+        self.oracles: blueprint.Oracles = blueprint.Svd(options.value_bits)
+
+    def ancillas(self) -> int:
+        return 2 + (self.options.value_bits or 0)
 
     def qubits(self, levels: int) -> int:
-        return blueprint.whole_step_qubits(self.size, levels) + (self.options.value_bits or 0)
+        return blueprint.whole_step_qubits(self.size, levels, self.ancillas())
 
     def levels(self, phi: Array, hat: Array) -> tuple[int, int]:
         """The coefficients that the step will have, and the power of two that holds them."""
@@ -53,6 +59,10 @@ class CircuitStepper(Stepper):
             self.circuits, self.power = (), 0.0
             return blueprint.addends(phi, hat)
         self.loaded = True
+        return self.attempt(phi, hat)
+
+    def attempt(self, phi: Array, hat: Array) -> tuple[Array, Array]:
+        """Choose the circuit's size, and run it."""
         length, levels = self.levels(phi, hat)
         self.report(f"Step {self.index}: {self.qubits(levels)} qubits on {self.options.backend}")
         self.power = min(2 * norm(resolvent(phi[1]) @ phi[0]), 1.0) ** 2  # for the stopping rule alone
@@ -61,7 +71,7 @@ class CircuitStepper(Stepper):
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         from smp_gui.quantum.backends.simulator import amplitudes
 
-        plan = blueprint.whole_step(phi, hat, levels, self.options.value_bits)
+        plan = blueprint.whole_step(phi, hat, levels, self.oracles)
         state = amplitudes(plan)
         if self.options.amplify:
             plan = blueprint.with_rounds(plan, float(np.sum(np.abs(state[:, :, 0]) ** 2)), self.options.amplify)
@@ -71,6 +81,9 @@ class CircuitStepper(Stepper):
         series = plan.scale * passed[: self.size, :, :length, : self.size].transpose(1, 2, 3, 0)
         # Amplitudes carry rounding in proportion to the whole state; what lies below that is no part of the series.
         noise = 4e-16 * abs(plan.scale) * self.size**0.5
+        if isinstance(plan.inverse, Transform):  # each application of U rounds anew, and the polynomial is not 1/x
+            polynomial = plan.inverse.polynomial
+            noise = noise * (polynomial.degree * (2 * plan.rounds + 1)) ** 0.5 + polynomial.error
         phi, hat = (part[: max(needed(norms(part) > noise, 0), least)] for part, least in zip(series, (3, 2)))
         self.floor = 4 * noise * len(hat)
         return phi, hat

@@ -30,7 +30,7 @@ def test_endless_shots_would_give_the_exact_product(signed):
     phi = np.random.default_rng(1).random((3, 3, 3)) / 9 - 0.04 * signed
     w = np.linalg.solve(np.eye(3) - phi[1], phi[0::2])
     wanted = [phi[0] @ w[0], phi[0] @ w[1] + phi[2] @ w[0], phi[2] @ w[1]], phi[2] @ w
-    for (row, column), plan in blueprint.column_steps(phi, phi[1:], 4, None, signed).items():
+    for (row, column), plan in blueprint.column_steps(phi, phi[1:], 4, blueprint.Svd(), signed).items():
         found = readout.coefficients(plan, np.abs(simulator.amplitudes(plan)) ** 2, 3)
         assert_allclose(found[: 3 - row], np.array(wanted[row])[:, :, column], atol=1e-14)
 

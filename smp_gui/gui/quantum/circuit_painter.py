@@ -14,7 +14,14 @@ from smp_gui.gui.widgets.cards import PADDING, RADIUS, scaled_font
 from smp_gui.gui.widgets.controls import colour
 
 _MOST_GATES = 900  # with more in view, a frame takes over 30 ms, so a stage is drawn as the density of its gates
-_SHORT_NAMES = {"Inverse QFT": "QFT†", "Invert f₁": "f₁⁻¹", "Apply f₂": "f₂", "Add T₄": "+T₄", "Interfere": "H"}
+_SHORT_NAMES = {
+    "Inverse QFT": "QFT†",
+    "Encode f₁": "U†",
+    "Invert f₁": "f₁⁻¹",
+    "Apply f₂": "f₂",
+    "Add T₄": "+T₄",
+    "Interfere": "H",
+}
 
 
 @dataclass(frozen=True)

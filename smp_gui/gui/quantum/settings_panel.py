@@ -6,7 +6,7 @@ from smp_gui.gui.quantum.device_dialog import DeviceDialog
 from smp_gui.gui.widgets.cards import Card, Heading
 from smp_gui.gui.widgets.controls import Note, button, check_box, choose, column, combo, form, narrow, row, spin
 from smp_gui.model import limits
-from smp_gui.model.options import DEVICE_SHOTS, Options
+from smp_gui.model.options import DEVICE_SHOTS, ORACLES, Options
 
 _BACKENDS = {"aer": "Aer: exact amplitudes", "sampled": "Aer: sampled", "fake_fez": "Noise of fake_fez"}
 _ABOUT = {
@@ -33,10 +33,24 @@ class SettingsPanel(Card):
         self.amplify = spin("Amplify", tip, 0, 20, 0, "off")
         tip = "Choose another fake device or a real one, and set up the IBM account."
         self.devices = button("Devices…", tip, self.ask_device)
-        counts = form(("Shots", self.shots), ("Seed", self.seed), ("Value bits", self.bits), ("Amplify", self.amplify))
+        tip = (
+            "SVD inverts f₁ classically, and puts that into gates. With QSVT the circuit inverts it, from its entries."
+        )
+        self.oracle = narrow(combo("Oracle", tip, {name: name.upper() for name in ORACLES}), 6)
+        counts = form(
+            ("Oracle", self.oracle),
+            ("Shots", self.shots),
+            ("Seed", self.seed),
+            ("Value bits", self.bits),
+            ("Amplify", self.amplify),
+        )
+        self.shares = Note()
         heading = row(Heading("Back end"), None, self.devices)
-        super().__init__(column(heading, self.backend, self.about, counts, row(self.shift, self.mitigation)))
+        super().__init__(
+            column(heading, self.backend, self.about, counts, row(self.shift, self.mitigation), self.shares)
+        )
         self.backend.currentIndexChanged.connect(self._changed)
+        self.oracle.currentIndexChanged.connect(self._changed)
         self._changed()
 
     def options(self) -> Options:
@@ -47,8 +61,9 @@ class SettingsPanel(Card):
             shots=self.shots.value() if sampled else None,
             seed=self.seed.value() if sampled and self.seed.value() >= 0 else None,
             mitigation=self.mitigation.isChecked(),
-            value_bits=self.bits.value() if self.bits.value() > 1 else None,
-            amplify=0 if sampled else self.amplify.value(),
+            value_bits=self.bits.value() if self.bits.isEnabled() and self.bits.value() > 1 else None,
+            amplify=self.amplify.value() if self.amplify.isEnabled() else 0,
+            oracle=self.oracle.currentData(),
         )
 
     def show_options(self, options: Options) -> None:
@@ -60,6 +75,7 @@ class SettingsPanel(Card):
         self.seed.setValue(-1 if options.seed is None else min(options.seed, self.seed.maximum()))
         self.bits.setValue(options.value_bits or 1)
         self.amplify.setValue(options.amplify)
+        choose(self.oracle, options.oracle)
 
     def ask_device(self) -> None:
         dialog = DeviceDialog(self)
@@ -76,6 +92,24 @@ class SettingsPanel(Card):
     def _changed(self) -> None:
         backend = self.backend.currentData()
         self.about.say(_ABOUT[backend.partition("_")[0]])
-        self.amplify.setEnabled(backend == "aer")
+        noiseless = backend in ("aer", "sampled")
+        if not noiseless:  # QSVT and amplification are far too deep for a device
+            choose(self.oracle, "svd")
+        self.oracle.setEnabled(noiseless)
+        self.amplify.setEnabled(noiseless)
+        self.shares.say(_shares(self.oracle.currentData(), sampled=backend != "aer"))
+        self.bits.setEnabled(self.oracle.currentData() == "svd")
         for control in (self.shots, self.seed, self.mitigation):
             control.setEnabled(backend != "aer")
+
+
+def _shares(oracle: str, sampled: bool) -> str:
+    """What the circuits do, and what they do not."""
+    in_circuits = {
+        "the products": True,
+        "the inverse of f₁": oracle == "qsvt",
+        "the sum with T₄": not sampled,
+        "the last solve": False,
+    }
+    quantum, classical = (", ".join(part for part, it in in_circuits.items() if it is side) for side in (True, False))
+    return f"In circuits: {quantum}.\nClassical: {classical}, and π."

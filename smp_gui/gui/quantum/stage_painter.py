@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPalette, QPen
 from smp_gui.gui.quantum.circuit_geometry import Sizes
 from smp_gui.gui.quantum.fitted_text import CENTRE, WRAP, draw_fitted, fitting_font, line_height
 from smp_gui.model.chain import Array
-from smp_gui.quantum.circuits.drawing import Section
+from smp_gui.quantum.circuits.drawing import REPEATED, Section
 
 _LEAST_PITCH = 5  # pixels: in narrower columns, gates run into one another
 _BUCKET = 2  # pixels of a wire that share one shade of the density
@@ -24,6 +24,8 @@ _NAMES = {
     "measure": "M",
     "mcphase": "P",
     "cp": "P",
+    "ccx": "X",
+    "mcx": "X",
 }
 _ON_EVERY_WIRE = ("diagonal", "qft", "qft_dg", "swap")
 
@@ -50,12 +52,20 @@ class StagePainter:
     def closed(self, section: Section) -> None:
         """One box over all the wires that the stage touches."""
         if wires := self._wires(int(np.bitwise_or.reduce(section.gates["wires"]))):
-            count, across, down = len(section.gates), 0.12 * (self.right - self.left), 0.36 * self.sizes.spacing
+            across, down = 0.12 * (self.right - self.left), 0.36 * self.sizes.spacing
             top, bottom = self.ys[wires[0]] - down, self.ys[wires[-1]] + down
             self._box(box := QRectF(QPointF(self.left + across, top), QPointF(self.right - across, bottom)))
             self.painter.setPen(self.palette.text().color())
-            text = _symbol(self.names[section.gates["name"][0]]) if count == 1 else f"{count:,} gates"
-            draw_fitted(self.painter, box.adjusted(1, 0, -1, 0), text, self.sizes.text, CENTRE | WRAP)
+            draw_fitted(self.painter, box.adjusted(1, 0, -1, 0), self._summary(section), self.sizes.text, CENTRE | WRAP)
+
+    def _summary(self, section: Section) -> str:
+        count, names = (
+            max(len(section.gates), section.unfolded),
+            (self.names[it] for it in np.unique(section.gates["name"])),
+        )
+        if count == 1:
+            return _symbol(next(names))
+        return "\n".join([*(name for name in names if name.startswith(REPEATED)), f"{count:,} gates"])
 
     def opened(self, section: Section, width: float, most_gates: int) -> None:
         """The gates that lie between 0 and `width`."""
@@ -161,6 +171,8 @@ def _symbol(name: str) -> str:
 
 def _boxed(name: str, target: int, wires: list[int]) -> list[list[int]]:
     """The wires of each box of a gate; neighbours share one. Its other wires keep a control's mark."""
+    if name.startswith(REPEATED):
+        return [wires]
     if name in _ON_EVERY_WIRE:
         return [part.tolist() for part in np.split(np.array(wires), np.flatnonzero(np.diff(wires) > 1) + 1)]
     return [] if name == "cz" else [[target]]

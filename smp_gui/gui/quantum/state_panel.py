@@ -12,7 +12,8 @@ from smp_gui.gui.quantum.amplitude_grid import AmplitudeGrid
 from smp_gui.gui.quantum.fitted_text import LEFT, RIGHT, draw_fitted, line_height
 from smp_gui.gui.widgets.cards import GAP, Card, faint
 from smp_gui.gui.widgets.controls import colour, column, described
-from smp_gui.quantum.circuits.blueprint import CircuitRun
+from smp_gui.quantum.circuits.blueprint import Blueprint, CircuitRun
+from smp_gui.quantum.circuits.entry_oracles import Transform, singular_values
 from smp_gui.quantum.circuits.stage_state import StageState
 
 _MOST_OUTCOMES = 256  # more bars than this would be under a pixel wide
@@ -62,21 +63,23 @@ class _Summary(QWidget):
 
 
 class StatePanel(QWidget):
-    """At the last stage of a sampled run the outcomes join the amplitudes, or take their place in a low window."""
+    """A sampled run's outcomes, or QSVT's polynomial, join the amplitudes, or in a low window replace them."""
 
     def __init__(self) -> None:
         super().__init__()
         self.summary, self.grid = _Summary(), AmplitudeGrid()
         self.card = Card(column(self.summary, self.grid, grow=self.grid))
-        tip = "The outcomes in which both ancillas read 0, numbered by their other bits, beside the noiseless ones."
+        tip = "The outcomes in which the ancillas read 0, numbered by their other bits, beside the noiseless ones."
         self.histogram = Plot(
             "Measured outcomes", Scale("Outcome", whole=True), Scale("Probability", probability=True), tip
         )
+        tip = "What the circuit applies in place of 1/x. The singular values are computed for this picture alone."
+        self.polynomial = Plot("The polynomial", Scale("Singular value x"), Scale("Gain"), tip)
         self._circuit: CircuitRun | None = None
-        self._measured = False
+        self._plot: Plot | None = None
         layout = column()
         layout.setSpacing(GAP)
-        for part, share in ((self.card, 3), (self.histogram, 2)):
+        for part, share in ((self.card, 3), (self.histogram, 2), (self.polynomial, 3)):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             layout.addWidget(part, share)
         self.setLayout(layout)
@@ -87,17 +90,19 @@ class StatePanel(QWidget):
         if circuit is not self._circuit:
             self._circuit = circuit
             self.histogram.show_curves(_outcomes(circuit) if circuit else [])
+            self.polynomial.show_curves(_polynomial(circuit.blueprint) if circuit else [])
 
     def show_state(self, stage: str, state: StageState, last: bool) -> None:
         self.summary.show_summary(f"State after {stage}", state.remaining)
         self.grid.show_state(state)
-        self._measured = last and self._circuit is not None and self._circuit.measured is not None
+        plot = self.histogram if last else self.polynomial if stage == "Invert f₁" else None
+        self._plot = plot if plot and plot.curves else None
         self._arrange()
 
     def show_nothing(self, message: str = _WAITING) -> None:
         self.summary.show_summary("State", None)
         self.grid.show_state(None, message)
-        self._measured = False
+        self._plot = None
         self._arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -106,8 +111,21 @@ class StatePanel(QWidget):
         self._arrange()
 
     def _arrange(self) -> None:
-        self.card.setVisible(not self._measured or self.height() >= _ROOM_FOR_BOTH * line_height())
-        self.histogram.setVisible(self._measured)
+        self.card.setVisible(not self._plot or self.height() >= _ROOM_FOR_BOTH * line_height())
+        for plot in (self.histogram, self.polynomial):
+            plot.setVisible(plot is self._plot)
+
+
+def _polynomial(plan: Blueprint) -> list[Curve]:
+    if not isinstance(plan.inverse, Transform):
+        return []
+    p, values = plan.inverse.polynomial, singular_values(plan.inverse, plan.amplitudes.shape[3])
+    x = np.geomspace(p.least / 1000, 1, 600)
+    return [
+        Curve("1/x", x, np.where(x * p.scale > 1, 1 / x, np.nan), 1, "dash"),
+        Curve(f"degree {p.degree:,}", x, p(x), 0),
+        Curve("σ of f₁", values, p(values), 2, "none", "o"),
+    ]
 
 
 def _outcomes(run: CircuitRun) -> list[Curve]:

@@ -17,14 +17,17 @@ from smp_gui.gui.quantum.steady_controls import side_by_side, spaced
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.runner import Runner
 from smp_gui.gui.widgets.cards import Card, Figures, Heading
-from smp_gui.gui.widgets.controls import Note, button, column, described, row
+from smp_gui.gui.widgets.controls import Note, button, column, described, panel, row
 from smp_gui.jobs import theory
+from smp_gui.model.options import ORACLES
 from smp_gui.quantum.cost import Cost
-from smp_gui.quantum.experiments import Point
+from smp_gui.quantum.experiments import Measured, Point
 
 _ASSUMPTIONS = (
-    "The circuits in this program build their oracles classically, at the cost of a classical step, "
-    "load N amplitudes one by one and read N·M numbers. They show the algorithm, and give no speed-up.\n\n"
+    "The SVD oracle is built classically, at the cost of a classical step. With QSVT the circuit inverts f₁, but each "
+    "of its many encodings has a gate for every entry. Both load N amplitudes one by one and read N·M numbers. "
+    "They show the algorithm, and give no speed-up.\n\n"
+    "A depth counts a multiplexed rotation as one gate.\n\n"
     "Theorem 3.4 counts μ(τ_load + log²N + τ_oracle) + τ_readout quantum operations, "
     "against M³d + M²d log d classical ones.\n\n"
     "The paper supposes that loading, the oracle and reading out each take polylog N time; "
@@ -46,10 +49,13 @@ class CostPage(QWidget):
         self.figures, self.terms = Figures("Terms of the cost"), Caption("About the terms")
         tip = "The operations of one step, as the number of phases grows."
         self.plot = Plot("Operations for one step", Scale("N = d·M", log=True), Scale("Operations", log=True), tip)
-        parts = side_by_side((self.plot, 2), (Card(column(Heading("No speed-up here"), _scrolled(_ASSUMPTIONS))), 1))
+        self.oracles = {oracle: Note() for oracle in ORACLES}
+        measured = Card(column(Heading("The first step, run on Aer"), *self.oracles.values()))
+        assumed = Card(column(Heading("No speed-up here"), _scrolled(_ASSUMPTIONS)))
+        parts = side_by_side((self.plot, 2), (panel(spaced(column(measured, assumed, grow=assumed))), 1))
         self.setLayout(spaced(column(self.figures, parts, Card(row(self.terms), padding=6), grow=parts)))
         document.changed.connect(self.measure)
-        self.runner.finished.connect(self._show)
+        self.runner.reported.connect(self._take)
         self.runner.failed.connect(self._fail)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -61,16 +67,25 @@ class CostPage(QWidget):
             self.terms.say("Measuring μ and d on a classical run…")
             self.figures.show_figures([(label, UNKNOWN) for label in _TERMS])
             self.plot.show_curves([])
+            for oracle, note in self.oracles.items():
+                note.say(f"{oracle.upper()}: {UNKNOWN}")
             self.runner.start(theory.cost, self.document.draft, self.shift())
 
     @Slot(object)
+    def _take(self, found: Cost | Measured) -> None:
+        if isinstance(found, Cost):
+            self._show(found)
+        else:
+            figures = f"{found.qubits} qubits, depth {found.depth:,}, success probability {found.success:.2g}"
+            self.oracles[found.oracle].say(f"{found.oracle.upper()}: {found.problem or figures}")
+
     def _show(self, cost: Cost) -> None:
         here = cost.operations(np.array([cost.size]))
         counts = (f"{count:,}" for count in (cost.phases, cost.degree, cost.steps, cost.qubits))
         self.figures.show_figures(list(zip(_TERMS, (f"≈ {cost.mu:.3g}", *counts, f"≈ {cost.simulated_qubits}"))))
         self.terms.say(
             f"This model has N = {cost.size:,}, and its μ is taken at sampled frequencies. "
-            "The theorem needs N(2\u00a0log\u00a0N\u00a0+\u00a01) qubits; the count here is for exact circuits."
+            "The theorem needs N(2\u00a0log\u00a0N\u00a0+\u00a01) qubits; the count here is for the SVD oracle."
         )
         sizes = cost.degree * np.geomspace(1, max(1e5, 10 * cost.phases), 60)
         lines = zip(cost.operations(sizes).items(), ("solid", "dash", "dot"))

@@ -61,6 +61,7 @@ class Run:
             "unshifted": not options.shift,
             f"{options.shots or 0:,} shots": options.shots,
             f"seed {options.seed}": options.shots and options.seed is not None,
+            "QSVT": options.oracle == "qsvt",
             f"{options.value_bits} bits": options.value_bits,
             "amplified": options.amplify,
             "unmitigated": options.shots and not options.mitigation,

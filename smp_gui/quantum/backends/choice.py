@@ -10,6 +10,7 @@ from functools import partial
 
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
+from smp_gui.quantum.qsvt_stepper import EXACT
 from smp_gui.quantum.sampling import SampledStepper
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation, Passage
@@ -28,6 +29,10 @@ class Backend:
 
     def handles(self, options: Options) -> bool:
         return options.backend.startswith(self.prefix) and self.sampled == bool(options.shots)
+
+
+def _exact(equation: Equation, options: Options, report: Report) -> CircuitStepper:
+    return EXACT[options.oracle](equation, options, report)
 
 
 def _noiseless(equation: Equation, options: Options, report: Report) -> CircuitStepper:
@@ -51,7 +56,7 @@ def _hardware(equation: Equation, options: Options, report: Report) -> CircuitSt
 # The cheapest comes first. Costs are those of one step, for M phases and circuits of q qubits.
 BACKENDS = (
     # One state of 2^q amplitudes, up to limits.QUBITS.
-    Backend("aer", sampled=False, stepper=CircuitStepper),
+    Backend("aer", sampled=False, stepper=_exact),
     # Up to 2M narrower circuits, each simulated and then sampled.
     Backend("aer", sampled=True, stepper=_noiseless),
     # The same circuits transpiled, each on a density matrix of 4^q entries, up to limits.NOISY_QUBITS.

@@ -13,6 +13,8 @@ from smp_gui.quantum.circuits import step_circuit
 from smp_gui.quantum.circuits.blueprint import Blueprint, Counts
 from smp_gui.quantum.circuits.lowering import for_aer
 
+_THREADED_QUBITS = 18  # below this, threads gain little, and on a busy machine they wait ten times as long as they work
+
 
 def statevector(circuit: QuantumCircuit) -> Array:
     runnable = for_aer(circuit)
@@ -33,6 +35,7 @@ def sample(options: Options, step: int, plans: list[Blueprint]) -> list[Counts]:
 def _run(runnable: list[QuantumCircuit], shots: int | None, seed: int | None = None) -> Any:
     # Fusing would merge the wide diagonals into dense matrices, and Aer's default threshold drops small amplitudes.
     simulator = AerSimulator(method="statevector", fusion_enable=False, zero_threshold=0.0, seed_simulator=seed)
+    simulator.set_options(statevector_parallel_threshold=_THREADED_QUBITS)
     result = simulator.run(runnable, shots=shots).result()
     if not result.success:
         raise SolverError(f"The simulator failed: {result.status}")

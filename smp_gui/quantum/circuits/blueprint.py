@@ -1,7 +1,8 @@
 """What a step's circuit loads and applies, as plain arrays. This module needs no Qiskit.
 
-A step is T₄ + T₂T₁⁻¹T₃, with the symbols f₁ = I − φ_odd and f₂ = φ_even or φ̂_odd. The oracles are their singular
-value decompositions at each frequency. Building them costs as much as a classical step, so there is no speed-up.
+A step is T₄ + T₂T₁⁻¹T₃, with the symbols f₁ = I − φ_odd and f₂ = φ_even or φ̂_odd. The oracles here are their singular
+value decompositions at each frequency, which cost as much to build as a classical step. `entry_oracles` has those of
+QSVT.
 
 This is the paper's Algorithm Q.2, except that T₁ is only block Toeplitz: the QFT acts on the level alone, and f₁ is
 an M×M matrix at each frequency. It raises SolverError where f₁ is singular, and ModelError past the limit on qubits.
@@ -14,9 +15,14 @@ import numpy as np
 from smp_gui.errors import ModelError, SolverError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
+from smp_gui.quantum.circuits.entry_oracles import Encoding, Qsvt, Transform
+from smp_gui.quantum.circuits.registers import bits, phase_bits
 from smp_gui.solver.series import needed, norms, padded
 
 _SINGULAR = 1e-13  # a smaller ratio of singular values would leave the inverse fewer than three digits
+_SINGULAR_SYMBOL = (
+    "The symbol f₁ is singular, so the step cannot be taken. The shift does that to a periodic chain; switch it off."
+)
 _FFT_ROUNDING = 2e-16  # what a transform leaves in every coefficient, relative to their sum
 _MOST_POINTS = 2**16  # a choice, which ends the search where f₁⁻¹ does not decay
 _ROUND_COST = 0.01  # the amplitude that one more round must gain to be worth its gates; a choice
@@ -46,8 +52,8 @@ class Blueprint:
     """
 
     amplitudes: Array
-    inverse: Oracle
-    product: Oracle
+    inverse: Oracle | Transform
+    product: Oracle | Encoding
     scale: float
     reference: bool = False
     rounds: int = 0
@@ -57,6 +63,10 @@ class Blueprint:
         sizes = {
             name: bits(n) for name, n in zip(("phase", "level", "row", "column", "sum"), self.amplitudes.shape[::-1])
         }
+        if isinstance(self.inverse, Transform):
+            assert isinstance(self.product, Encoding)
+            term = max(self.inverse.encoding.term_bits, self.product.term_bits)
+            return {**sizes, "inverted": 1, "signal": 1, "copy": sizes["phase"], "term": term, "flag": 2}
         value = 0 if self.inverse.code_gains is None else bits(len(self.inverse.code_gains))
         return {**sizes, "inverted": 1, "multiplied": 1, "value": value}
 
@@ -89,23 +99,29 @@ class Counts:
     device_qpy: bytes | None = None
 
 
-def bits(count: int) -> int:
-    return (count - 1).bit_length()
+@dataclass(frozen=True)
+class Svd:
+    """Oracles from singular value decompositions."""
+
+    value_bits: int | None = None
+
+    def inverse(self, phi: Array, levels: int) -> Oracle:
+        return invert(phi, levels, self.value_bits)
+
+    def product(self, factors: list[Array], levels: int) -> Oracle:
+        return _oracle(np.concatenate([symbol(factor, levels) for factor in factors]), levels)
 
 
-def phase_bits(size: int) -> int:
-    return max(bits(size), 1)
+Oracles = Svd | Qsvt
 
 
-def whole_step_qubits(size: int, levels: int) -> int:
-    """Without a value register."""
-    return 2 * phase_bits(size) + bits(levels) + 4
+def whole_step_qubits(size: int, levels: int, ancillas: int = 2) -> int:
+    return 2 * phase_bits(size) + bits(levels) + 2 + ancillas
 
 
-def whole_step(phi: Array, hat: Array, levels: int, value_bits: int | None) -> Blueprint:
+def whole_step(phi: Array, hat: Array, levels: int, oracles: Oracles) -> Blueprint:
     """All columns of both series in one state, T₄ included."""
-    inverse = invert(phi, levels, value_bits)
-    product = _oracle(np.concatenate([symbol(phi[0::2], levels), symbol(hat[1::2], levels)]), levels)
+    inverse, product = oracles.inverse(phi, levels), oracles.product([phi[0::2], hat[1::2]], levels)
     gain = inverse.scale * product.scale
     t3 = columns(phi[0::2], levels)
     t4 = np.stack([columns(part, levels) for part in addends(phi, hat)], axis=1)
@@ -115,15 +131,13 @@ def whole_step(phi: Array, hat: Array, levels: int, value_bits: int | None) -> B
 
 
 def column_steps(
-    phi: Array, hat: Array, levels: int, value_bits: int | None, signed: bool
+    phi: Array, hat: Array, levels: int, oracles: Oracles, signed: bool
 ) -> dict[tuple[int, int], Blueprint]:
     """T₂T₁⁻¹T₃ by (row, column), as the paper's independent processors take it. A zero column needs no circuit."""
-    inverse, size, plans = invert(phi, levels, value_bits), phi.shape[1], {}
+    inverse, size, plans = oracles.inverse(phi, levels), phi.shape[1], {}
     for row, factor in enumerate((phi[0::2], hat[1::2])):
-        product = _oracle(symbol(factor, levels), levels)
-        # The reference lies at frequency 0, turned so that the oracles' unitaries bring it to an even state.
-        turn = (product.after[0] @ product.before[0] @ inverse.after[0] @ inverse.before[0]).real
-        reference = np.tile(turn[:size].sum(axis=0), (levels, 1)) / (levels * size) ** 0.5
+        product = oracles.product([factor], levels)
+        reference = np.tile(_turn(inverse, product, size)[:size].sum(axis=0), (levels, 1)) / (levels * size) ** 0.5
         for column, state in enumerate(columns(phi[0::2], levels)[:size]):
             if length := float(np.linalg.norm(state)):
                 branches = np.stack([state / length, reference]) / 2**0.5 if signed else state[None] / length
@@ -131,6 +145,13 @@ def column_steps(
                     branches[:, None, None], inverse, product, length * inverse.scale * product.scale, signed
                 )
     return plans
+
+
+def _turn(inverse: Oracle | Transform, product: Oracle | Encoding, size: int) -> Array:
+    """What the oracles do to the reference, which lies at frequency 0 and must come out even. QSVT leaves it alone."""
+    if isinstance(inverse, Oracle) and isinstance(product, Oracle):
+        return (product.after[0] @ product.before[0] @ inverse.after[0] @ inverse.before[0]).real
+    return np.eye(2 ** phase_bits(size))
 
 
 def addends(phi: Array, hat: Array) -> tuple[Array, Array]:
@@ -153,7 +174,7 @@ def invert(phi: Array, levels: int, value_bits: int | None) -> Oracle:
     """m·f₁⁻¹, where m is the least singular value."""
     left, values, right = _svd(np.eye(phi.shape[1]) - symbol(phi[1::2], levels), levels)
     if not values.min() > _SINGULAR * values.max():
-        raise SolverError("The symbol f₁ has become singular, so the step cannot be taken.")
+        raise SolverError(_SINGULAR_SYMBOL)
     before, after = (part.conj().swapaxes(1, 2) for part in (left, right))
     if not value_bits:
         return Oracle(before, _filled(values.min() / values, 1), after, 1 / values.min())
@@ -190,7 +211,10 @@ def degree(phi: Array, hat: Array, tiny: float) -> int:
     least = max(len(phi) // 2 + 1, (len(hat) + 1) // 2, 3)
     points = 2 << bits(len(phi))
     while True:
-        inverse = np.linalg.inv(np.eye(phi.shape[1]) - np.fft.rfft(phi[1::2], points, axis=0))
+        try:
+            inverse = np.linalg.inv(np.eye(phi.shape[1]) - np.fft.rfft(phi[1::2], points, axis=0))
+        except np.linalg.LinAlgError:
+            raise SolverError(_SINGULAR_SYMBOL) from None
         sizes = norms(np.fft.irfft(inverse, points, axis=0))
         sizes[sizes < _FFT_ROUNDING * sizes.sum()] = 0
         if not sizes[-points // 4 :].any() or points >= _MOST_POINTS:

@@ -6,6 +6,8 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 
+REPEATED = "(Φ U Φ U†) ×\N{NO-BREAK SPACE}"
+"""How the name of the box starts that stands for the sequence of QSVT."""
 GATE = np.dtype([("column", "i4"), ("name", "i2"), ("target", "i1"), ("wires", "i8"), ("angle", "f8")])
 
 
@@ -16,6 +18,8 @@ class Section:
     name: str
     purpose: str
     gates: Array
+    unfolded: int = 0
+    """The number of its gates, where one box stands for many."""
 
     @property
     def columns(self) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
 from qiskit.circuit.library import DiagonalGate, UCRYGate, UCRZGate
 from scipy.linalg import cossin
 
@@ -46,12 +47,55 @@ def load(circuit: QuantumCircuit, amplitudes: Array, qubits: Qubits) -> None:
             used.append(qubit)
         else:
             amplitudes = halves[:, 0].reshape(-1)
+    load_each(circuit, amplitudes, used, [])
+
+
+def load_each(circuit: QuantumCircuit, amplitudes: Array, qubits: Qubits, controls: Qubits) -> None:
+    """`load` for each value of the controls, with a row of amplitudes for each. A row of zeros leaves |0…0⟩."""
+    for index, angles in reversed(list(enumerate(_tree(amplitudes.reshape(-1) + 0.0, len(qubits))))):
+        rotate(circuit, "y", angles, qubits[index], [*qubits[index + 1 :], *controls])
+
+
+def _tree(amplitudes: Array, depth: int) -> list[Array]:
+    """The angles of each layer, from the leaves up."""
     layers = []
-    for _ in used:
+    for _ in range(depth):
         layers.append(2 * np.arctan2(amplitudes[1::2], amplitudes[0::2]))
         amplitudes = np.hypot(amplitudes[0::2], amplitudes[1::2])
-    for index in reversed(range(len(used))):
-        rotate(circuit, "y", layers[index], used[index], used[index + 1 :])
+    return layers
+
+
+def inverse(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Qiskit would invert a multiplexed rotation through its lossy decomposition. A repeated gate is inverted once."""
+    out, known = circuit.copy_empty_like(), dict[int, tuple[Gate, Gate]]()
+    out.global_phase = -circuit.global_phase
+    for item in reversed(circuit.data):
+        if id(gate := item.operation) not in known:
+            known[id(gate)] = (
+                gate,
+                gate.base_class([-it for it in gate.params]) if gate.name[:3] == "ucr" else gate.inverse(),
+            )
+        out.append(known[id(gate)][1], item.qubits, copy=False)
+    return out
+
+
+class CornerPhase(Gate):
+    """e^(iθZ) on the first qubit where all the others read 0, and e^(−iθZ) elsewhere."""
+
+    def __init__(self, angle: float, watched: int) -> None:
+        super().__init__("corner_phase", watched + 1, [float(angle)])
+
+    def _define(self) -> None:
+        circuit, watched = QuantumCircuit(self.num_qubits), list(range(1, self.num_qubits))
+        circuit.x(watched)
+        circuit.mcx(watched, 0)
+        circuit.rz(2 * self.params[0], 0)
+        circuit.mcx(watched, 0)
+        circuit.x(watched)
+        self.definition = circuit
+
+    def inverse(self, annotated: bool = False) -> "CornerPhase":
+        return CornerPhase(-self.params[0], self.num_qubits - 1)
 
 
 class Multiplexer:

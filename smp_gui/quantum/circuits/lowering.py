@@ -5,28 +5,40 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import DiagonalGate
+from qiskit.circuit import Gate, Instruction
 
 from smp_gui.model.chain import Array
 
 _MULTIPLEXED = ("ucry", "ucrz", "diagonal")
+_CX_PER_CONTROL = 20  # for the two multi-controlled X gates of a corner phase, roughly
 
 
 def for_aer(circuit: QuantumCircuit) -> QuantumCircuit:
     """Aer applies a diagonal in one pass over the state, where the CX form would take one pass for each angle."""
-    out = circuit.copy_empty_like()
-    for name, angles, qubits in _multiplexed(circuit, out, ("ucry", "ucrz")):
-        if name == "ucry":
+    out, known = circuit.copy_empty_like(), dict[int, tuple[Gate, Instruction]]()
+    for gate, qubits in _picked(circuit, out, ("ucry", "ucrz", "corner_phase")):
+        if id(gate) not in known:  # QSVT repeats its gates hundreds of times
+            phases = np.exp(0.5j * np.outer(_angles(gate), [-1, 1])).reshape(-1)
+            known[id(gate)] = gate, Instruction("diagonal", len(qubits), 0, phases.tolist())
+        if gate.name == "ucry":
             out.sx(qubits[0])
-        out.append(DiagonalGate(np.exp(0.5j * np.outer(angles, [-1, 1])).reshape(-1).tolist()), qubits, copy=False)
-        if name == "ucry":
+        out.append(known[id(gate)][1], qubits, copy=False)
+        if gate.name == "ucry":
             out.sxdg(qubits[0])
     return out
 
 
+def _angles(gate: Gate) -> Array:
+    """Of the first qubit's rotation, for each value of the others."""
+    if gate.name != "corner_phase":
+        return np.array(gate.params)
+    return np.where(np.arange(2 ** (gate.num_qubits - 1)), 2, -2) * gate.params[0]
+
+
 def elementary(circuit: QuantumCircuit) -> QuantumCircuit:
     out = circuit.copy_empty_like()
-    for name, values, qubits in _multiplexed(circuit, out, _MULTIPLEXED):
+    for gate, qubits in _picked(circuit, out, _MULTIPLEXED):
+        name, values = gate.name, np.array(gate.params)
         if name != "diagonal":
             _gray_code(out, name[2:], values, qubits)
             continue
@@ -40,20 +52,21 @@ def elementary(circuit: QuantumCircuit) -> QuantumCircuit:
 
 def cx_count(circuit: QuantumCircuit) -> int:
     """About how many two-qubit gates `elementary` gives, without building them."""
-    return sum(
-        len(item.params) if item.name in _MULTIPLEXED else len(item.qubits) * (len(item.qubits) - 1) // 2
-        for item in circuit.data
-    )
+    return sum(_cx_in(item.name, len(item.qubits)) for item in circuit.data)
 
 
-def _multiplexed(
-    circuit: QuantumCircuit, out: QuantumCircuit, names: tuple[str, ...]
-) -> Iterator[tuple[str, Array, Any]]:
+def _cx_in(name: str, qubits: int) -> int:
+    if name in _MULTIPLEXED:
+        return 2 ** (qubits - name.startswith("ucr"))
+    return _CX_PER_CONTROL * qubits if name == "corner_phase" else qubits * (qubits - 1) // 2
+
+
+def _picked(circuit: QuantumCircuit, out: QuantumCircuit, names: tuple[str, ...]) -> Iterator[tuple[Gate, Any]]:
     """Yield the gates with these names, and copy the others."""
     for item in circuit.data:
         if item.name in names:
-            yield item.name, np.array(item.params), item.qubits
-        elif item.name.startswith("qft"):
+            yield item.operation, item.qubits
+        elif item.name.startswith(("qft", "corner_phase")):
             out.compose(item.operation.definition, item.qubits, inplace=True)
         else:
             out.append(item.operation, item.qubits, item.clbits, copy=False)

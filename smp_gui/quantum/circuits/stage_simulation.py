@@ -15,7 +15,7 @@ from smp_gui.solver.records import Report, ignore
 
 MOST_LEVELS, MOST_PHASES = 16, 8  # with more, a cell beside the circuit would be under ten pixels wide
 _BY_FREQUENCY = {"QFT": True, "Inverse QFT": False}
-_FIRST_BRANCH = {"Load": "T₃", "Invert f₁": "T₁⁻¹T₃", "Apply f₂": "T₂T₁⁻¹T₃"}
+_FIRST_BRANCH = {"Load": "T₃", "Encode f₁": "T₁†T₃", "Invert f₁": "T₁⁻¹T₃", "Apply f₂": "T₂T₁⁻¹T₃"}
 # The stages that mix the branches: what then stands on each, and how many of them are read.
 _MIXED = {"Add T₄": (("Sum", "Discarded"), 1), "Interfere": (("Sum", "Difference"), 2)}
 

@@ -15,38 +15,40 @@ from qiskit import QuantumCircuit, QuantumRegister, qpy
 from qiskit.circuit.library import QFTGate
 
 from smp_gui.model.chain import Array
-from smp_gui.quantum.circuits import gates
+from smp_gui.quantum.circuits import gates, qsvt
 from smp_gui.quantum.circuits.blueprint import Blueprint, Oracle
+from smp_gui.quantum.circuits.entry_oracles import Encoding, Transform
+
+_PRODUCTS: dict[type, str] = {
+    Oracle: "A second ancilla scales each singular direction of f₂",
+    Encoding: "The same ancillas encode f₂ from its entries",
+}
 
 
 @dataclass(frozen=True)
 class Stage:
+    """`folded` is what is drawn of a circuit that repeats itself."""
+
     name: str
     purpose: str
     circuit: QuantumCircuit
+    folded: QuantumCircuit | None = None
 
 
 def stages(plan: Blueprint) -> list[Stage]:
     branch = "a known reference state" if plan.reference else "T₄"
     two_branches = bool(plan.registers()["sum"])
     loaded = f"T₃ on one branch of the sum qubit and {branch} on the other" if two_branches else "one column of T₃"
-    through = ", by way of the value register," if plan.registers()["value"] else ""
     found = [
         Stage("Load", f"A tree of rotations writes {loaded} into the amplitudes.", load(plan)),
         Stage("QFT", "The Fourier transform of the level leaves one small matrix for each frequency.", fourier(plan)),
-        Stage(
-            "Invert f₁",
-            f"At each frequency an ancilla is turned{through} to the amplitude m/σ of each singular value of f₁.",
-            invert(plan),
-        ),
+        *(_inversion_by_qsvt(plan, plan.inverse) if isinstance(plan.inverse, Transform) else _inversion_by_svd(plan)),
     ]
     if plan.rounds:
         purpose = f"{plan.rounds} round(s) of two reflections make the inversion likelier to succeed."
         found.append(Stage("Amplify", purpose, amplify(plan, joined(found))))
     found += [
-        Stage(
-            "Apply f₂", "A second ancilla scales each singular direction of f₂: the product with T₂.", multiply(plan)
-        ),
+        Stage("Apply f₂", f"{_PRODUCTS[type(plan.product)]}: the product with T₂.", multiply(plan)),
         Stage("Inverse QFT", "From frequencies back to the coefficients of the series.", fourier(plan, inverse=True)),
     ]
     if plan.reference:
@@ -56,6 +58,32 @@ def stages(plan: Blueprint) -> list[Stage]:
     elif two_branches:
         found.append(Stage("Add T₄", "A Hadamard gate adds the two branches; the sum is where it reads 0.", add(plan)))
     return found
+
+
+def _inversion_by_svd(plan: Blueprint) -> list[Stage]:
+    through = ", by way of the value register," if plan.registers()["value"] else ""
+    purpose = f"At each frequency an ancilla is turned{through} to the amplitude m/σ of each singular value of f₁."
+    return [Stage("Invert f₁", purpose, invert(plan))]
+
+
+def _inversion_by_qsvt(plan: Blueprint, inverse: Transform) -> list[Stage]:
+    wires, polynomial = _wires(plan, by_row=False, terms=inverse.encoding.term_bits), inverse.polynomial
+    (signal,), (failed,) = _qubits(plan, "signal"), _qubits(plan, "inverted")
+    u = qsvt.encode(_empty(plan), inverse.encoding, wires)
+    whole = qsvt.transform(u, polynomial, wires.ancillas, signal, wires.bypass)
+    folded = qsvt.folded(_empty(plan), u, polynomial, signal, wires.bypass)
+    for circuit in (whole, folded):
+        qsvt.mark_failure(circuit, [signal, *wires.ancillas], failed)
+    encoded = "U† is built from the entries of f₁ alone: two preparations of their roots, and a swap between them."
+    inverted = f"U and U† alternate with phases Φ. That applies a polynomial of degree {polynomial.degree:,}, near 1/x."
+    return [Stage("Encode f₁", encoded, gates.inverse(u)), Stage("Invert f₁", inverted, whole, folded)]
+
+
+def _wires(plan: Blueprint, by_row: bool, terms: int) -> qsvt.Wires:
+    phase, level, row, bypass, copy, term, flags = (
+        _qubits(plan, name) for name in ("phase", "level", "row", "sum", "copy", "term", "flag")
+    )
+    return qsvt.Wires(phase, level, row * by_row, bypass, copy, term[:terms], flags)
 
 
 def joined(parts: list[Stage]) -> QuantumCircuit:
@@ -84,10 +112,13 @@ def fourier(plan: Blueprint, inverse: bool = False) -> QuantumCircuit:
 
 
 def invert(plan: Blueprint) -> QuantumCircuit:
+    assert isinstance(plan.inverse, Oracle)
     return _block_encoding(plan, plan.inverse, ("level",), "inverted")
 
 
 def multiply(plan: Blueprint) -> QuantumCircuit:
+    if isinstance(plan.product, Encoding):
+        return qsvt.encode(_empty(plan), plan.product, _wires(plan, by_row=True, terms=plan.product.term_bits))
     return _block_encoding(plan, plan.product, ("level", "row"), "multiplied")
 
 
@@ -99,8 +130,8 @@ def add(plan: Blueprint) -> QuantumCircuit:
 
 def amplify(plan: Blueprint, prepare: QuantumCircuit) -> QuantumCircuit:
     """Grover's operator: reflect about success, then about the prepared state."""
-    circuit, undo = _empty(plan), _inverse(prepare)
-    active = _qubits(plan, "phase", "level", "row", "column", "sum", "inverted")
+    circuit, undo = _empty(plan), gates.inverse(prepare)
+    active = _qubits(plan, "phase", "level", "row", "column", "sum", "inverted", "signal", "copy", "term", "flag")
     for _ in range(plan.rounds):
         circuit.z(_qubits(plan, "inverted"))
         circuit.compose(undo, inplace=True, copy=False)
@@ -132,21 +163,10 @@ def _block_encoding(plan: Blueprint, oracle: Oracle, controls: tuple[str, ...], 
             gates.rotate(write, "y", np.pi * (oracle.codes >> bit & 1), qubit, selectors)
         circuit.compose(write, inplace=True)
         gates.rotate(circuit, "y", by_branch(2 * np.arccos(oracle.code_gains), 0, branch), flag, [*value, *branch])
-        circuit.compose(_inverse(write), inplace=True)
+        circuit.compose(gates.inverse(write), inplace=True)
     turns.apply(by_branch(oracle.after, identity, bypass))
     turns.finish()
     return circuit
-
-
-def _inverse(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Qiskit would invert a multiplexed rotation through its lossy decomposition."""
-    out = circuit.copy_empty_like()
-    out.global_phase = -circuit.global_phase
-    for item in reversed(circuit.data):
-        gate = item.operation
-        undone = gate.base_class([-angle for angle in gate.params]) if gate.name[:3] == "ucr" else gate.inverse()
-        out.append(undone, item.qubits, copy=False)
-    return out
 
 
 def _empty(plan: Blueprint) -> QuantumCircuit:

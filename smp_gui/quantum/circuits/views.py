@@ -25,7 +25,7 @@ def stages(run: CircuitRun, transpiled: bool) -> list[Stage]:
     found = step_circuit.stages(run.blueprint)
     if not transpiled:
         return found
-    return [replace(stage, circuit=_native(part)) for stage, part in zip(found, _elementary(found))]
+    return [Stage(stage.name, stage.purpose, _native(part)) for stage, part in zip(found, _elementary(found))]
 
 
 def _elementary(found: list[Stage]) -> list[QuantumCircuit]:
@@ -65,7 +65,7 @@ def _label(circuit: QuantumCircuit, qubit: Qubit) -> str:
 def _laid_out(stage: Stage, wire: dict[Qubit, int], names: dict[str, int]) -> Section:
     """Each gate in the first column where all the wires that it crosses are free. New names are added to `names`."""
     free, rows = [0] * len(wire), []
-    for item in stage.circuit.data:
+    for item in (stage.folded or stage.circuit).data:
         if item.name == "barrier":
             continue
         wires = [wire[qubit] for qubit in item.qubits]
@@ -76,7 +76,9 @@ def _laid_out(stage: Stage, wire: dict[Qubit, int], names: dict[str, int]) -> Se
         angle = item.params[0] if len(item.params) == 1 else np.nan
         rows.append((column, names.setdefault(item.name, len(names)), target, sum(1 << w for w in wires), angle))
     gates = np.array(rows, GATE)
-    return Section(stage.name, stage.purpose, gates[np.argsort(gates["column"], kind="stable")])
+    return Section(
+        stage.name, stage.purpose, gates[np.argsort(gates["column"], kind="stable")], len(stage.circuit.data)
+    )
 
 
 def export(run: CircuitRun, transpiled: bool, suffix: str, report: Report = ignore) -> bytes:

@@ -16,7 +16,7 @@ from smp_gui.quantum.circuits import blueprint, gates, lowering, step_circuit
 from tests.reference import BURSTY, natural_iteration, random_chain
 
 PHI = random_chain(1, 2, 1, 2).series()
-PLAN = blueprint.whole_step(PHI, PHI[1:], 4, None)
+PLAN = blueprint.whole_step(PHI, PHI[1:], 4, blueprint.Svd())
 ROOTS = np.exp(2j * np.pi * np.arange(4) / 4)
 
 

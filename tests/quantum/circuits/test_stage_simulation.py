@@ -14,13 +14,13 @@ from smp_gui.quantum.circuits.stage_simulation import MOST_LEVELS, states
 from tests.reference import random_chain
 
 PHI = random_chain(1, 2, 1, 2).series()
-WHOLE = blueprint.whole_step(PHI, PHI[1:], 4, None)
+WHOLE = blueprint.whole_step(PHI, PHI[1:], 4, blueprint.Svd())
 PLANS = {
     "whole": WHOLE,
     "amplified": replace(WHOLE, rounds=1),
-    "value register": blueprint.whole_step(PHI, PHI[1:], 4, 2),
-    "signed column": blueprint.column_steps(PHI, PHI[1:], 4, None, True)[0, 1],
-    "plain column": blueprint.column_steps(PHI, PHI[1:], 4, None, False)[1, 0],
+    "value register": blueprint.whole_step(PHI, PHI[1:], 4, blueprint.Svd(2)),
+    "signed column": blueprint.column_steps(PHI, PHI[1:], 4, blueprint.Svd(), True)[0, 1],
+    "plain column": blueprint.column_steps(PHI, PHI[1:], 4, blueprint.Svd(), False)[1, 0],
 }
 
 
@@ -66,7 +66,7 @@ def test_a_changed_gate_changes_the_state(monkeypatch):
 
 
 def test_a_long_series_is_cut_before_it_is_sent():
-    found = states(blueprint.whole_step(PHI, PHI[1:], 128, None))
+    found = states(blueprint.whole_step(PHI, PHI[1:], 128, blueprint.Svd()))
     assert (found["QFT"].amplitudes.shape, found["QFT"].levels) == ((2, MOST_LEVELS, 2), 128)
     assert found["QFT"].remaining == pytest.approx(1)
     assert len(pickle.dumps(found)) < 10_000
