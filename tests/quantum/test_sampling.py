@@ -122,6 +122,8 @@ def test_an_injected_error_grows_without_the_shift_and_stays_bounded_with_it():
 
 
 def test_the_cost_of_a_model_too_large_to_simulate():
-    cost = theory.cost(random_chain(1, 300), True)
+    theory.cost(random_chain(1, 300), True, (found := []).append)
+    cost, *oracles = found
+    assert [(it.oracle, "too long" in it.problem) for it in oracles] == [("svd", True), ("qsvt", True)]
     assert (cost.size, cost.qubits, cost.simulated_qubits) == (900, 900 * 21, 24)
     assert 1 < cost.mu < 10

@@ -18,11 +18,34 @@ def test_a_sampled_run_is_marked_and_drawn_beside_the_classical_one(user, window
     assert [curve.name for curve in window.quantum.convergence.curves] == ["classical", "aer, 20,000 shots"]
 
 
+def test_qsvt_shows_its_polynomial_and_says_what_is_quantum(user, window):
+    user.example("quantum-device")
+    user.go("Quantum")
+    settings, page = window.quantum.settings, window.quantum.circuit
+    assert "Classical: the inverse of f₁" in settings.shares.text()
+    user.pick(settings.oracle, "QSVT")
+    assert "In circuits: the products, the inverse of f₁" in settings.shares.text()
+    user.solve()
+    user.wait()
+    window.quantum.show_stage("Invert f₁")
+    user.wait()
+    assert float(page.figures.value("Max |G − classical|")) < 1e-9
+    assert page.state.polynomial.isVisible()
+    marks = page.state.polynomial.curves[-1]
+    assert marks.y == pytest.approx(1 / marks.x)
+    user.pick(settings.backend, "Noise of")
+    assert settings.options().oracle == "svd"
+
+
 def test_cost_and_experiments(user, window):
     user.example("near-saturation")
     user.go("Quantum", "Cost")
     user.wait()
     assert "N = 6" in window.quantum.cost.terms.text()
+    assert [note.text().split(",")[0] for note in window.quantum.cost.oracles.values()] == [
+        "SVD: 8 qubits",
+        "QSVT: 12 qubits",
+    ]
     user.go("Quantum", "Bits and rounds")
     user.click(window.quantum.experiments.run)
     user.wait()
