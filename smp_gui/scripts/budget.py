@@ -5,7 +5,7 @@ from math import prod
 from smp_gui.model import limits
 
 # A step is about five microseconds of work. These put large operations on that scale.
-_ENTRIES_PER_STEP, _MULTIPLICATIONS_PER_STEP = 1_000, 100_000
+_ENTRIES_PER_STEP, _MULTIPLICATIONS_PER_STEP, _CHARACTERS_PER_STEP = 1_000, 100_000, 10
 
 
 def sized(*shape: int) -> tuple[int, ...]:
@@ -24,6 +24,11 @@ class Budget:
         self.steps += 1 + entries / _ENTRIES_PER_STEP + multiplications / _MULTIPLICATIONS_PER_STEP
         if self.steps > limits.SCRIPT_STEPS:
             limits.require(self.steps + 1, limits.SCRIPT_STEPS, "the script takes at least {} steps")
+
+    def read(self, characters: int) -> None:
+        """Loops within loops are gone through many times before they run."""
+        self.steps += characters / _CHARACTERS_PER_STEP
+        self.spend()
 
     def make(self, entries: int) -> None:
         self.spend(entries)

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from smp_gui.scripts.grammar import Node, names_in, variable_of
 from smp_gui.scripts.values import (
     EMPTY,
     Closure,
+    Handle,
     Value,
     array_of,
     blank,
@@ -33,7 +35,7 @@ _REASONS = dict.fromkeys(("rand", "randn", "randi"), _RANDOM) | dict.fromkeys(
     "reads from outside the script, which a script cannot do here; open that file itself.",
 )
 _MOST_NAMED = 6
-_LIKENESS = 0.5  # of a name to the one that was meant: A0 and AO share half their letters
+_LIKENESS = {False: 0.5, True: 0.8}  # to the name that was meant: A0 and AO share half, but eig is no slip for sign
 
 
 class Scope:
@@ -85,7 +87,7 @@ class Scope:
         subject, arguments = node.children
         if subject.data == "name" and subject.children[0] not in self.variables:
             return self._call(subject.children[0], arguments, outputs)
-        if isinstance(value := self.value(subject), Closure):
+        if isinstance(value := self.value(subject), Closure | Handle):
             return self._apply(value, self._listed(arguments), outputs)
         return [indexing.read(array_of(value), self.subscripts(value, arguments))]
 
@@ -96,11 +98,20 @@ class Scope:
         return list(indexing.read(cells, self.subscripts(cells, arguments)).T.flat)
 
     def _call(self, name: Node, arguments: Node | None, outputs: int) -> list[Value]:
-        if name not in self.defined and name not in functions.FUNCTIONS:
-            raise ScriptError.at(name.line, self._unknown(str(name), called=arguments is not None))
-        values = self._listed(arguments) if arguments else []
+        self._require_function(name, called=arguments is not None)
+        return self._call_on(name, self._listed(arguments) if arguments else [], outputs)
+
+    def _require_function(self, name: Node, called: bool) -> None:
+        if name not in self.defined and name not in functions.FUNCTIONS and name != "exist":
+            raise ScriptError.at(name.line, self._unknown(str(name), called))
+
+    def _call_on(self, name: str, values: list[Value], outputs: int) -> list[Value]:
         if name in self.defined:
             return self.defined[name](values, outputs)
+        if name == "exist":
+            return [np.array([[float(any(isinstance(it, str) and it in self.variables for it in values[:1]))]])]
+        if name in functions.TAKE_A_FUNCTION and values and isinstance(values[0], Closure | Handle):
+            values = [partial(self._first_output, values[0]), *values[1:]]
         self.budget.spend(sum(map(entries, values)), functions.multiplications(name, values))
         return functions.call(str(name), values, outputs)
 
@@ -111,13 +122,25 @@ class Scope:
             return f"`{name}` has no value at this point."
         own = [*self.variables, *self.mentioned, *self.defined]
         known = {it.lower(): it for it in (*(functions.FUNCTIONS if called or not own else ()), *own)}
-        nearest = difflib.get_close_matches(name[:60].lower(), known, 1, _LIKENESS)
+        nearest = difflib.get_close_matches(name[:60].lower(), known, 1, _LIKENESS[called])
         if nearest:
             return f"`{name[:60]}` is not known; did you mean `{known[nearest[0]]}`?"
+        if called:
+            return f"`{name[:60]}` is not known; the manual lists the functions that a script may call."
         others = ", ".join(list(self.variables or self.mentioned)[:_MOST_NAMED])
-        return f"`{name[:60]}` is not known" + (f"; known names include {others}." if others and not called else ".")
+        return f"`{name[:60]}` is not known" + (f"; known names include {others}." if others else ".")
 
-    def _apply(self, closure: Closure, arguments: list[Value], outputs: int) -> list[Value]:
+    def _first_output(self, function: Closure | Handle, *arguments: Value) -> Value:
+        """For a function that calls it many times, and keeps little of each call."""
+        fresh = self.budget.fresh
+        value, *_ = self._apply(function, list(arguments), 1)
+        self.budget.fresh = fresh + entries(value)
+        return value
+
+    def _apply(self, closure: Closure | Handle, arguments: list[Value], outputs: int) -> list[Value]:
+        if isinstance(closure, Handle):
+            self._require_function(closure.name, called=True)
+            return self._call_on(closure.name, arguments, outputs)
         if len(arguments) != len(closure.inputs):
             raise ModelError(f"the function takes {len(closure.inputs)} arguments, not {len(arguments)}.")
         variables = closure.variables | dict(zip(closure.inputs, arguments))
@@ -160,6 +183,12 @@ class Scope:
         return np.array([[float(self._ends[-1])]])
 
 
+def _number(digits: str) -> Array:
+    if digits.endswith(("i", "j")):
+        raise ModelError(operators.COMPLEX)
+    return np.array([[float(digits.lower().replace("d", "e"))]])
+
+
 def _refusal(what: str) -> Callable[..., Value]:
     def refuse(*_: object) -> Value:
         raise ModelError(f"{what} cannot be used for the blocks.")
@@ -173,7 +202,7 @@ _OF_SEVERAL: dict[str, Callable[[Scope, Node, int], list[Value]]] = {
     "content": Scope._content,
 }
 _OF_ONE: dict[str, Callable[..., Value]] = {
-    "number": lambda _, digits: np.array([[float(digits.lower().replace("d", "e"))]]),
+    "number": lambda _, digits: _number(digits),
     "text": lambda _, quoted: quoted[1:-1].replace(2 * quoted[0], quoted[0]),
     "everything": lambda _: indexing.ALL,
     "group": Scope.value,
@@ -186,7 +215,7 @@ _OF_ONE: dict[str, Callable[..., Value]] = {
     "cells": Scope._cells,
     "last": Scope._last,
     "closure": Scope._closure,
-    "handle": _refusal("a handle such as @f"),
+    "handle": lambda _, name: Handle(name),
     "field": _refusal("an array of structs"),
     "option": _refusal("an argument by name"),
 }

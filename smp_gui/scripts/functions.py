@@ -33,6 +33,7 @@ from smp_gui.scripts.values import (
 
 Function = Callable[..., Any]
 _MOST_DIMENSIONS = 8
+_PIECES, _INTEGRAL_ERROR = 200, 1e-10  # the most pieces of an integral, and the error past which it is refused
 _LARGEST_CHOICE = 1000  # beyond this, n over k is near the largest float
 
 
@@ -150,10 +151,46 @@ def _mean(array: Array, **how: Any) -> Array:
     return array.sum(**how) / np.ones_like(array).sum(**how)
 
 
-def _extreme(pick: Any, value: Value, other: Value = None, dimension: Value = None) -> Array:
+def _extreme(pick: Any, value: Value, other: Value = None, dimension: Value = None, outputs: int = 1) -> Any:
     if other is not None and dimension is None:
         return entrywise(pick, value, other)
-    return _total(pick.reduce, value, dimension) if numbers(value).size else value
+    if not numbers(value).size:
+        return (value,) * outputs
+    found = _total(pick.reduce, value, dimension)
+    return found if outputs == 1 else (found, _along(partial(np.argmax, keepdims=True), value == found, dimension) + 1)
+
+
+def _spdiags(columns: Value, offsets: Value, rows: Value, width: Value) -> Array:
+    """A diagonal takes its entries by column, or in a wide matrix by row."""
+    full = _filled(0.0, rows, width)
+    for column, offset in zip(matrix(columns).T, map(whole, map(shaped, numbers(offsets).flat)), strict=True):
+        i = np.arange(max(-offset, 0), min(len(full), full.shape[1] - offset))
+        full[i, i + offset] = column[i + offset if len(full) >= full.shape[1] else i]
+    return full
+
+
+def _conv(one: Value, other: Value) -> Array:
+    sized(numbers(one).size, numbers(other).size)  # its work, which may far outgrow its result
+    found = np.convolve(one.ravel(), other.ravel())
+    return found if len(max(other, one, key=np.size)) == 1 else found[:, None]
+
+
+def _sub2ind(size: Value, *subscripts: Value) -> Array:
+    return np.ravel_multi_index([numbers(it).astype(int) - 1 for it in subscripts], _lengths((size,)), order="F") + 1
+
+
+def _arrayfun(function: Function, *values: Value) -> Array:
+    entries = zip(*(numbers(value).flat for value in values), strict=True)
+    return np.reshape([scalar(function(*map(shaped, each))) for each in entries], values[0].shape)
+
+
+def _integral(function: Function, low: Value, high: Value, *options: Value) -> Array:
+    """Always to about twelve digits, and for a function of any size, so its options change nothing."""
+    quad = import_module("scipy.integrate").quad_vec
+    total, error = quad(lambda x: numbers(function(shaped(x))), scalar(low), scalar(high), 1e-15, 1e-12, limit=_PIECES)
+    if not error <= _INTEGRAL_ERROR * max(np.abs(total).max(), 1):
+        raise ModelError("the integral does not converge.")
+    return total
 
 
 def _circshift(value: Value, shift: Value, dimension: Value = None) -> Array:
@@ -184,9 +221,12 @@ def _size(value: Value, dimension: Value = None, outputs: int = 1) -> Any:
     return with_dimensions(array_of(value), _MOST_DIMENSIONS).shape[_axis(value, dimension)]
 
 
-def _find(value: Value, count: Value = None) -> Array:
-    found = np.flatnonzero(numbers(value).ravel("F"))[: None if count is None else max(whole(count), 0)] + 1.0
-    return found if value.shape == (1, value.size) else found[:, None]
+def _find(value: Value, count: Value = None, outputs: int = 1) -> Any:
+    found = np.flatnonzero(numbers(value).ravel("F"))[: None if count is None else max(whole(count), 0)]
+    found = found[None] if value.shape == (1, value.size) else found[:, None]
+    if outputs == 1:
+        return found + 1
+    return found % max(len(value), 1) + 1, found // max(len(value), 1) + 1, value.ravel("F")[found]
 
 
 def _norm(value: Value, kind: Value = None) -> float:
@@ -251,6 +291,10 @@ _OF_ONE: dict[str, Function] = {
 }
 _OF_TWO: dict[str, Function] = {
     "power": real_power,
+    "plus": np.add,
+    "minus": np.subtract,
+    "times": np.multiply,
+    "rdivide": np.divide,
     "mod": lambda top, bottom: np.where(bottom == 0, top, _remainder(np.floor, top, bottom)),
     "rem": partial(_remainder, np.trunc),
     "poisspdf": partial(_density, "poisson", 0),
@@ -298,7 +342,18 @@ FUNCTIONS: dict[str, Function] = {
     "ndims": lambda value: array_of(value).ndim,
     "isempty": lambda value: not array_of(value).size,
     "strcmp": lambda one, other: isinstance(one, str) and isinstance(other, str) and one == other,
+    "lower": str.lower,
+    "nargin": lambda: 0,
     "find": _find,
+    "sub2ind": _sub2ind,
+    "spdiags": _spdiags,
+    "sort": partial(_running, np.sort),
+    "diff": lambda value: _running(np.diff, value),
+    "dot": lambda one, other: numbers(one).reshape(max(one.shape)) @ numbers(other).reshape(max(other.shape)),
+    "conv": _conv,
+    "bsxfun": lambda function, one, other: function(one, other),
+    "arrayfun": _arrayfun,
+    "integral": _integral,
     "min": partial(_extreme, np.fmin),
     "max": partial(_extreme, np.fmax),
     "trace": lambda value: np.trace(square(value)),
@@ -308,7 +363,8 @@ FUNCTIONS: dict[str, Function] = {
     "norm": _norm,
     "null": _null,
 }
-_COUNT_OUTPUTS = ("size", "deal")
+TAKE_A_FUNCTION = ("bsxfun", "arrayfun", "integral")
+_COUNT_OUTPUTS = ("size", "deal", "min", "max", "find")
 _PRODUCTS = {"inv": 25, "det": 1, "expm": 60, "norm": 20, "null": 40}  # roughly what each costs, in matrix products
 
 

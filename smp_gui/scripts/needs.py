@@ -18,7 +18,8 @@ Kept = tuple[Node | None, Names]
 """What is left of a statement, and the variables that are needed before it."""
 
 _SETS_VARIABLES = ("load", "eval", "evalc", "evalin", "assignin", "run", "source", "global")
-_LETTERS_PER_STEP = 10  # loops within loops are gone through many times, so reading them counts as steps
+_TAKE_NO_ARGUMENTS = {"clc", "clf", "cla", "close", "format", "tic", "toc", "figure", "hold", "grid", "box", "legend"}
+_TAKE_NO_ARGUMENTS |= {"drawnow", "pause", "shg", "colorbar", "who", "whos", "keyboard", "BuToolsInit"}
 _EVERYTHING = {"all", "-all", "variables"}
 
 
@@ -46,12 +47,12 @@ def called_by(statement: Node) -> str:
     return last.split()[0] if statement.data == "command" else variable_of(last)
 
 
-def needed(block: Node, wanted: Names, budget: Budget) -> Node:
-    """The block without the statements that the wanted variables do not depend on."""
+def needed(block: Node, wanted: Names, known: set[str], budget: Budget) -> Node:
+    """The block without what the wanted variables do not depend on. `known` are the script's own names."""
     statements = list(block.children)
     while statements and not _may_change(statements[-1], wanted):
         statements.pop()  # so a `return` here needs no condition
-    return _Needs(wanted, budget).block(_like(block, statements), wanted, wanted)[0]
+    return _Needs(wanted, known, budget).block(_like(block, statements), wanted, wanted)[0]
 
 
 def _may_change(statement: Node, wanted: Names) -> bool:
@@ -71,14 +72,13 @@ def _like(node: Node, children: list[Node]) -> Node:
 class _Needs:
     """Each rule takes a statement, what is needed after it, and what is needed where a `break` would land."""
 
-    def __init__(self, wanted: Names, budget: Budget) -> None:
-        self.wanted, self.budget = wanted, budget
+    def __init__(self, wanted: Names, known: set[str], budget: Budget) -> None:
+        self.wanted, self.known, self.budget = wanted, known | _TAKE_NO_ARGUMENTS, budget
 
     def block(self, block: Node, live: Names, at_jump: Names) -> tuple[Node, Names]:
         kept = []
         for statement in reversed(block.children):
-            self.budget.steps += (len(live) + statement.meta.end_pos - statement.meta.start_pos) / _LETTERS_PER_STEP
-            self.budget.spend()
+            self.budget.read(len(live) + statement.meta.end_pos - statement.meta.start_pos)
             left, live = _RULES[statement.data](self, statement, live, at_jump)
             kept += [left] if left else []
         return _like(block, kept[::-1]), live
@@ -92,7 +92,8 @@ class _Needs:
         return statement, (live - names_in(*replaced)) | names_in(right, *(it for it in targets if it not in replaced))
 
     def _call(self, statement: Node, live: Names, _: Names) -> Kept:
-        if live and (name := called_by(statement)) in _SETS_VARIABLES:
+        name, is_bare = called_by(statement), statement.data == "call" and statement.children[0].data == "name"
+        if live and (name in _SETS_VARIABLES or (is_bare and name not in self.known)):  # a bare name runs its file
             cause = f"`{name}` may set the variables of the blocks from outside the script, which is not possible here."
             raise ScriptError.at(statement.meta.line, cause)
         return None, live

@@ -8,7 +8,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model.writing import Scalar
-from smp_gui.scripts import statements
+from smp_gui.scripts import rewriting, statements
 from smp_gui.scripts.budget import Budget
 from smp_gui.scripts.expressions import Scope
 from smp_gui.scripts.faults import ScriptError
@@ -18,46 +18,67 @@ from smp_gui.scripts.scalars import scalars_in
 from smp_gui.scripts.values import Value, scalar
 
 _SIMPLE = ("assignment", "call", "command")
-_HOUSEKEEPING = {"clc", "clf", "close", "format", "tic", "toc"}  # nobody needs to be told that these were skipped
+_HOUSEKEEPING = {
+    "clc",
+    "clf",
+    "close",
+    "format",
+    "tic",
+    "toc",
+    "struct",
+}  # nobody needs to be told that these were skipped
 _REMEMBERED_FORMULAS = 20_000
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`skipped` has the lines that were not run, each with the function that it calls, if it is a call."""
+    """`skipped` has the lines that were not run, each with the function that it calls, if it is a call.
+
+    On the `solving` lines, a wanted variable would have been given part of the solution.
+    """
 
     variables: dict[str, Value]
+    assigned: set[str]
+    wanted: set[str]
     scalars: dict[str, Scalar]
     skipped: dict[int, str]
+    solving: set[int]
 
 
 def run(text: str, choose: Callable[[set[str]], set[str]]) -> Outcome:
     """Run what the wanted variables depend on. `choose` picks them among those that the script sets."""
-    block, functions = _parts(parse(text))
+    block, inputs, functions = _parts(parse(text))
+    written = [it for it in block.iter_subtrees_topdown() if it.data in _SIMPLE]
+    rewriting.with_fields_and_arguments(block)
     assigned, budget = set(assigned_in(block)), Budget()
-    wanted = frozenset(choose(assigned))
-    kept = needed(block, wanted, budget)
-    variables = statements.run(kept, [_needed_in(it, budget) for it in functions], budget, assigned)
+    wanted, known = choose(assigned), {*assigned, *inputs, *(heading_of(it).name for it in functions)}
+    solving = rewriting.without_the_solution(block, wanted, budget.read)
+    kept = needed(block, frozenset(wanted), known, budget)
+    variables = statements.run(
+        kept, [_needed_in(it, known, budget) for it in functions], budget, assigned | set(inputs)
+    )
     scalars = {name: it for name, it in scalars_in(kept).items() if name in variables}
-    return Outcome(variables, scalars, _skipped(block, kept, assigned))
+    return Outcome(variables, assigned, wanted, scalars, _skipped(written, kept, assigned), solving)
 
 
-def _parts(script: Node) -> tuple[Node, list[Node]]:
-    """The statements, and the functions. In a file of functions alone, the first one is the script."""
+def _parts(script: Node) -> tuple[Node, list[str], list[Node]]:
+    """The statements, their inputs, and the functions. In a file of functions alone, the first one is the script."""
     functions = [it for it in script.children if it.data == "function"]
     script.children = [it for it in script.children if it.data != "function"]
-    return (functions[0].children[-1], functions[1:]) if functions and not script.children else (script, functions)
+    if script.children or not functions:
+        return script, [], functions
+    return functions[0].children[-1], heading_of(functions[0]).inputs, functions[1:]
 
 
-def _needed_in(function: Node, budget: Budget) -> Node:
-    function.children[-1] = needed(function.children[-1], frozenset(heading_of(function).outputs), budget)
+def _needed_in(function: Node, known: set[str], budget: Budget) -> Node:
+    (_, inputs, outputs), body = heading_of(function), function.children[-1]
+    function.children[-1] = needed(body, frozenset(outputs), {*known, *inputs, *assigned_in(body)}, budget)
     return function
 
 
-def _skipped(block: Node, kept: Node, variables: set[str]) -> dict[int, str]:
+def _skipped(written: list[Node], kept: Node, variables: set[str]) -> dict[int, str]:
     ran = set(map(id, kept.iter_subtrees_topdown()))
-    left_out = (it for it in block.iter_subtrees_topdown() if it.data in _SIMPLE and id(it) not in ran)
-    calls = ((it.meta.line, called_by(it)) for it in left_out)
+    calls = ((it.meta.line, called_by(it)) for it in written if id(it) not in ran)
     return {line: "" if name in variables else name for line, name in calls if name not in _HOUSEKEEPING}
 
 

@@ -1,4 +1,4 @@
-"""The scalars of a script, which become its parameters: those that are set once, to a number, outside every block."""
+"""The scalars of a script, which become its parameters: those that are set once, to a number, outside every loop."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,12 +17,19 @@ _GIVES_WHOLE_NUMBERS = {"size", "numel", "length", "find", "floor", "ceil", "rou
 def scalars_in(block: Node) -> dict[str, Scalar]:
     times, counts = Counter(assigned_in(block)), _counts_in(block)
     found = {}
-    for left, sign, right in (it.children for it in block.children if it.data == "assignment"):
+    for left, sign, right in (it.children for it in _outside_loops(block)):
         name = variable_of(left)
         is_number = all(part.data in _OF_NUMBERS for part in right.iter_subtrees())
         if left.data == "name" and sign == "=" and times[name] == 1 and is_number:
             found[name] = Scalar(right.meta.start_pos, right.meta.end_pos, name in counts)
     return found
+
+
+def _outside_loops(node: Node) -> Iterator[Node]:
+    if node.data == "assignment":
+        yield node
+    elif node.data in ("block", "choice", "switch", "branch", "otherwise"):
+        yield from (it for child in node.children for it in _outside_loops(child))
 
 
 def _counts_in(block: Node) -> set[str]:

@@ -30,7 +30,7 @@ _COMMAND = re.compile(
 )
 _CLEAR = re.compile(r"clear(?:vars)?(?:[ \t]+(?:-all|\w+))*+(?=[ \t]*(?:[\n;,%#]|$))")
 _KINDS = {
-    "NUMBER": r"(?:[0-9]+(?:\.(?![*/\\^']|\.\.)[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?",
+    "NUMBER": r"(?:[0-9]+(?:\.(?![*/\\^']|\.\.)[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?(?:[ij]\b)?",
     "NAME": rf"{NAME}(?:\.{NAME})*|~(?=[ \t]*[,\]])",  # a field of a struct is a name of its own
     "POWER": r"\.?(?:\^|\*\*)",
     "COMPARE": r"[=~!<>]=|[<>]",
@@ -43,7 +43,7 @@ _KINDS = {
     "OR": r"\|",
     "AND": r"&",
     "NOT": r"[~!]",
-    "FIELD": rf"\.{NAME}",
+    "FIELD": rf"\.(?:{NAME}|(?=\())",
     "MARK": r"[()\[\]{},;:@\n]",
 }
 _ANY = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()))

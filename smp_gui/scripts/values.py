@@ -23,6 +23,13 @@ class Closure:
     variables: dict[str, Value]
 
 
+@dataclass(frozen=True)
+class Handle:
+    """@name."""
+
+    name: Any
+
+
 def is_cells(value: Value) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind == "O"
 
@@ -85,7 +92,7 @@ def size_of(array: Array) -> str:
 
 
 def one_cell(value: Value) -> Array:
-    if is_cells(value) or isinstance(value, Closure):
+    if is_cells(value) or isinstance(value, Closure | Handle):
         raise ModelError("a cell holds a matrix or a text, not cells or a function.")
     cells = np.empty((1, 1), object)
     cells[0, 0] = value

@@ -114,3 +114,11 @@ down = diag(theta * ones(1, c), 1);
 level = diag(lambda * ones(c, 1), 1) + diag((1:c) * mu, -1);
 level = level - diag(sum(up + down + level, 2));
 x = [down level up];
+%% functions of functions
+M = [1 2; 3 4]; p = struct('rate', 2, 'shape', 3);
+x = [bsxfun(@rdivide, M, sum(M, 2)), arrayfun(@(k) k^p.rate, M), [integral(@(t) t.^p.shape .* exp(-t), 0, Inf); integral(@sin, 0, 1)]];
+%% places and bands
+M = [0 5 0; 7 0 9]; [top, at] = max(M); [low, where] = min([3 1 1]); [i, j, v] = find(M); B = reshape(1:9, 3, 3);
+if ~exist('top', 'var'), top = 0; end
+if ~exist('unset', 'var'), unset = 8; end
+x = [top at low where i' j' v' unset sub2ind(size(M), [1 2], [2 3]) conv([1 2], [1 0 3]) diff([1 4 9]) sort([3 1 2]) dot([1 2], [3; 4]) full(spdiags(B, -1:1, 3, 3))(:)' full(spdiags(B(1:2, 1:2), [0 1], 2, 2))(:)'];

@@ -191,3 +191,63 @@ def test_editing_and_then_changing_a_parameter_is_the_same_as_the_other_way_roun
 def test_a_fault_is_named(change, message):
     with pytest.raises(smp_gui.ModelError, match=message):
         smp_gui.parse(MM1 | change)
+
+
+WALK = "A0 = 0.5; A1 = 0.2; A2 = 0.3;\n"
+BY_HAND = [
+    "B0 = (1-A1)\\A0; B2 = (1-A1)\\A2;\nfor i = 1:6\n U = 2*B0*B2; B0 = B0^2/(1-U); B2 = B2^2/(1-U);\nend",
+    "for i = 1:6\n K = inv(1 - A1); T = A0*K*A2;\n A1 = A1 + 2*T; A0 = A0*K*A0; A2 = A2*K*A2;\nend",
+    "while A2 > 1e-15\n L = 1 - A1; A1 = A1 + 2*A0*A2/L; A0 = A0^2/L; A2 = A2^2/L;\nend",
+    "[G, R] = QBD_CR(A0, A1, A2);\nB = inv(1 - R); z = exp(2i*pi); results(2).('x') = 2;",
+]
+
+
+@pytest.mark.parametrize("solver", BY_HAND, ids=range(len(BY_HAND)))
+def test_the_matrices_of_a_solution_are_not_taken_for_the_chain(tmp_path, solver):
+    result = smp_gui.solve(opened(tmp_path, WALK + solver))
+    assert result.mean_level == pytest.approx(1.5) and "solves the chain itself" in result.warnings[0]
+
+
+def test_rescaling_the_blocks_is_not_solving(tmp_path):
+    text = "A0 = 5; A2 = 3; A1 = -8; q = max(-diag(A1)); s = A0 + A2; A0 = A0/q; A2 = A2/s; A1 = 1 + A1/max(-A1);"
+    assert opened(tmp_path, text).series().ravel().tolist() == [5 / 8, 0, 3 / 8]
+
+
+@pytest.mark.parametrize(
+    ("text", "convention", "rows"),
+    [
+        ("A = [.5 .2 .3]; G = MG1_CR(A); pi = MG1_pi([], A, G);", "down-first", [{0: 0.5, 1: 0.2, 2: 0.3}]),
+        ("X = [.5 .2 .3]; G = MG1_CR(X); pi = MG1_pi([.9 .1], X, G, 'Boundary', .5);", "down-first",
+         [{0: 0.9, 1: 0.1}, {-1: 0.5, 0: 0.2, 1: 0.3}]),
+        (WALK + "C0 = A0; C1 = .7; fprintf('%d', 1); pi = QBD_pi(C0, ...\n C1, R);", "down-first",
+         [{0: 0.7, 1: 0.3}, {-1: 0.5, 0: 0.2, 1: 0.3}]),
+        ("A = [.2 .1 .3 .4]; B = [.8; .7; .4]; pi = GIM1_pi(B, GIM1_R(A));", "up-first",
+         [{0: 0.8, 1: 0.2}, {-1: 0.7, 0: 0.1, 1: 0.2}, {-2: 0.4, -1: 0.3, 0: 0.1, 1: 0.2}]),
+        ("B = 2; F = 1; L = -3; L0 = -1;\n[pi0, R] = QBDSolve(B, L, F, L0);", None, [{0: -1, 1: 1}]),
+        (WALK + "B00 = .9; B01 = .1; B10 = A0;", "down-first", [{0: 0.9, 1: 0.1}, {-1: 0.5, 0: 0.2, 1: 0.3}]),
+        (WALK + "%{\npi = QBD_pi(B0, B1, R);\n%}\nB0 = .9; B1 = .1;", "down-first", [{0: 0.9, 1: 0.1}]),
+    ],
+    ids=range(7),
+)  # fmt: skip
+def test_a_boundary_is_read_as_its_toolbox_means_it(tmp_path, text, convention, rows):
+    chain = opened(tmp_path, text, "pasted.txt", convention)
+    assert [{jump: block.item() for jump, block in row.items()} for row in chain.B] == rows
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("mu = 2;\nmy_rates\nAm1 = mu; A1 = 1; A0 = -1 - mu;", "Line 2: `my_rates` may set"),
+        (WALK + "R = QBD_CR(A0, A1, A2); pi = QBD_pi(.5, .7, R, 'Boundary', [.3; A1 + R*A0]);", "option Boundary"),
+        ("function G = model(mu)\nAm1 = mu;", "`mu` has no value"),
+        ("A0 = eig(1);", "the manual lists the functions"),
+    ],
+)
+def test_what_cannot_be_followed_is_refused(tmp_path, text, message):
+    with pytest.raises(smp_gui.ModelError, match=message):
+        opened(tmp_path, text)
+
+
+def test_the_defaults_of_a_function_are_its_parameters(tmp_path):
+    text = "function G = model(p)\nif nargin < 1, p = 0.25; end\nA1 = p; Am1 = 1 - p;"
+    assert opened(tmp_path, text).parameters == {"p": 0.25}

@@ -22,6 +22,7 @@ _BETWEEN_BLOCKS = re.compile(r"[ABab](?![a-z]{2})")
 _SETS_A_BLOCK = re.compile(
     r"(?m)^[^%#\n]{0,200}?(?<![^\s;,.\[])A(?:_?m?\d+)?(?:[({][^=\n]{0,80}[)}]|, ?\w[\w, ]{0,80}\])? *="
 )
+_CALLS_A_SOLVER = re.compile(r"= *(?:QBD|MG1|GIM1)\w{1,30} *\(")
 _ENDS_A_STATEMENT = re.compile(r"(?m)=.{0,500};[ \t]*(%.*)?\r?$")
 _COMMENT = re.compile(r"[%#](?!\{).*")
 _LONG_ROW, _FEW_LINES = 1000, 100  # characters; and line ends, with fewer of which rows are parted by semicolons
@@ -36,7 +37,7 @@ def read(source: Source) -> Labelled | Scripted:
 
 
 def may_be_a_script(text: str) -> bool:
-    return bool(_SETS_A_BLOCK.search(text, endpos=limits.SCRIPT))
+    return any(pattern.search(text, endpos=limits.SCRIPT) for pattern in (_SETS_A_BLOCK, _CALLS_A_SOLVER))
 
 
 def blocks_in(text: str, is_script: bool = False) -> Labelled | Scripted:

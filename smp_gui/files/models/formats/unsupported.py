@@ -4,14 +4,16 @@ from smp_gui.errors import ModelError
 from smp_gui.files.models.blocks import Labelled
 from smp_gui.files.models.source import Source
 
+_GZIP = b"\x1f\x8b"
 _BY_SIGNATURE = {
+    _GZIP: "This is Octave's zipped format. Save it again with save -v7.",
     b"Octave-1-": "This is Octave's binary format. Save it again with save -v7 or save -text.",
     b"\x89HDF": "This is an HDF5 file without MATLAB's header. Save it again with save -v7, or with numpy.savez.",
 }
 
 
 def owns(source: Source) -> bool:
-    return source.data.startswith(tuple(_BY_SIGNATURE))
+    return source.data.startswith(tuple(_BY_SIGNATURE)) and (source.suffix == ".mat" or source.data[:2] != _GZIP)
 
 
 def read(source: Source) -> Labelled:
