@@ -13,6 +13,7 @@ UNDERFLOW = 1e-300  # near the least normal double: it stands for a positive num
 _ESTRIN_TERMS, _ESTRIN_PHASES = 20, 96  # with more terms and fewer phases, calls cost more than products
 _SPARSE_TERMS, _SPARSE_PHASES = 16, 8  # with fewer of either, Paterson and Stockmeyer's scheme does not repay its setup
 _FLUSHED_ENTRIES = 1024  # in a smaller matrix, subnormal numbers cost less than removing them
+CACHED_ENTRIES = 32_768  # a temporary array of this size stays in the cache, and needs no fresh memory
 LAPACK_PHASES = 48  # above this size, halving runs at the rate of a matrix product, which LAPACK's inverse does not
 
 
@@ -23,7 +24,10 @@ def norm(matrix: Array) -> float:
 
 def norms(series: Array) -> Array:
     """The infinity norm of each coefficient."""
-    return (np.abs(series) @ np.ones(series.shape[2])).max(axis=1)
+    count, rows, columns = series.shape
+    if count > 1 and series.size > CACHED_ENTRIES:
+        return np.concatenate([norms(series[: count // 2]), norms(series[count // 2 :])])
+    return np.abs(series).reshape(-1, columns).dot(np.ones(columns)).reshape(count, rows).max(axis=1)
 
 
 def star_norm(series: Array) -> float:

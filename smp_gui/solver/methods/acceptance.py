@@ -45,6 +45,10 @@ def accept(passage: Passage, equation: Equation, options: Options, entrywise: bo
     length, size = equation.blocks.shape[:2]
     if not last_resort and (length**2 * size**3 <= _CAREFUL_FLOPS or length == 3):
         raise Blurred
+    return right_in_norm(passage)
+
+
+def right_in_norm(passage: Passage) -> Passage:
     sentence = "Entries of G below 1e-16 are right only to 1e-16, so very far tails may be off."
     return replace(passage, caveats=(approximation(Kind.ROUNDING, sentence),))
 

@@ -11,14 +11,25 @@ from functools import cached_property
 import numpy as np
 
 from smp_gui.errors import SolverError
+from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
-from smp_gui.solver.methods import fixed_point, growth, logarithmic_reduction, newton, quasi_newton
-from smp_gui.solver.methods.acceptance import Blurred, accept
+from smp_gui.solver.methods import (
+    fixed_point,
+    grouped_reduction,
+    growth,
+    late_shift,
+    logarithmic_reduction,
+    newton,
+    quasi_newton,
+)
+from smp_gui.solver.methods.acceptance import Blurred, accept, right_in_norm
 from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
+from smp_gui.solver.methods.damping import Damped
 from smp_gui.solver.methods.injected_error import Faulty
+from smp_gui.solver.methods.steps import TooLong
 from smp_gui.solver.records import Report
 
 Method = Callable[[Equation, Options, Report], Passage]
@@ -47,6 +58,19 @@ class Task:
 
     def reduce(self, stepper: Stepper) -> Passage:
         return reduce(stepper, self.options.tolerance, self.report, self.track)
+
+    def reduce_grouped(self) -> Passage:
+        return grouped_reduction.solve(self.equation, self.options.tolerance, self.report)
+
+    def reduce_or_group(self, stepper: Stepper) -> Passage:
+        """Where the series outgrow their bound, a QBD takes over, or else the methods for a chain that lingers."""
+        try:
+            return self.reduce(stepper)
+        except TooLong:
+            if grouped_reduction.affordable(self.equation):
+                return self.reduce_grouped()
+            self.lingers = True
+            raise
 
 
 @dataclass(frozen=True)
@@ -80,6 +104,29 @@ def _suits_quasi_newton(task: Task) -> bool:
     return len(blocks) > 3 or quasi_newton.mixes_quickly(blocks)
 
 
+def _shortest_stepper(task: Task) -> Stepper:
+    """The form of cyclic reduction whose series stay shortest. The theorems on errors are about the plain one."""
+    equation, shift = task.equation, task.options.shift
+    if task.track or len(equation.blocks) <= 3:
+        return Stepper(equation, shift)
+    if not equation.recurrent:
+        return Damped(equation, shift)
+    return (
+        late_shift.LateShift(equation)
+        if shift and len(equation.blocks) > late_shift.SHORT
+        else Stepper(equation, shift)
+    )
+
+
+def _without_subtraction(task: Task) -> Passage:
+    if not task.track and grouped_reduction.beats_series(task.equation):
+        return task.reduce_grouped()
+    stepper = Stepper(task.equation, shift=False, entrywise=True)
+    if task.entrywise and not grouped_reduction.affordable(task.equation):
+        stepper.longest = limits.ENTRIES  # no other method would keep the small entries
+    return task.reduce_or_group(stepper)
+
+
 # The cheapest comes first. Costs are those of one step, for d blocks of M phases.
 ATTEMPTS = (
     # A method that is asked for by name goes before all others, whatever it costs.
@@ -95,13 +142,9 @@ ATTEMPTS = (
         lambda task: task.reduce(Stepper(task.equation, shift=True, keep=task.degree)),
     ),
     # Cyclic reduction on whole series: dM³ by FFT, where d can grow from step to step.
-    Attempt(lambda task: task.fast, lambda task: task.reduce(Stepper(task.equation, task.options.shift))),
+    Attempt(lambda task: task.fast, lambda task: task.reduce_or_group(_shortest_stepper(task))),
     # Subtraction-free cyclic reduction: d²M³, and more steps for want of the shift.
-    Attempt(
-        lambda task: not task.lingers,
-        lambda task: task.reduce(Stepper(task.equation, shift=False, entrywise=True)),
-        last_resort=True,
-    ),
+    Attempt(lambda task: not task.lingers, _without_subtraction, last_resort=True),
     # Where the series of cyclic reduction would not end: M⁴ for a few steps, or else dM³ for up to thousands.
     Attempt(
         lambda task: task.lingers and task.equation.blocks.shape[1] <= newton.MOST_PHASES, _without_shift(newton.solve)
@@ -115,7 +158,7 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
     task = Task(equation, options, report, entrywise)
     if options.inject:  # wrong on purpose, so there is nothing to check
         return task.reduce(Faulty(equation, options))
-    failure, steps, blurred = "", 0, False
+    failure, steps, blurred = "", 0, None
     for attempt in ATTEMPTS:
         if (blurred and not attempt.last_resort) or not attempt.applies(task):
             continue
@@ -126,9 +169,11 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
             passage = accept(passage, equation, options, task.entrywise, attempt.last_resort)
             return _with_history(passage, task, steps, failure)
         except Blurred:
-            blurred = True
+            blurred = passage
         except (SolverError, np.linalg.LinAlgError) as error:
             failure = failure or str(error)
+    if blurred:
+        return _with_history(right_in_norm(blurred), task, steps, failure)
     raise SolverError(f"No method reached the tolerance. {failure}")
 
 

@@ -27,7 +27,8 @@ from smp_gui.solver.series import UNDERFLOW, norm, norms, resolvent, trim
 MOST_STEPS = 128  # each doubles the levels that are accounted for, so a run that needs more has failed
 _ENTRYWISE_TINY = 1e-32  # the square of rounding: the tail of a series that is dropped where small entries matter
 _ENTRY_SETTLED = 1e-9  # a relative change whose square, the next change, is below rounding
-_POINTWISE_BLOCKS = 24  # the FFT beats substitution once the blocks outnumber the phases by this; found by trial
+_POINTWISE_BLOCKS = 16  # with more blocks, the FFT beats substitution; found by trial
+_PATIENCE, _PATIENCE_PER_BLOCK = 512, 32  # coefficients of a series before another way is tried; found by trial
 _SLOW_DECAY = 0.8  # at this rate over 160 blocks matter, and cutting the series gains little
 
 
@@ -35,6 +36,7 @@ class Stepper:
     """How a step is taken. This one is classical; `quantum.stepper` overrides it.
 
     `entrywise` keeps the digits of small entries, and needs the unshifted blocks. `keep` cuts the shifted series.
+    A step raises `steps.TooLong` rather than extend a series that has reached `longest` coefficients.
     """
 
     name = "cyclic reduction"
@@ -47,6 +49,7 @@ class Stepper:
         self.balanced = equation.stochastic and not shift
         self.keep = keep
         self.tiny = _ENTRYWISE_TINY if entrywise else steps.TINY
+        self.longest = _PATIENCE + _PATIENCE_PER_BLOCK * len(equation.blocks)
 
     def start(self) -> Array:
         phi = self.equation.shifted(self.keep) if self.shift else self.equation.blocks
@@ -55,13 +58,14 @@ class Stepper:
     def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
         if self.keep:
             self.keep = max(self.keep // 2 + 1, 3)
-        length, size = phi.shape[:2]
-        if not self.keep and not self.entrywise and length > _POINTWISE_BLOCKS + size:
-            phi, hat, first = steps.pointwise(phi, hat, 1 << (max(length, len(hat)) - 1).bit_length())
+        length = len(phi)
+        if not self.keep and not self.entrywise and length > _POINTWISE_BLOCKS:
+            phi, hat, first = steps.pointwise(phi, hat, self.longest, self.tiny)
         elif length == 3 and len(hat) == 2 and np.array_equal(hat[1], phi[2]):
             phi, hat, first = steps.quadratic(phi, hat, self._stay(phi[1], phi[0], phi[2:]))
         else:
-            phi, hat, first = steps.substitution(phi, hat, self._stay(phi[1], phi[0], phi[2:]), self.keep, self.tiny)
+            stay = self._stay(phi[1], phi[0], phi[2:])
+            phi, hat, first = steps.substitution(phi, hat, stay, self.keep, self.longest, self.tiny)
         self.power = min(2 * norm(first), 1.0) ** 2
         return phi, hat
 

@@ -6,7 +6,8 @@ Each function returns φ′, φ̂′ and W₀, which estimates the power of G th
 
 This is the paper's Algorithm C.2, with even and odd counted from A₋₁ (φ_even = A₋₁ + zA₁ + …), and with the new
 degree taken from the decay of the series. Forward substitution or point-wise solves stand in for its C.3 and C.4.
-A step raises SolverError where W does not decay, as when I − φ_odd is singular on the unit circle.
+A step raises TooLong where W has not decayed within `longest` coefficients, as when I − φ_odd is nearly singular on
+the unit circle.
 """
 
 import numpy as np
@@ -14,13 +15,17 @@ import numpy as np
 from smp_gui.errors import SolverError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
-from smp_gui.solver.series import flushed, from_above, needed, norms, padded, trim
+from smp_gui.solver import fourier
+from smp_gui.solver.series import CACHED_ENTRIES, flushed, from_above, needed, norms, padded, resolvent, trim
 
 TINY = 1e-17  # a tail of a series below this is lost in the rounding of a row sum
 _LARGE_BLOCKS = 32  # with fewer phases, a look at the remainder costs as much as a coefficient; found by trial
-_PATIENCE, _PATIENCE_PER_TERM = 2048, 64  # coefficients of W before another method gets its turn; found by trial
 _PLATEAU = 1e-14  # coefficients that stop falling below this share of the series are rounding; found by trial
 Stepped = tuple[Array, Array, Array]
+
+
+class TooLong(SolverError):
+    """The series have outgrown their bound."""
 
 
 def quadratic(phi: Array, hat: Array, stay: Array) -> Stepped:
@@ -41,7 +46,7 @@ def quadratic(phi: Array, hat: Array, stay: Array) -> Stepped:
     return new, new_hat, down
 
 
-def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, tiny: float = TINY) -> Stepped:
+def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, longest: int, tiny: float) -> Stepped:
     """The first `keep` coefficients, or all that matter, with one wide product for each. It subtracts nothing."""
     size = phi.shape[1]
     even, odd, hat_odd = phi[0::2], phi[1::2], hat[1::2]
@@ -68,30 +73,52 @@ def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, tiny: fl
         if reach @ norms(w[count - terms + 1 : count]) <= tiny:
             break
         if count == length:
-            length = _extended(length, terms, size, tiny)
+            length = _doubled(length, size, longest)
             w, sums = padded(w, length), padded(sums, length)
     products = flushed(sums[:count, size:] + stacked[0, size:] @ w[:count])
     return *_add_rest(products[:, :size], products[:, size:], phi, hat, keep, tiny), w[0]
 
 
-def pointwise(phi: Array, hat: Array, points: int, tiny: float = TINY) -> Stepped:
+def pointwise(phi: Array, hat: Array, longest: int, tiny: float) -> Stepped:
     """The step at the roots of unity, with more of them until the series has died away before it wraps round."""
-    size = phi.shape[1]
-    while True:
-        even, odd, hat_odd = (np.fft.rfft(part, points, axis=0) for part in (phi[0::2], phi[1::2], hat[1::2]))
-        w = np.linalg.solve(np.eye(size) - odd, even)
-        products = np.fft.irfft(np.concatenate([even, hat_odd], axis=1) @ w, points, axis=0)
-        sizes = norms(products)
-        # Rounding spreads evenly over the coefficients, in proportion to the solves' condition.
-        noise = 2e-16 * sizes.sum() * (size / points) ** 0.5 + tiny
-        last, before = (sizes[-part * max(points // 8, 2) :][: max(points // 8, 2)].max() for part in (1, 3))
-        if last <= 4 * noise or before / 2 < last < _PLATEAU * sizes.sum():
-            noise = max(noise, last)
-            break
-        points = _doubled(points, size)
-    products = products[: max(needed(sizes > noise, 0), 3)]
-    first = (w[0] + w[-1] + 2 * w[1:-1].sum(axis=0)).real / points
+    size, points = phi.shape[1], fourier.fast_length(max(len(phi), len(hat)))
+    values = _values(phi, hat, points, slice(None))
+    while (products := _decayed(fourier.coefficients(values, points), tiny)) is None:
+        points, known = _doubled(points, size, longest), values
+        values = np.empty((points // 2 + 1, *known.shape[1:]), complex)
+        values[0::2], values[1::2] = known, _values(phi, hat, points, slice(1, None, 2))
+    first = resolvent(phi[1]) @ phi[0]
     return *_add_rest(products[:, :size], products[:, size:], phi, hat, None, tiny), first
+
+
+def _values(phi: Array, hat: Array, points: int, wanted: slice) -> Array:
+    """φ_even W above φ̂_odd W, at the `wanted` roots of unity."""
+    size, system = phi.shape[1], -phi[1::2]
+    system[0] += np.eye(size)
+    factors = np.zeros((max(len(phi) + 1, len(hat)) // 2, 2 * size, size))
+    factors[: (len(phi) + 1) // 2, :size], factors[: len(hat) // 2, size:] = phi[0::2], hat[1::2]
+    system, factors = fourier.values(system, points, wanted), fourier.values(factors, points, wanted)
+    batch = max(CACHED_ENTRIES // factors[0].size, 1)
+    for start in range(0, len(factors), batch):
+        part = factors[start : start + batch]
+        part[:] = part @ np.linalg.solve(system[start : start + batch], part[:, :size])
+    return factors
+
+
+def _decayed(series: Array, tiny: float) -> Array | None:
+    """The coefficients that stand above rounding, or None if the last ones still do."""
+    sizes, (points, _, size) = norms(series), series.shape
+    # Rounding spreads evenly over the coefficients, in proportion to the solves' condition.
+    rounding = 2e-16 * sizes.sum()
+    noise = rounding * (size / points) ** 0.5 + tiny
+    eighth = max(points // 8, 2)
+    last, before = sizes[-eighth:].max(), sizes[-3 * eighth :][:eighth].max()
+    if not (last <= 4 * noise or before / 2 < last < _PLATEAU * sizes.sum()):
+        return None
+    # The rounding of the largest coefficients comes back as lone spikes, at a half or a quarter of the points.
+    length = max(needed(np.maximum(sizes - max(noise, last), 0), rounding / 2), 3)
+    series[length - 1] += series[length:].sum(axis=0)  # each is below rounding, but a slow tail's sum is not
+    return series[:length]
 
 
 def _add_rest(top: Array, low: Array, phi: Array, hat: Array, keep: int | None, tiny: float) -> tuple[Array, Array]:
@@ -105,16 +132,9 @@ def _add_rest(top: Array, low: Array, phi: Array, hat: Array, keep: int | None, 
     return trim(new, tiny, 3), trim(new_hat, tiny, 2)
 
 
-def _extended(length: int, terms: int, size: int, tiny: float) -> int:
-    """Room for more of W. A periodic chain can make the shifted symbol singular on the unit circle, so give way early,
-    unless a finer `tiny` shows that no other method is left.
-    """
-    if tiny == TINY and length > _PATIENCE + _PATIENCE_PER_TERM * terms:
-        raise SolverError("The series of cyclic reduction do not decay.")
-    return _doubled(length, size)
-
-
-def _doubled(length: int, size: int) -> int:
-    if 2 * length * size * size > 2 * limits.ENTRIES or length > 8 * limits.JUMP:
-        raise SolverError("The series of cyclic reduction do not decay within the limit on memory.")
+def _doubled(length: int, size: int, longest: int) -> int:
+    if length >= longest:
+        raise TooLong("The series of cyclic reduction do not decay.")
+    if length * size * size > limits.ENTRIES or length > 8 * limits.JUMP:
+        raise TooLong("The series of cyclic reduction do not decay within the limit on memory.")
     return 2 * length

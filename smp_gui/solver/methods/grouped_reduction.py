@@ -1,0 +1,38 @@
+"""Subtraction-free cyclic reduction on the QBD whose level is as many levels as the longest jump.
+
+Its series keep three blocks whatever the chain, so no step costs more than the first: (dM)³ for d blocks of M phases.
+G is the block of the QBD's G that leads from the lowest level of a group to the highest of the next below.
+"""
+
+from dataclasses import replace
+
+from smp_gui.solver.equation import Equation, Passage
+from smp_gui.solver.methods.cyclic_reduction import Stepper, reduce
+from smp_gui.solver.records import Report
+from smp_gui.solver.regroup import grouped
+
+_QUICK_PHASES = 512  # of the QBD, which is then solved within about a second
+_FEW_LEVELS, _FEW_PHASES = 4, 64  # with no more of either, the QBD costs less than the series; found by trial
+_MOST_PHASES = 2048  # a choice, which keeps the QBD's work arrays under a gigabyte
+
+
+def affordable(equation: Equation) -> bool:
+    return _phases(equation) <= _QUICK_PHASES or beats_series(equation)
+
+
+def beats_series(equation: Equation) -> bool:
+    """Whether it costs less than the subtraction-free reduction of series that decay well."""
+    levels, phases = len(equation.blocks) - 2, _phases(equation)
+    return levels > 1 and (phases <= _FEW_PHASES or (levels <= _FEW_LEVELS and phases <= _MOST_PHASES))
+
+
+def solve(equation: Equation, tolerance: float, report: Report) -> Passage:
+    length, size = equation.blocks.shape[:2]
+    qbd = Equation(grouped(equation.blocks, 1, length - 2), equation.recurrent, equation.stochastic)
+    passage = reduce(Stepper(qbd, shift=False, entrywise=True), tolerance, report)
+    g = passage.G[:size, -size:].copy()
+    return replace(passage, G=g, residual=equation.residual(g))
+
+
+def _phases(equation: Equation) -> int:
+    return (len(equation.blocks) - 2) * equation.blocks.shape[1]
