@@ -1,5 +1,6 @@
 """Checks on a chain. A fault names its block, row and cause, and carries them as (level, jump, row, column)."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from smp_gui.model.chain import Array, Chain, Row, block_name
 ROUNDING = 2e-3  # a row sum this far off is put down to typed decimals: four entries rounded to three places
 ROUNDING_LIMIT = ROUNDING + 1e-12  # what to compare with: in binary, a sum of 0.998 is off by a little over ROUNDING
 SILENT = 1e-9  # a row this close is rescaled without a warning; a choice, well above the rounding of a long sum
+_EXACT = 2e-15  # about ten roundings: rescaling would leave a long row no closer to 1
+_PIECE = 32_768  # entries that are checked together: few enough to stay in the cache
 _LARGEST_ENTRY = 1e150  # the product of two entries must not overflow
 _MOST_NAMED_BLOCKS = 4  # a message abridges a longer sum of blocks
 
@@ -25,21 +28,54 @@ def checked(chain: Chain) -> tuple[Chain, list[Caveat]]:
         raise ModelError(f"The arrival_rate must be a positive number, not {chain.arrival_rate:g}.")
     check_size(chain)
     _check_shapes(chain)
-    error, where = max(_check_level(chain, level) for level, _ in chain.rows())
+    rows, faults = zip(*(_checked_level(chain, level) for level, _ in chain.rows()))
+    error, where = max(faults)
     sentence = f"Rows that were off by rounding were rescaled; the worst, {where}, by {error:.2g}."
-    repeating, *boundary = (balanced(chain, level) for level, _ in chain.rows())
-    return replace(chain, A=repeating, B=tuple(boundary)), [warning(Kind.RESCALED_INPUT, sentence)] if where else []
+    return replace(chain, A=rows[0], B=rows[1:]), [warning(Kind.RESCALED_INPUT, sentence)] if where else []
 
 
-def _check_level(chain: Chain, level: int | None) -> tuple[float, str]:
-    """Refuse bad entries and row sums. Return the error and the name of the worst row, if it deserves a warning."""
-    for jump, block in chain.row(level).items():
-        _check_entries(chain, level, jump, block)
-    errors = np.abs(row_errors(chain, level))
+def _checked_level(chain: Chain, level: int | None) -> tuple[Row, tuple[float, str]]:
+    """Refuse bad entries and row sums.
+
+    Return the balanced row, with the error and the name of its worst line if that deserves a warning.
+    """
+    errors = np.abs(_errors_of(chain, level, _checked_sums(chain, level)))
     worst = int(errors.argmax())
     if errors[worst] > ROUNDING_LIMIT:
         raise _row_sum_error(chain, level, int(np.argmax(errors > ROUNDING_LIMIT)))
-    return (errors[worst], f"row {worst + 1} of {_row_name(level)}") if errors[worst] > SILENT else (0.0, "")
+    row = chain.row(level) if errors[worst] <= _EXACT else balanced(chain, level)
+    return row, (errors[worst], f"row {worst + 1} of {_row_name(level)}") if errors[worst] > SILENT else (0.0, "")
+
+
+def _checked_sums(chain: Chain, level: int | None) -> Array:
+    """The row sums, from the same pass that screens the entries. Only a suspect level is searched block by block."""
+    row, sums = dict(chain.row(level)), np.zeros(chain.phases(level))
+    if chain.time == "continuous" and 0 in row:
+        row[0], sums = row[0].copy(), row[0].diagonal().copy()
+        np.fill_diagonal(row[0], 0)
+    sound = np.abs(sums).max() < _LARGEST_ENTRY
+    for piece in _pieces(row.values()):
+        if sound := sound and piece.min() >= 0 and piece.max() < _LARGEST_ENTRY:
+            sums += piece.sum(axis=1)
+    if not sound:
+        for jump, block in chain.row(level).items():
+            _check_entries(chain, level, jump, block)
+    return sums
+
+
+def _pieces(blocks: Iterable[Array]) -> Iterator[Array]:
+    """The blocks of a level, with small ones side by side, since a call into NumPy costs more than their entries."""
+    listed = list(blocks)
+    count = max(_PIECE // listed[0].size, 1)
+    for start in range(0, len(listed), count):
+        yield np.concatenate(listed[start : start + count], axis=1) if count > 1 else listed[start]
+
+
+def outline(chain: Chain) -> Chain:
+    """The chain with only the outermost blocks of A that are not zero. It has the same reach and kind, found at once."""
+    jumps = sorted(chain.A)
+    ends = (next((jump for jump in order if chain.A[jump].any()), jumps[0]) for order in (jumps, jumps[::-1]))
+    return Chain({jump: chain.A[jump] for jump in ends})
 
 
 def row_sums(chain: Chain, level: int | None) -> Array:
@@ -48,7 +84,10 @@ def row_sums(chain: Chain, level: int | None) -> Array:
 
 def row_errors(chain: Chain, level: int | None) -> Array:
     """How far each row is from its sum of 1 or, relative to the diagonal, of 0."""
-    sums = row_sums(chain, level)
+    return _errors_of(chain, level, row_sums(chain, level))
+
+
+def _errors_of(chain: Chain, level: int | None, sums: Array) -> Array:
     if chain.time == "discrete":
         return sums - 1
     diagonal = np.abs(chain.row(level)[0].diagonal()) if 0 in chain.row(level) else np.zeros(len(sums))
@@ -86,7 +125,7 @@ def check_size(chain: Chain) -> None:
         lowest = min(0, *row) if level is None else max(min(0, *row), -level)
         entries += (max(0, *row) - lowest + 1) * size * max(block.shape[1] for block in row.values())
     limits.require(entries, limits.ENTRIES, "With the zero blocks between them, the blocks hold {} entries")
-    group = min(chain.reach())
+    group = min(outline(chain).reach())
     remedy = "Shorten the jumps in one direction."
     limits.require(group * chain.phases(), limits.PHASES, f"Grouping {group} levels gives {{}} phases", remedy)
 
@@ -104,16 +143,17 @@ def _arrays(level: int | None, row: Row) -> Row:
 
 
 def _check_shapes(chain: Chain) -> None:
+    square = (chain.phases(), chain.phases())
     for level, row in chain.rows():
         for jump, block in row.items():
-            if block.shape != (wanted := chain.shape(level, jump)):
+            if block.shape != (wanted := square if level is None else chain.shape(level, jump)):
                 raise ModelError(
                     f"Block {block_name(level, jump)} has size {block.shape[0]}×{block.shape[1]}, but the phases "
                     f"of the levels that it joins make it {wanted[0]}×{wanted[1]}.",
                     (level, jump),
                 )
-    if any(block.any() for jump, block in chain.A.items() if jump < 0):
-        for level in range(max(len(chain.B) - chain.reach()[0], 0), len(chain.B)):
+    if chain.B and (down := next((-jump for jump, block in chain.A.items() if block.any()), 0)) > 0:
+        for level in range(max(len(chain.B) - down, 0), len(chain.B)):
             if chain.phases(level) != chain.phases():
                 raise ModelError(
                     f"The A blocks, of size {chain.phases()}×{chain.phases()}, jump down to level {level}, which has "

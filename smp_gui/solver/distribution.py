@@ -7,22 +7,22 @@ restates. The second form normalises π without the paper's group inverse. Tails
 lost below 1e-16. Near saturation I − Σ Rₖ is nearly singular, and magnifies any error in G.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain
+from smp_gui.solver import decay, recursion
 from smp_gui.solver.boundary import solve_boundary
 from smp_gui.solver.drift import RARE_PHASE, Drift
 from smp_gui.solver.ladder import Ladder
 from smp_gui.solver.markov import class_vectors, sojourn
-from smp_gui.solver.roots import find_root
-from smp_gui.solver.series import UNDERFLOW, from_above
+from smp_gui.solver.series import from_above, padded
 
 # By default, levels are listed until the tail is small, within these bounds. All three are choices.
 SMALL_TAIL, FEWEST_LEVELS, MOST_PAST_BOUNDARY = 1e-12, 50, 10_000
-_ARPACK_PHASES = 200  # above this, one eigenvalue by ARPACK is quicker than all by LAPACK; found by trial
 
 
 class Distribution:
@@ -30,11 +30,15 @@ class Distribution:
 
     def __init__(self, chain: Chain, ladder: Ladder, drift: Drift | None) -> None:
         """`drift` lends its accuracy near saturation; pass None where G is approximate and does not agree with it."""
-        boundary = solve_boundary(chain, ladder.descent)
+        boundary = solve_boundary(replace(chain, A=ladder.censored), ladder.descent)
         self.size = size = chain.phases()
-        self.ascent = ladder.ascent.reshape(size, -1, size).transpose(1, 0, 2)
-        self.total_visits = _total_visits(self.ascent.sum(axis=0), ladder, drift)
-        inflow = boundary.inflow @ ladder.stay
+        self.ascent = ladder.ascent.reshape(size, -1, size)
+        """Rₖ by row, jump and column."""
+        depth = self.ascent.shape[1]
+        self._total, self._by_jump = (np.arange(1.0, depth + 1) ** [[0], [1]] @ self.ascent).transpose(1, 0, 2)
+        self.total_visits = _total_visits(self._total, ladder, drift)
+        inflow = padded((boundary.pi[-1] @ ladder.ascent).reshape(depth, size), max(depth, len(boundary.inflow)))
+        inflow[: len(boundary.inflow)] += boundary.inflow @ ladder.stay
         above = inflow.sum(axis=0) @ self.total_visits
         mass = np.concatenate(boundary.pi).sum() + above.sum()
         self.low = [vector / mass for vector in boundary.pi]
@@ -48,37 +52,24 @@ class Distribution:
     def mean_above(self, floor: int = 0) -> float:
         """E[max(level − floor, 0)], for a floor among the low levels."""
         top = len(self.low) - 1
-        steps = np.tensordot(np.arange(1, len(self.ascent) + 1), self.ascent, 1)
-        excess = (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ steps) @ self.total_visits
+        excess = (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ self._by_jump) @ self.total_visits
         low = np.arange(top + 1 - floor) @ self.low_probability[floor:]
         return float(low + (top - floor) * self.above.sum() + excess.sum())
 
     def high(self, count: int) -> Array:
         """π on the first `count` levels after the low ones."""
-        done, size, depth = len(self._high), self.size, len(self.ascent)
-        if count > done:
-            limits.require(count * size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels.")
-            pi = np.zeros((count, size))
-            pi[: len(self.inflow)] = self.inflow[:count]
-            pi[:done] = self._high
-            flat, stack = pi.reshape(-1), self.ascent[::-1].reshape(-1, size)
-            for level in range(max(done, 1), count):
-                if level < depth:
-                    pi[level] += flat[: level * size] @ stack[-level * size :]
-                else:
-                    pi[level] += flat[(level - depth) * size : level * size] @ stack
-            self._high = pi
+        if count > len(self._high):
+            limits.require(count * self.size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels.")
+            self._high = recursion.extended(self._high, self.inflow, self.ascent, count)
         return self._high[:count]
 
     def beyond(self, count: int) -> Array:
         """By phase, the probability of all levels after those `count`."""
-        recent = self.high(count)[::-1][: len(self.ascent)]
-        crossing = np.einsum("ki,kij->j", recent, self._ascent_from_above[: len(recent)])
+        depth = self.ascent.shape[1]
+        # A jump of k levels crosses from each of the last k levels.
+        within_reach = padded(self.high(count)[::-1], depth).cumsum(axis=0)
+        crossing = (np.ascontiguousarray(within_reach.T)[:, None] @ self.ascent).sum(axis=(0, 1))
         return (self.inflow[count:].sum(axis=0) + crossing) @ self.total_visits
-
-    @cached_property
-    def _ascent_from_above(self) -> Array:
-        return from_above(self.ascent)
 
     def listing(self, levels: int | None) -> tuple[list[Array], Array, Array]:
         """π, the level's probability and P[level > k], on `levels` levels or until the tail is small."""
@@ -94,21 +85,11 @@ class Distribution:
 
     def decay_rate(self) -> float:
         """The z at which Σ Rₖ z⁻ᵏ, on the phases that far levels visit, has spectral radius 1."""
-        used = np.flatnonzero((self.above > 0) & self.ascent.any(axis=(0, 2)))
-        ascent = self.ascent[:, used][:, :, used]
-        total = _radius(ascent.sum(axis=0)) if len(used) else 0.0
-        if len(ascent) == 1 or not 0 < total < 1:
-            return min(total, 1.0)
-        sizes = ascent.max(axis=(1, 2))
-        jumps = np.flatnonzero(sizes) + 1
-        shapes, logs = ascent[jumps - 1] / sizes[jumps - 1, None, None], np.log(sizes[jumps - 1])
-
-        def log_radius(t: float) -> float:
-            weights = logs + t * jumps
-            radius = _radius(np.tensordot(np.exp(weights - weights.max()), shapes, 1))
-            return float(weights.max() + np.log(radius + UNDERFLOW))
-
-        return float(np.exp(-find_root(log_radius, -np.log(total) / len(ascent), -np.log(total))))
+        used = (self.above > 0) & self._total.any(axis=1)
+        if used.all():
+            return decay.decay_rate(self.ascent, self._total, self.total_visits)
+        among = np.ix_(used, used)
+        return decay.decay_rate(self.ascent[used][:, :, used], self._total[among], self.total_visits[among])
 
 
 def tail_of(probability: Array, rest: float) -> Array:
@@ -130,14 +111,3 @@ def _total_visits(r: Array, ladder: Ladder, drift: Drift | None) -> Array:
             slack, alpha = -drift.value / depth * landing[0] @ ladder.stay, drift.alpha[0]
             return sojourn(r.T * alpha, slack).T * alpha
     return np.maximum(np.linalg.inv(np.eye(size) - r), 0)
-
-
-def _radius(matrix: Array) -> float:
-    if len(matrix) > _ARPACK_PHASES:
-        from scipy.sparse.linalg import ArpackError, eigs
-
-        try:
-            return float(abs(eigs(matrix, 1, which="LR", v0=np.ones(len(matrix)), ncv=40, maxiter=20)[0][0]))
-        except ArpackError:
-            pass
-    return float(np.abs(np.linalg.eigvals(matrix)).max())

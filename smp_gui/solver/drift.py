@@ -6,12 +6,14 @@ zero has no known sign, and counts as zero.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from smp_gui.errors import UnstableError
 from smp_gui.model.chain import Array
 from smp_gui.solver.markov import class_vectors
+from smp_gui.solver.series import row_sums
 
 RARE_PHASE = 1e-100  # an entry of α below this counts as zero, so that dividing by it stays far from overflow
 _ROUNDING = 16 * np.finfo(float).eps  # a choice: a few roundings each in the entries, in α and in the sums
@@ -29,17 +31,18 @@ class Drift:
     @classmethod
     def of(cls, blocks: Array, down: int) -> "Drift":
         """`blocks` starts with the jump of `down` levels down."""
-        alpha = class_vectors(blocks.sum(axis=0))
-        flows = blocks.sum(axis=2) @ alpha.T * np.abs(np.arange(len(blocks)) - down)[:, None]
+        count, size = blocks.shape[:2]
+        alpha = class_vectors(np.ones(count).dot(blocks.reshape(count, -1)).reshape(size, size))
+        flows = row_sums(blocks).dot(alpha.T) * np.abs(np.arange(-down, count - down))[:, None]
         return cls(alpha, flows[down + 1 :].sum(axis=0), flows[:down].sum(axis=0))
 
-    @property
+    @cached_property
     def values(self) -> Array:
         """The drifts, with 0 where the rounding of the entries could explain all of it."""
         drift = self.rise - self.fall
         return np.where(np.abs(drift) <= _ROUNDING * self.fall, 0.0, drift)
 
-    @property
+    @cached_property
     def value(self) -> float:
         return float(self.values.max())
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from smp_gui.model.caveats import Caveat, approximations
 from smp_gui.model.chain import Array
-from smp_gui.solver.series import evaluate, evaluator, flushed, from_above, norm
+from smp_gui.solver.series import evaluate, evaluator, flushed, from_above, norm, row_sums
 
 MAY_BE_ZERO = 1e-12  # an entry of G below this may be rounding alone, so `Equation.support` decides
 _MANY_BLOCKS = 24  # with more, squaring G to find where its powers settle saves products; found by trial
@@ -38,11 +38,7 @@ class Equation:
     @cached_property
     def sums(self) -> Array:
         """The row sums of each block."""
-        return (
-            self.blocks.reshape(-1, self.blocks.shape[2])
-            .dot(np.ones(self.blocks.shape[2]))
-            .reshape(len(self.blocks), -1)
-        )
+        return row_sums(self.blocks)
 
     @cached_property
     def level_block(self) -> Callable[[Array], Array]:

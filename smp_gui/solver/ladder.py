@@ -8,27 +8,44 @@ a phase is transient, α has a zero: the blocks are then only transposed, and th
 multiplies the phases, and raises ModelError past the limit on entries.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from smp_gui.model.chain import Array
+from smp_gui.model.chain import Array, Row
 from smp_gui.solver.drift import RARE_PHASE, Drift
 from smp_gui.solver.equation import MAY_BE_ZERO, Equation, Passage
 from smp_gui.solver.markov import sojourn
 from smp_gui.solver.regroup import grouped
-from smp_gui.solver.series import UNDERFLOW, flushed
+from smp_gui.solver.series import CACHED_ENTRIES, UNDERFLOW, flushed, row_sums, times
+
+_HALVED_BLOCKS, _HALVED_PHASES = 12, 24  # with more blocks and fewer phases, calls cost more than products; by trial
 
 
 def fold(row: Array, descent: Array, keep: int) -> Array:
     """Send what lands beyond the first `keep` columns of a wide row down by `descent`, from the top, in place."""
     size, span = descent.shape
-    for start in range(row.shape[-1] - size, keep - 1, -size):
-        row[..., start - span : start] += row[..., start : start + size] @ descent
+    if span == size <= _HALVED_PHASES and row.shape[1] - keep > _HALVED_BLOCKS * size:
+        blocks = row[:, keep - size :].reshape(len(row), -1, size).transpose(1, 0, 2)
+        blocks[:] = _folded_in_pairs(blocks.copy(), descent)
+        return row
+    for start in range(row.shape[1] - size, keep - 1, -size):
+        row[:, start - span : start] += row[:, start : start + size] @ descent
     return row
 
 
-def side_by_side(blocks: Array) -> Array:
+def _folded_in_pairs(blocks: Array, g: Array) -> Array:
+    """Block k becomes Σ blocks[k + j] gʲ, in place: twice the products of Horner's rule, in few calls."""
+    if len(blocks) > 1:
+        even, odd = blocks[0::2], blocks[1::2]
+        even[: len(odd)] += times(odd, g)
+        _folded_in_pairs(even, g.dot(g))
+        odd[: len(even) - 1] += times(even[1:], g)
+    return blocks
+
+
+def side_by_side(blocks: Iterable[Array]) -> Array:
     return np.concatenate(list(blocks), axis=1)
 
 
@@ -37,29 +54,41 @@ class Ladder:
     """`descent` is [… G₂ G₁], where Gₖ says that the first level below the start is k lower.
 
     `stay` is the time at a level before the descent. `ascent` is [R₁ R₂ …], so that πₙ = Σ πₙ₋ₖ Rₖ.
+    `censored` is the row of a level, down to the longest descent, with all excursions above it folded back.
     """
 
     descent: Array
     stay: Array
     ascent: Array
+    censored: Row
 
     @classmethod
-    def of(cls, blocks: Array, descent: Array) -> "Ladder":
+    def of(cls, blocks: Iterable[Array], descent: Array) -> "Ladder":
         size, span = descent.shape
         row = fold(side_by_side(blocks), descent, span + size)
         stay = sojourn(row[:, span : span + size], row[:, :span].sum(axis=1))
-        return cls(descent, stay, (row[:, span + size :].reshape(-1, size) @ stay).reshape(size, -1))
+        censored = {(start - span) // size: row[:, start : start + size] for start in range(0, span + size, size)}
+        return cls(descent, stay, _times_in_place(row[:, span + size :], stay), censored)
+
+
+def _times_in_place(wide: Array, matrix: Array) -> Array:
+    """Each block of a wide row times a matrix, a few lines at a time, so that no second row takes memory."""
+    lines = -(-max(CACHED_ENTRIES, matrix.size) // wide.shape[1])
+    for start in range(0, len(wide), lines):
+        part = wide[start : start + lines]
+        part[:] = (part.reshape(-1, len(matrix)) @ matrix).reshape(part.shape)
+    return wide
 
 
 class Reduced:
     """The M/G/1-type equation behind a chain's repeating blocks, and the way back from its solution."""
 
-    def __init__(self, blocks: Array, down: int, drift: Drift) -> None:
-        up, self.size = len(blocks) - down - 1, blocks.shape[1]
+    def __init__(self, jumps: Array, down: int, drift: Drift) -> None:
+        """`jumps` holds the blocks, the longest jump down first, and is overwritten."""
+        up, self.size = len(jumps) - down - 1, jumps.shape[1]
         # Without its self-loops the chain has the same G, rates and probabilities look alike, and nothing cancels.
-        jumps = blocks.copy()
         np.fill_diagonal(jumps[down], 0)
-        self.rates = jumps.sum(axis=(0, 2))
+        self.rates = row_sums(jumps).sum(axis=0)
         jumps /= self.rates[:, None]
         self.reversed, self.group = down > up, min(down, up)
         self.scale = np.ones(self.size)

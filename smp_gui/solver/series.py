@@ -24,10 +24,15 @@ def norm(matrix: Array) -> float:
 
 def norms(series: Array) -> Array:
     """The infinity norm of each coefficient."""
+    if (half := len(series) // 2) and series.size > CACHED_ENTRIES:
+        return np.concatenate([norms(series[:half]), norms(series[half:])])
+    return row_sums(np.abs(series)).max(axis=1)
+
+
+def row_sums(series: Array) -> Array:
+    """Those of each coefficient."""
     count, rows, columns = series.shape
-    if count > 1 and series.size > CACHED_ENTRIES:
-        return np.concatenate([norms(series[: count // 2]), norms(series[count // 2 :])])
-    return np.abs(series).reshape(-1, columns).dot(np.ones(columns)).reshape(count, rows).max(axis=1)
+    return series.reshape(-1, columns).dot(np.ones(columns)).reshape(count, rows)
 
 
 def star_norm(series: Array) -> float:

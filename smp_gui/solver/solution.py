@@ -7,6 +7,7 @@ import numpy as np
 from smp_gui.errors import SolverError
 from smp_gui.model.caveats import Kind, approximation
 from smp_gui.model.chain import Array, Chain
+from smp_gui.model.validation import outline
 from smp_gui.solver.distribution import Distribution
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.equation import Passage, Solver
@@ -51,12 +52,20 @@ class Solution:
         ).with_caveats(*passage.caveats)
 
 
-def reduced(chain: Chain) -> tuple[Array, Drift, Reduced]:
+def repeating_blocks(chain: Chain) -> tuple[list[Array], int]:
+    """The blocks of `Chain.series`, not copied, and the longest jump down."""
+    down, up = outline(chain).reach()
+    zero = np.zeros((chain.phases(), chain.phases()))
+    return [chain.A.get(jump, zero) for jump in range(-down, up + 1)], down
+
+
+def reduced(chain: Chain) -> tuple[list[Array], Drift, Reduced]:
     """The repeating blocks, their drift and their equation. Raises UnstableError unless the drift is negative."""
-    blocks, down = chain.series(), chain.reach()[0]
-    drift = Drift.of(blocks, down)
+    blocks, down = repeating_blocks(chain)
+    series = np.concatenate(blocks, dtype=float).reshape(-1, *blocks[0].shape)
+    drift = Drift.of(series, down)
     drift.require_stable()
-    return blocks, drift, Reduced(blocks, down, drift)
+    return blocks, drift, Reduced(series, down, drift)
 
 
 def solve_chain(chain: Chain, solver: Solver) -> Solution:
@@ -76,7 +85,7 @@ def solve_chain(chain: Chain, solver: Solver) -> Solution:
                 "G is too rough for a chain this near saturation: it gives no stationary distribution. "
                 "Use more shots, more bits or a finer tolerance."
             )
-    kind, matrix = chain.kind, reduction.matrix(passage)
+    kind, matrix = outline(chain).kind, reduction.matrix(passage)
     g = matrix if kind in ("QBD", "M/G/1-type") else None
-    r = {"QBD": ladder.ascent, "G/M/1-type": matrix}.get(kind)
+    r = ladder.ascent.copy() if kind == "QBD" else matrix if kind == "G/M/1-type" else None
     return Solution(kind, drift.value, passage, ladder, Distribution(chain, ladder, None if rough else drift), g, r)

@@ -50,6 +50,8 @@ class Task:
         # Where small entries matter, a fast method is not worth trying if it would blur them or gain no steps.
         futile = self.entrywise and (not options.shift or _spans_decades(equation.blocks))
         self.fast = options.method in ("auto", "cr") and not (self.lingers or futile)
+        # The quickest methods shift a stochastic G, and depart from the steps that the theorems on errors describe.
+        self.stochastic_shift = self.fast and options.shift and equation.recurrent and not self.track
 
     @cached_property
     def degree(self) -> int | None:
@@ -59,8 +61,8 @@ class Task:
     def reduce(self, stepper: Stepper) -> Passage:
         return reduce(stepper, self.options.tolerance, self.report, self.track)
 
-    def reduce_grouped(self) -> Passage:
-        return grouped_reduction.solve(self.equation, self.options.tolerance, self.report)
+    def reduce_grouped(self, shift: bool = False) -> Passage:
+        return grouped_reduction.solve(self.equation, self.options.tolerance, self.report, shift)
 
     def reduce_or_group(self, stepper: Stepper) -> Passage:
         """Where the series outgrow their bound, a QBD takes over, or else the methods for a chain that lingers."""
@@ -96,7 +98,7 @@ def _without_shift(method: Method) -> Callable[[Task], Passage]:
 
 def _suits_quasi_newton(task: Task) -> bool:
     blocks = task.equation.blocks
-    if not (task.automatic and task.fast and task.options.shift and task.equation.recurrent) or task.track:
+    if not (task.automatic and task.stochastic_shift):
         return False
     # A small model takes a millisecond either way, and cyclic reduction also gives an error bound.
     if task.entrywise and growth.affordable(blocks):
@@ -136,6 +138,11 @@ ATTEMPTS = (
     _on_request("quasi-newton", quasi_newton.solve),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
+    # Cyclic reduction on a QBD of few phases: (dM)³, in a handful of calls.
+    Attempt(
+        lambda task: task.stochastic_shift and grouped_reduction.is_tiny(task.equation),
+        lambda task: task.reduce_grouped(shift=True),
+    ),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.
     Attempt(
         lambda task: task.fast and task.degree is not None,

@@ -1,4 +1,4 @@
-"""Subtraction-free cyclic reduction on the QBD whose level is as many levels as the longest jump.
+"""Cyclic reduction on the QBD whose level is as many levels as the longest jump.
 
 Its series keep three blocks whatever the chain, so no step costs more than the first: (dM)³ for d blocks of M phases.
 G is the block of the QBD's G that leads from the lowest level of a group to the highest of the next below.
@@ -13,7 +13,12 @@ from smp_gui.solver.regroup import grouped
 
 _QUICK_PHASES = 512  # of the QBD, which is then solved within about a second
 _FEW_LEVELS, _FEW_PHASES = 4, 64  # with no more of either, the QBD costs less than the series; found by trial
+_TINY_PHASES = 32  # up to here, a step on the QBD takes less time than the calls of one on series; found by trial
 _MOST_PHASES = 2048  # a choice, which keeps the QBD's work arrays under a gigabyte
+
+
+def is_tiny(equation: Equation) -> bool:
+    return len(equation.blocks) > 3 and _phases(equation) <= _TINY_PHASES
 
 
 def affordable(equation: Equation) -> bool:
@@ -26,10 +31,11 @@ def beats_series(equation: Equation) -> bool:
     return levels > 1 and (phases <= _FEW_PHASES or (levels <= _FEW_LEVELS and phases <= _MOST_PHASES))
 
 
-def solve(equation: Equation, tolerance: float, report: Report) -> Passage:
+def solve(equation: Equation, tolerance: float, report: Report, shift: bool) -> Passage:
+    """Without the shift, nothing is subtracted."""
     length, size = equation.blocks.shape[:2]
     qbd = Equation(grouped(equation.blocks, 1, length - 2), equation.recurrent, equation.stochastic)
-    passage = reduce(Stepper(qbd, shift=False, entrywise=True), tolerance, report)
+    passage = reduce(Stepper(qbd, shift, entrywise=not shift), tolerance, report)
     g = passage.G[:size, -size:].copy()
     return replace(passage, G=g, residual=equation.residual(g))
 
