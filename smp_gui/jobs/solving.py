@@ -18,7 +18,7 @@ from smp_gui.simulation.run import Simulation
 from smp_gui.solver.equation import Solver
 from smp_gui.solver.methods.choice import solve_equation
 from smp_gui.solver.records import Report, Result, ignore
-from smp_gui.solver.solution import solve_chain
+from smp_gui.solver.stability import solve_if_stable
 
 
 def run(model: Model, options: Options, report: Report = ignore, rough: bool = False) -> Result:
@@ -31,7 +31,7 @@ def run(model: Model, options: Options, report: Report = ignore, rough: bool = F
         station = station_of(model, options.asked)
         return best_answer(station, options, partial(by_chain, station, options, report, rough), report)
     chain, warnings = checked(model)
-    result = solve_chain(chain, _solver(options, report)).result(options.backend, options.levels)
+    result = solve_if_stable(chain, _solver(options, report), options.backend, options.levels)
     response = result.mean_level / chain.arrival_rate if chain.arrival_rate else None
     return replace(result, mean_response=response).with_caveats(*warnings, *result.caveats)
 

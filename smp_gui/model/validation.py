@@ -28,6 +28,8 @@ def checked(chain: Chain) -> tuple[Chain, list[Caveat]]:
         raise ModelError(f"The arrival_rate must be a positive number, not {chain.arrival_rate:g}.")
     check_size(chain)
     _check_shapes(chain)
+    if chain.time == "discrete" and not any(map(np.count_nonzero, chain.A.values())) and confined_to(chain):
+        chain = replace(chain, A={0: np.eye(chain.phases())})  # zeros may stand for blocks that are never used
     rows, faults = zip(*(_checked_level(chain, level) for level, _ in chain.rows()))
     error, where = max(faults)
     sentence = f"Rows that were off by rounding were rescaled; the worst, {where}, by {error:.2g}."
@@ -72,10 +74,30 @@ def _pieces(blocks: Iterable[Array]) -> Iterator[Array]:
 
 
 def outline(chain: Chain) -> Chain:
-    """The chain with only the outermost blocks of A that are not zero. It has the same reach and kind, found at once."""
+    """Only the outermost blocks of A that are not zero: a chain with the same reach and kind, found at once."""
     jumps = sorted(chain.A)
     ends = (next((jump for jump in order if chain.A[jump].any()), jumps[0]) for order in (jumps, jumps[::-1]))
     return Chain({jump: chain.A[jump] for jump in ends})
+
+
+def confined_to(chain: Chain) -> list[Array] | None:
+    """By level, which phases can be reached from level 0; or None if the A blocks can be reached."""
+    if not chain.B:
+        return None
+    reached = [np.zeros(chain.phases(level), bool) for level in range(len(chain.B))]
+    reached[0][:] = True
+    waiting = {0: reached[0].copy()}
+    while waiting:
+        level, phases = waiting.popitem()
+        for jump, block in chain.B[level].items():
+            target, entered = max(level + jump, 0), (block[phases] > 0).any(axis=0)
+            if target >= len(reached):
+                if entered.any():
+                    return None
+            elif (new := entered & ~reached[target]).any():
+                reached[target] |= new
+                waiting[target] = new | waiting.get(target, False)
+    return reached[: 1 + max(level for level, phases in enumerate(reached) if phases.any())]
 
 
 def row_sums(chain: Chain, level: int | None) -> Array:

@@ -24,14 +24,13 @@ def solve_finite(chain: Chain, drift: float, levels: int | None) -> tuple[Result
     probability = np.array([vector.sum() for vector in pi])
     tail = tail_of(probability, 0)
     count = levels or listed_by_default(tail)
+    fastest = max(np.abs(row[0]).max() for row in (chain.B[0], chain.B[-1]))
     result = Result(
         kind=f"finite {'QBD' if max(chain.B[0]) == 1 else 'M/G/1-type'}",
         method="elimination of levels",
         backend="classical",
         iterations=0,
-        residual=float(
-            np.abs(np.concatenate(balance)).sum() / max(np.abs(row[0]).max() for row in chain.B[:: len(pi) - 1])
-        ),
+        residual=float(np.abs(np.concatenate(balance)).sum() / (fastest or 1)),
         drift=drift,
         decay_rate=None,
         mean_level=float(np.arange(len(pi)) @ probability),

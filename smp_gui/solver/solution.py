@@ -59,10 +59,14 @@ def repeating_blocks(chain: Chain) -> tuple[list[Array], int]:
     return [chain.A.get(jump, zero) for jump in range(-down, up + 1)], down
 
 
+def stacked(blocks: list[Array]) -> Array:
+    return np.concatenate(blocks, dtype=float).reshape(-1, *blocks[0].shape)
+
+
 def reduced(chain: Chain) -> tuple[list[Array], Drift, Reduced]:
     """The repeating blocks, their drift and their equation. Raises UnstableError unless the drift is negative."""
     blocks, down = repeating_blocks(chain)
-    series = np.concatenate(blocks, dtype=float).reshape(-1, *blocks[0].shape)
+    series = stacked(blocks)
     drift = Drift.of(series, down)
     drift.require_stable()
     return blocks, drift, Reduced(series, down, drift)
@@ -87,5 +91,5 @@ def solve_chain(chain: Chain, solver: Solver) -> Solution:
             )
     kind, matrix = outline(chain).kind, reduction.matrix(passage)
     g = matrix if kind in ("QBD", "M/G/1-type") else None
-    r = ladder.ascent.copy() if kind == "QBD" else matrix if kind == "G/M/1-type" else None
+    r = ladder.ascent.copy() if kind == "QBD" else {"G/M/1-type": matrix}.get(kind)
     return Solution(kind, drift.value, passage, ladder, Distribution(chain, ladder, None if rough else drift), g, r)

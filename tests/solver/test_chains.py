@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, shortest_path
 
 import smp_gui
 from tests.reference import brute_force, gth, natural_iteration, random_chain, whole_matrix
@@ -37,6 +37,9 @@ def test_sparse_chains_with_transient_phases_or_several_classes(seed, size, down
     whole, start = whole_matrix(chain, 150)
     count, labels = connected_components(whole > 0, connection="strong")
     closed = [c for c in range(count) if not (whole[labels == c][:, labels != c] > 0).any()]
+    reached = np.isfinite(shortest_path(whole > 0, indices=range(start[1]))).any(axis=0)
+    if not reached[start[boundary] :].any():  # a finite chain has only the states that it reaches
+        closed = [c for c in closed if reached[labels == c].any()]
     if len(closed) > 1:
         with pytest.raises(smp_gui.UnstableError, match=f"{len(closed)} closed classes"):
             smp_gui.solve(chain)

@@ -1,0 +1,77 @@
+"""Whether a chain has a stationary distribution, and its solution where that is because it stays in its boundary.
+
+A chain that cannot reach its A blocks from level 0 is finite, whatever those blocks are. Its states are the ones that
+it can reach from there, and all others get the probability 0.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smp_gui.errors import UnstableError
+from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.validation import confined_to, outline, with_diagonal
+from smp_gui.solver.drift import Drift
+from smp_gui.solver.equation import Solver
+from smp_gui.solver.finite import solve_finite
+from smp_gui.solver.records import Result
+from smp_gui.solver.solution import repeating_blocks, solve_chain, stacked
+
+
+@dataclass(frozen=True)
+class Stability:
+    """`drift` is that of the A blocks. `finite`: it is not negative, but they are never reached."""
+
+    kind: str
+    drift: float
+    finite: bool
+
+
+def stability(chain: Chain) -> Stability:
+    """Why a valid chain is stable, short of solving it. Raises UnstableError where it is not."""
+    drift = _drift(chain)
+    if drift.value >= 0 and (reached := confined_to(chain)):
+        return Stability(_kind(_finite_part(chain, reached)), drift.value, True)
+    drift.require_stable()
+    return Stability(outline(chain).kind, drift.value, False)
+
+
+def solve_if_stable(chain: Chain, solver: Solver, backend: str, levels: int | None) -> Result:
+    """A finite chain too is solved with its A blocks where that can be done, since the result then has G and R."""
+    try:
+        return solve_chain(chain, solver).result(backend, levels)
+    except UnstableError:
+        if not (reached := confined_to(chain)):
+            raise
+    part = _finite_part(chain, reached)
+    result, pi = solve_finite(part, _drift(chain).value, levels)
+    empty = [np.zeros(chain.phases(level)) for level in range(len(pi), len(result.pi))]
+    return replace(result, kind=_kind(part), pi=result.pi[: len(pi)] + empty)
+
+
+def _drift(chain: Chain) -> Drift:
+    blocks, down = repeating_blocks(chain)
+    return Drift.of(stacked(blocks), down)
+
+
+def _finite_part(chain: Chain, reached: list[Array]) -> Chain:
+    """The chain of rates on the levels that are reached, with A blocks that only fall into them."""
+    rows = tuple(_rates(chain, level, states) for level, states in enumerate(reached))
+    return Chain({-1: np.eye(len(reached[-1]))}, rows, "continuous")
+
+
+def _rates(chain: Chain, level: int, reached: Array) -> Row:
+    """A level's row, in which a state that is not reached only steps down, and so can form no class of its own."""
+    row = {0: np.zeros(chain.shape(level, 0))}
+    if not reached.all():
+        row[-1] = np.zeros(chain.shape(level, -1))
+        row[-1][~reached, 0] = 1
+    for stated, block in chain.row(level).items():
+        if block[reached].any():
+            jump = max(stated, -level)
+            row[jump] = row.get(jump, 0) + block * reached[:, None]
+    return with_diagonal(row, 0.0)
+
+
+def _kind(part: Chain) -> str:
+    return f"finite {Chain({jump: block for row in part.B for jump, block in row.items()}).kind}"
