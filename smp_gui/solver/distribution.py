@@ -59,7 +59,9 @@ class Distribution:
     def high(self, count: int) -> Array:
         """π on the first `count` levels after the low ones."""
         if count > len(self._high):
-            limits.require(count * self.size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels.")
+            limits.require(
+                count * self.size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels."
+            )
             self._high = recursion.extended(self._high, self.inflow, self.ascent, count)
         return self._high[:count]
 

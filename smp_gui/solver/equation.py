@@ -15,7 +15,7 @@ import numpy as np
 
 from smp_gui.model.caveats import Caveat, approximations
 from smp_gui.model.chain import Array
-from smp_gui.solver.series import evaluate, evaluator, flushed, from_above, norm, row_sums
+from smp_gui.solver.series import evaluate, evaluator, flushed, from_above, norm, ones, row_sums
 
 MAY_BE_ZERO = 1e-12  # an entry of G below this may be rounding alone, so `Equation.support` decides
 _MANY_BLOCKS = 24  # with more, squaring G to find where its powers settle saves products; found by trial
@@ -47,8 +47,9 @@ class Equation:
 
     def weights(self) -> Array:
         """The u of Q = 1uᵀ. It is a guess at a row of G, so it keeps the zero columns of the step down."""
-        columns = self.blocks[0].sum(axis=0)
-        return columns / (columns.sum() or 1)
+        each = ones(self.blocks.shape[1])
+        columns = each.dot(self.blocks[0])
+        return columns / (columns.dot(each) or 1)
 
     def shifted(self, length: int | None = None) -> Array:
         """The first `length` blocks, with the root 1 moved to 0 (Algorithm Q.3), or to ∞ where the drift is up."""

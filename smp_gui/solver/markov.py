@@ -11,7 +11,6 @@ from smp_gui.model.chain import Array
 from smp_gui.solver.series import LAPACK_PHASES
 
 _NO_CANCELLATION = 2e-15  # about ten roundings in the chance of leaving at all, which must be 1
-_LONG_PATH, _SQUARED_STATES = 8, 256  # after these steps, and up to these states, squaring pays; found by trial
 
 
 def sojourn(moves: Array, leaving: Array) -> Array:
@@ -66,29 +65,44 @@ def _visits(moves: Array) -> Array:
 
 def reachable(links: Array, start: Array) -> Array:
     """Which states can be reached from those marked in `start`."""
-    seen, front, steps = start.copy(), start, 0
-    while front.any():
-        if (steps := steps + 1) > _LONG_PATH and len(links) <= _SQUARED_STATES:  # on a long path, double the stride
-            stride = links.astype(np.float32)
-            links = links | (stride @ stride > 0)
-        front = links[front].any(axis=0) & ~seen
-        seen |= front
-    return seen
+    return _marked(_closure(_as_bits(links), _as_bits(start[None])[0]), len(links))
 
 
 def closed_classes(moves: Array) -> list[Array]:
     """The states of each class that is never left."""
-    links, states = moves > 0, np.arange(len(moves))
+    links, size = moves > 0, len(moves)
     if links.all():
-        return [states]
-    classes, undecided = [], np.ones(len(moves), bool)
-    while undecided.any():
-        start = states == np.argmax(undecided)
-        ahead, behind = reachable(links, start), reachable(links.T, start)
-        if not (ahead & ~behind).any():
-            classes.append(states[ahead])
+        return [np.arange(size)]
+    forward, backward = _as_bits(links), _as_bits(links.T)
+    classes, undecided = [], (1 << size) - 1
+    while undecided:
+        lowest = undecided & -undecided
+        ahead, behind = _closure(forward, lowest), _closure(backward, lowest)
+        if not ahead & ~behind:
+            classes.append(np.flatnonzero(_marked(ahead, size)))
         undecided &= ~behind
     return classes
+
+
+def _as_bits(marks: Array) -> list[int]:
+    """Each row as the bits of an integer. In arrays, each step of a long path would cost several calls into NumPy."""
+    rows = np.packbits(marks, axis=1, bitorder="little")
+    width, packed = rows.shape[1], rows.tobytes()
+    return [int.from_bytes(packed[start : start + width], "little") for start in range(0, len(packed), width)]
+
+
+def _marked(bits: int, size: int) -> Array:
+    packed = np.frombuffer(bits.to_bytes(size // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=size, bitorder="little").view(bool)
+
+
+def _closure(successors: list[int], start: int) -> int:
+    seen = waiting = start
+    while waiting:
+        state = waiting.bit_length() - 1
+        new = successors[state] & ~seen
+        seen, waiting = seen | new, (waiting ^ 1 << state) | new
+    return seen
 
 
 def class_vectors(moves: Array) -> Array:

@@ -30,7 +30,7 @@ def first_passage(
     """
     options = _options(method, tolerance, shift)
     equation = Equation(series := _series(blocks))
-    if not (series.min() >= 0 and np.abs(equation.sums.sum(axis=0) - 1).max() < _STOCHASTIC):
+    if not (series.min() >= 0 and _sums_to_one(equation)):
         chain, _ = checked(Chain(dict(enumerate(series, -1))))
         equation = Equation(series := np.array(list(chain.A.values())))
     if not _falls(equation):
@@ -45,9 +45,13 @@ def _options(method: str, tolerance: float, shift: bool) -> Options:
     return Options(method=method, tolerance=tolerance, shift=shift)
 
 
+def _sums_to_one(equation: Equation) -> bool:
+    return all(abs(total - 1) < _STOCHASTIC for total in equation.sums.sum(axis=0).tolist())
+
+
 def _falls(equation: Equation) -> bool:
     """Whether every phase drifts down, which settles the matter without a stationary vector."""
-    return bool(np.arange(-1.0, len(equation.blocks) - 1).dot(equation.sums).max() < 0)
+    return max(np.arange(-1.0, len(equation.blocks) - 1).dot(equation.sums).tolist()) < 0
 
 
 def _series(blocks: ArrayLike) -> Array:

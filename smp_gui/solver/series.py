@@ -1,7 +1,7 @@
 """Matrix power series, as arrays of shape (coefficients, M, M)."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,9 +17,26 @@ CACHED_ENTRIES = 32_768  # a temporary array of this size stays in the cache, an
 LAPACK_PHASES = 48  # above this size, halving runs at the rate of a matrix product, which LAPACK's inverse does not
 
 
+@lru_cache(64)
+def ones(size: int) -> Array:
+    """Shared and read-only. A product with it sums rows in a fraction of the time of `sum`."""
+    vector = np.ones(size)
+    vector.flags.writeable = False
+    return vector
+
+
+@lru_cache(LAPACK_PHASES)
+def identity(size: int) -> Array:
+    """Shared and read-only, for small sizes: making it takes as long as three products."""
+    matrix = np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
+
+
 def norm(matrix: Array) -> float:
     """The infinity norm."""
-    return float(np.maximum.reduce(np.add.reduce(np.abs(matrix), 1)))
+    sums = np.abs(matrix).dot(ones(matrix.shape[1]))
+    return sums.item(sums.argmax())
 
 
 def norms(series: Array) -> Array:
@@ -32,7 +49,7 @@ def norms(series: Array) -> Array:
 def row_sums(series: Array) -> Array:
     """Those of each coefficient."""
     count, rows, columns = series.shape
-    return series.reshape(-1, columns).dot(np.ones(columns)).reshape(count, rows)
+    return series.reshape(-1, columns).dot(ones(columns)).reshape(count, rows)
 
 
 def star_norm(series: Array) -> float:
@@ -139,6 +156,8 @@ def inverse(matrix: Array) -> Array:
 
 def resolvent(matrix: Array) -> Array:
     """(I − matrix)⁻¹."""
+    if len(matrix) < LAPACK_PHASES:
+        return np.linalg.inv(identity(len(matrix)) - matrix)
     system = np.negative(matrix, order="C")
     system.reshape(-1)[:: len(matrix) + 1] += 1
     return inverse(system)

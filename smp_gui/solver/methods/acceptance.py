@@ -10,6 +10,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import MAY_BE_ZERO, Equation, Passage
 from smp_gui.solver.markov import sojourn
+from smp_gui.solver.methods.anderson import Anderson
 from smp_gui.solver.series import UNDERFLOW, flushed
 
 # The residual that passes, however fine the tolerance. Both were found by trial.
@@ -22,6 +23,7 @@ _ENTRY_CHANGE = 1e-13  # a digit finer, since a sweep's change understates its e
 _SMALL_ENTRY = 1e-4  # Equation.image is right to 1e-16 in norm, which leaves a smaller entry fewer than 12 digits
 _SWEEP_BLOCKS = 12  # with more blocks, sweeps cost less than a subtraction-free reduction; found by trial
 _MOST_SWEEPS = 200  # found by trial
+_MIXED_CHANGE = 0.1  # below this relative change, a sweep is nearly linear and sweeps can be mixed; found by trial
 _CAREFUL_FLOPS = 3e9  # of blocks² × M³; past this, the subtraction-free method would take minutes
 
 
@@ -78,8 +80,24 @@ def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:
     image = blocks[0] + equation.level_block(g) @ g if g.min() < _SMALL_ENTRY else equation.image(g)
     if np.all(np.abs(image - g) <= _ENTRY_RESIDUAL * g):
         return g
-    for _ in range(min(2 * len(blocks), _MOST_SWEEPS) if equation.recurrent and len(blocks) > _SWEEP_BLOCKS else 0):
-        before, g = g, flushed(sojourn(equation.level_block(g), equation.sums[0]) @ blocks[0])
-        if np.all(np.abs(g - before) <= _ENTRY_CHANGE * g):
-            return g
+    return _swept(equation, g) if equation.recurrent and len(blocks) > _SWEEP_BLOCKS else None
+
+
+def _swept(equation: Equation, start: Array) -> Array | None:
+    """G once a sweep changes no entry. Sweeps are mixed in logarithms, so that small entries count as much as large."""
+    g, mixer = start, Anderson()
+    for _ in range(min(2 * len(equation.blocks), _MOST_SWEEPS)):
+        swept = flushed(sojourn(equation.level_block(g), equation.sums[0]) @ equation.blocks[0])
+        if np.all(np.abs(swept - g) <= _ENTRY_CHANGE * swept):
+            return swept
+        change = _log_ratio(swept, g)
+        if 0 < np.abs(change).max() < _MIXED_CHANGE:
+            g = swept * np.exp(mixer.next(_log_ratio(g, start), change) - _log_ratio(swept, start))
+        else:
+            g = start = swept
+            mixer = Anderson()
     return None
+
+
+def _log_ratio(above: Array, below: Array) -> Array:
+    return np.log((above + UNDERFLOW) / (below + UNDERFLOW))

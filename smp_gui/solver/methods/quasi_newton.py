@@ -16,8 +16,9 @@ from smp_gui.errors import ModelError, SolverError
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
+from smp_gui.solver.methods.anderson import Anderson
 from smp_gui.solver.records import Report, Step, ignore
-from smp_gui.solver.series import UNDERFLOW, evaluate, flushed, from_above, norm, resolvent
+from smp_gui.solver.series import UNDERFLOW, evaluate, flushed, from_above, identity, norm, resolvent
 
 NAME = "quasi-Newton iteration"
 
@@ -27,7 +28,6 @@ _DIVERGED = 1e3  # a non-negative stochastic iterate has a residual of at most 2
 
 # These were found by trial. They decide the speed; whether G is right is checked apart from them.
 _MOST_STEPS = 80
-_MEMORY = 6  # iterates that Anderson's acceleration mixes
 _FORGOTTEN = 0.1  # the spread that two steps down leave of a probe, where the phases mix quickly
 _MOVING = 3e-3  # above this residual, G moves too far in a step for its Jacobian to be kept
 _SETTLING = 1e-4  # below this residual, a new Jacobian serves to the end
@@ -38,6 +38,7 @@ _FEW_BLOCKS = 6  # up to here ΣA*ₖ is summed directly, which spares an invers
 _SMALL_PHASES = 32  # up to here one product costs less than four calls
 _SINGLE_PHASES = 48  # from here single precision repays the conversion
 _DOUBLING_LEFT = 0.03  # the squared norm of a power of H that is worth another doubling
+_TERM_USELESS = 1e-4  # beyond a QBD H is only a blend, and a term of smaller squared norm saves no step
 _TERM_NEGLIGIBLE, _TERM_DIVERGED = 1e-3, 1e12  # outside these squared norms of a term, doubling stops
 
 
@@ -84,7 +85,7 @@ class _Corrector:
         self.blocks, self.tails, self.u = blocks, tails, u
         self.powers = _Powers(g, len(blocks), u)
         self.formed_at = 1.0  # the residual at which the Jacobian was formed
-        self.to_zero_sums = np.eye(len(u)) - u if len(u) <= _SMALL_PHASES else None
+        self.to_zero_sums = identity(len(u)) - u if len(u) <= _SMALL_PHASES else None
 
     def improved(self, g: Array, level: Array, residual: Array, error: float, last: float, index: int) -> Array:
         """The next iterate, with rows that sum to 1. `error` and `last` are the norms of this residual and the last."""
@@ -92,17 +93,17 @@ class _Corrector:
         moving = index == 1 or error > _MOVING
         if moving or _NOISE < last < error or last / 10 < error < _SETTLING < self.formed_at:
             self._renew(g, level, error, index)
-        change, u = self.jacobian.solve(residual), self.u
+        change, u = self.jacobian.solve(residual, error), self.u
         g = g + change if error < last / 50 or error > _MOVING else self.mixer.next(g, change)
         if self.to_zero_sums is None:
-            return flushed(g - (g.sum(axis=1) - 1)[:, None] * u, 1e-30)
+            return flushed(g - (g.sum(axis=1, keepdims=True) - 1).dot(u[None]), 1e-30)
         return g.dot(self.to_zero_sums) + u
 
     def _renew(self, g: Array, level: Array, error: float, index: int) -> None:
         if index > 1:
             self.powers = _Powers(g, len(self.blocks), self.u)
         self.jacobian = _Jacobian(self.blocks, self.tails, g, level, self.powers, 2 * index)
-        self.mixer, self.formed_at = _Anderson(), error
+        self.mixer, self.formed_at = Anderson(), error
 
 
 class _Powers:
@@ -133,37 +134,48 @@ class _Jacobian:
 
     def __init__(self, blocks: Array, tails: Array, g: Array, level: Array, powers: _Powers, doublings: int) -> None:
         size, count, single = len(g), len(blocks), powers.squares[0].dtype
-        self.stay = flushed(resolvent(level.astype(single)), 1e-15)
+        self.stay = flushed(resolvent(level.astype(single, copy=False)), 1e-15)
         if powers.rate < _RANK_ONE_RATE and count > _RANK_ONE_BLOCKS:  # what G multiplies is nearly of rank one too
             above = (
                 blocks[2] + blocks[3].dot(g) + (tails[3:].sum(axis=0) - (tails[3] - tails[4]))[:, None] * powers.limit
             )
         elif count <= _FEW_BLOCKS:
-            above = evaluate(from_above(blocks[2:]), g)
+            above = _sum_of_stars(blocks[2:], g)
         else:  # ΣA*ₖ (I − G) telescopes
             total = np.ones(count - 1).dot(blocks[1:].reshape(count - 1, -1)).reshape(size, size)
             above = total - level.dot(g) + tails[1:].sum(axis=0)[:, None] * powers.limit
             above = above.dot(resolvent(g - powers.limit)) - level
-        left, right = self.stay.dot(flushed(above.astype(single), 1e-15)), powers.squares[0]
+        left, right = self.stay.dot(flushed(above.astype(single, copy=False), 1e-15)), powers.squares[0]
         if count > 3:
             shares = tails[2:].dot(powers.limit)
             right = _blend(powers.squares, shares / (shares.sum() or 1))
         self.factors = [(flushed(left, 1e-15), right)]
         while len(self.factors) < doublings and np.vdot(right, right) > _DOUBLING_LEFT:
             left, right = flushed(left.dot(left), 1e-15), flushed(right.dot(right), 1e-15)
+            if (term := np.vdot(left, left) * np.vdot(right, right)) < _TERM_USELESS and count > 3:
+                break
             self.factors.append((left, right))
-            if not _TERM_NEGLIGIBLE < np.vdot(left, left) * np.vdot(right, right) < _TERM_DIVERGED:
+            if not _TERM_NEGLIGIBLE < term < _TERM_DIVERGED:
                 break
 
-    def solve(self, residual: Array) -> Array:
-        single = self.stay.itemsize == 4
+    def solve(self, residual: Array, error: float) -> Array:
+        """`error` is the norm of the residual, by which it is scaled into the range of single precision."""
+        single, scale = self.stay.itemsize == 4, error + UNDERFLOW
         if single:
-            scale = np.abs(residual).max() + UNDERFLOW
-            residual = flushed((residual / scale).astype(np.float32), 1e-15)
+            residual = flushed((residual * (1 / scale)).astype(np.float32), 1e-15)
         change = self.stay.dot(residual)
         for left, right in self.factors:
             change += left.dot(change).dot(right)
-        return change * scale if single else change
+        return np.multiply(change, scale, dtype=float) if single else change
+
+
+def _sum_of_stars(blocks: Array, g: Array) -> Array:
+    """Σₖ Σⱼ blocks[k + j] gʲ."""
+    value = higher = blocks[-1]
+    for block in blocks[-2::-1]:
+        higher = higher + block
+        value = value.dot(g) + higher
+    return value
 
 
 def _blend(squares: list[Array], shares: Array) -> Array:
@@ -177,23 +189,3 @@ def _blend(squares: list[Array], shares: Array) -> Array:
     for weight, square in zip(weights[1:].tolist(), squares[1:]):
         blend += weight * square
     return blend
-
-
-class _Anderson:
-    """Anderson's acceleration: the mixture of the latest iterates whose corrections cancel best."""
-
-    def __init__(self) -> None:
-        self.points: list[Array] = []
-        self.changes: list[Array] = []
-
-    def next(self, g: Array, change: Array) -> Array:
-        self.points = [*self.points[1 - _MEMORY :], (g + change).reshape(-1)]
-        self.changes = [*self.changes[1 - _MEMORY :], change.reshape(-1)]
-        if len(self.points) == 1:
-            return g + change
-        changes = np.array(self.changes)
-        gram = changes.dot(changes.T)
-        gram.flat[:: len(gram) + 1] *= 1 + 1e-10
-        weights = np.linalg.solve(gram, np.ones(len(gram)))
-        moves = np.array(self.points[:-1]) - self.points[-1]
-        return (self.points[-1] + (weights[:-1] / weights.sum()).dot(moves)).reshape(g.shape)
