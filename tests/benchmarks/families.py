@@ -2,6 +2,11 @@
 
 import numpy as np
 
+# Phases, blocks and load.
+MG1 = [(4, 4, 0.9), (4, 64, 0.99), (4, 512, 0.999), (16, 4, 0.999), (16, 64, 0.9), (16, 512, 0.99)]
+MG1 += [(64, 4, 0.99), (64, 64, 0.999), (64, 512, 0.9), (128, 4, 0.9), (128, 64, 0.99), (128, 512, 0.999)]
+QBD = [(100, 3, 0.9), (100, 3, 0.999), (300, 3, 0.99), (1000, 3, 0.9), (1000, 3, 0.999)]
+
 
 def _weights(count, loads):
     """For each phase, the probability of each block: 20% stay, and the rest gives the load."""

@@ -18,11 +18,7 @@ import smp_gui
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.choice import solve_equation
-from tests.benchmarks.families import dense, ring
-
-MG1 = [(4, 4, 0.9), (4, 64, 0.99), (4, 512, 0.999), (16, 4, 0.999), (16, 64, 0.9), (16, 512, 0.99)]
-MG1 += [(64, 4, 0.99), (64, 64, 0.999), (64, 512, 0.9), (128, 4, 0.9), (128, 64, 0.99), (128, 512, 0.999)]
-QBD = [(100, 3, 0.9), (100, 3, 0.999), (300, 3, 0.99), (1000, 3, 0.9), (1000, 3, 0.999)]
+from tests.benchmarks.families import MG1, QBD, dense, ring
 
 
 class TooSlow(BaseException):
