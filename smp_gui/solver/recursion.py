@@ -40,9 +40,8 @@ def _within_batch(stack: Array, levels: int) -> Callable[[Array], Array]:
     size = stack.shape[1]
     if size > _FEW_PHASES or levels < _MANY_LEVELS:
         return partial(_level_by_level, stack)
-    response = np.zeros((size, _BATCH, size))
-    response[:, 0] = np.eye(size)
-    response = _level_by_level(stack, response).reshape(size, -1)
+    impulse = np.eye(size, _BATCH * size).reshape(size, _BATCH, size)
+    response = _level_by_level(stack, impulse).reshape(size, -1)
     toeplitz = np.zeros((_BATCH * size, _BATCH * size))
     for start in range(0, len(toeplitz), size):
         toeplitz[start : start + size, start:] = response[:, : len(toeplitz) - start]

@@ -35,6 +35,7 @@ from smp_gui.solver.records import Report
 Method = Callable[[Equation, Options, Report], Passage]
 
 _LINGERING = 0.99  # the spectral radius of φ_odd(1) above which its inverse decays too slowly; found by trial
+_LONGEST_TRACKED = 256  # coefficients that are tracked within about a second; found by trial
 _SPARSE_BLOCKS, _SPARSE_PHASES, _SPARSE_SHARE = 8, 64, 0.05  # few, large and nearly empty blocks; found by trial
 
 
@@ -106,6 +107,18 @@ def _suits_quasi_newton(task: Task) -> bool:
     return len(blocks) > 3 or quasi_newton.mixes_quickly(blocks)
 
 
+def _on_whole_series(task: Task) -> Passage:
+    """Errors are tracked on undamped series, but only while these are short: extended precision is slow."""
+    if task.track and not task.equation.recurrent:
+        stepper = _shortest_stepper(task)
+        stepper.longest = _LONGEST_TRACKED
+        try:
+            return task.reduce(stepper)
+        except TooLong:
+            task.track = False
+    return task.reduce_or_group(_shortest_stepper(task))
+
+
 def _shortest_stepper(task: Task) -> Stepper:
     """The form of cyclic reduction whose series stay shortest. The theorems on errors are about the plain one."""
     equation, shift = task.equation, task.options.shift
@@ -123,10 +136,22 @@ def _shortest_stepper(task: Task) -> Stepper:
 def _without_subtraction(task: Task) -> Passage:
     if not task.track and grouped_reduction.beats_series(task.equation):
         return task.reduce_grouped()
-    stepper = Stepper(task.equation, shift=False, entrywise=True)
-    if task.entrywise and not grouped_reduction.affordable(task.equation):
-        stepper.longest = limits.ENTRIES  # no other method would keep the small entries
-    return task.reduce_or_group(stepper)
+    stepper, grouping = Stepper(task.equation, shift=False, entrywise=True), grouped_reduction.affordable(task.equation)
+    if grouping and not task.track:
+        stepper.longest = min(stepper.longest, grouped_reduction.break_even(task.equation))
+    # Without the QBD, no other method would keep the small entries.
+    return task.reduce_or_group(_unbounded(stepper) if task.entrywise and not grouping else stepper)
+
+
+def _at_any_cost(task: Task) -> Passage:
+    if grouped_reduction.possible(task.equation):
+        return task.reduce_grouped()
+    return task.reduce(_unbounded(_shortest_stepper(task)))
+
+
+def _unbounded(stepper: Stepper) -> Stepper:
+    stepper.longest = limits.ENTRIES
+    return stepper
 
 
 # The cheapest comes first. Costs are those of one step, for d blocks of M phases.
@@ -149,7 +174,7 @@ ATTEMPTS = (
         lambda task: task.reduce(Stepper(task.equation, shift=True, keep=task.degree)),
     ),
     # Cyclic reduction on whole series: dM³ by FFT, where d can grow from step to step.
-    Attempt(lambda task: task.fast, lambda task: task.reduce_or_group(_shortest_stepper(task))),
+    Attempt(lambda task: task.fast, _on_whole_series),
     # Subtraction-free cyclic reduction: d²M³, and more steps for want of the shift.
     Attempt(lambda task: not task.lingers, _without_subtraction, last_resort=True),
     # Where the series of cyclic reduction would not end: M⁴ for a few steps, or else dM³ for up to thousands.
@@ -157,6 +182,8 @@ ATTEMPTS = (
         lambda task: task.lingers and task.equation.blocks.shape[1] <= newton.MOST_PHASES, _without_shift(newton.solve)
     ),
     Attempt(lambda task: task.lingers, _without_shift(fixed_point.solve), last_resort=True),
+    # Where those fail too: cyclic reduction, bounded by memory alone.
+    Attempt(lambda task: task.lingers, _at_any_cost),
 )
 
 

@@ -21,6 +21,10 @@ def is_tiny(equation: Equation) -> bool:
     return len(equation.blocks) > 3 and _phases(equation) <= _TINY_PHASES
 
 
+def possible(equation: Equation) -> bool:
+    return _phases(equation) <= _MOST_PHASES
+
+
 def affordable(equation: Equation) -> bool:
     return _phases(equation) <= _QUICK_PHASES or beats_series(equation)
 
@@ -28,7 +32,12 @@ def affordable(equation: Equation) -> bool:
 def beats_series(equation: Equation) -> bool:
     """Whether it costs less than the subtraction-free reduction of series that decay well."""
     levels, phases = len(equation.blocks) - 2, _phases(equation)
-    return levels > 1 and (phases <= _FEW_PHASES or (levels <= _FEW_LEVELS and phases <= _MOST_PHASES))
+    return levels > 1 and (phases <= _FEW_PHASES or (levels <= _FEW_LEVELS and possible(equation)))
+
+
+def break_even(equation: Equation) -> int:
+    """The length L at which forward substitution, at about 2L²M³ a step, costs as much as the QBD's 8(dM)³."""
+    return round(2 * len(equation.blocks) ** 1.5)
 
 
 def solve(equation: Equation, tolerance: float, report: Report, shift: bool) -> Passage:
