@@ -6,74 +6,29 @@ A new method is a file in this folder and a line in ATTEMPTS. If users may ask f
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from smp_gui.errors import SolverError
-from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, warning
-from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
 from smp_gui.solver.methods import (
     fixed_point,
     grouped_reduction,
     growth,
-    late_shift,
     logarithmic_reduction,
     newton,
     quasi_newton,
+    variants,
 )
 from smp_gui.solver.methods.acceptance import Blurred, accept, right_in_norm
-from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
-from smp_gui.solver.methods.damping import Damped
+from smp_gui.solver.methods.cyclic_reduction import Stepper
 from smp_gui.solver.methods.injected_error import Faulty
-from smp_gui.solver.methods.steps import TooLong
+from smp_gui.solver.methods.task import Task
 from smp_gui.solver.records import Report
 
 Method = Callable[[Equation, Options, Report], Passage]
-
-_LINGERING = 0.99  # the spectral radius of φ_odd(1) above which its inverse decays too slowly; found by trial
-_LONGEST_TRACKED = 256  # coefficients that are tracked within about a second; found by trial
-_SPARSE_BLOCKS, _SPARSE_PHASES, _SPARSE_SHARE = 8, 64, 0.05  # few, large and nearly empty blocks; found by trial
-
-
-class Task:
-    """An equation, what is wanted of its solution, and the facts about it on which the attempts depend."""
-
-    def __init__(self, equation: Equation, options: Options, report: Report, entrywise: bool) -> None:
-        self.equation, self.options, self.report = equation, options, report
-        self.automatic = options.method == "auto"
-        self.track = options.track_errors and growth.affordable(equation.blocks)
-        self.entrywise = entrywise and self.automatic and not options.loose
-        self.lingers = self.automatic and _lingers(equation)
-        # Where small entries matter, a fast method is not worth trying if it would blur them or gain no steps.
-        futile = self.entrywise and (not options.shift or _spans_decades(equation.blocks))
-        self.fast = options.method in ("auto", "cr") and not (self.lingers or futile)
-        # The quickest methods shift a stochastic G, and depart from the steps that the theorems on errors describe.
-        self.stochastic_shift = self.fast and options.shift and equation.recurrent and not self.track
-
-    @cached_property
-    def degree(self) -> int | None:
-        """Where the shifted series can be cut. The theorems on errors are about whole series."""
-        return degree_that_matters(self.equation) if self.options.shift and not self.track else None
-
-    def reduce(self, stepper: Stepper) -> Passage:
-        return reduce(stepper, self.options.tolerance, self.report, self.track)
-
-    def reduce_grouped(self, shift: bool = False) -> Passage:
-        return grouped_reduction.solve(self.equation, self.options.tolerance, self.report, shift)
-
-    def reduce_or_group(self, stepper: Stepper) -> Passage:
-        """Where the series outgrow their bound, a QBD takes over, or else the methods for a chain that lingers."""
-        try:
-            return self.reduce(stepper)
-        except TooLong:
-            if grouped_reduction.affordable(self.equation):
-                return self.reduce_grouped()
-            self.lingers = True
-            raise
 
 
 @dataclass(frozen=True)
@@ -107,53 +62,6 @@ def _suits_quasi_newton(task: Task) -> bool:
     return len(blocks) > 3 or quasi_newton.mixes_quickly(blocks)
 
 
-def _on_whole_series(task: Task) -> Passage:
-    """Errors are tracked on undamped series, but only while these are short: extended precision is slow."""
-    if task.track and not task.equation.recurrent:
-        stepper = _shortest_stepper(task)
-        stepper.longest = _LONGEST_TRACKED
-        try:
-            return task.reduce(stepper)
-        except TooLong:
-            task.track = False
-    return task.reduce_or_group(_shortest_stepper(task))
-
-
-def _shortest_stepper(task: Task) -> Stepper:
-    """The form of cyclic reduction whose series stay shortest. The theorems on errors are about the plain one."""
-    equation, shift = task.equation, task.options.shift
-    if task.track or len(equation.blocks) <= 3:
-        return Stepper(equation, shift)
-    if not equation.recurrent:
-        return Damped(equation, shift)
-    return (
-        late_shift.LateShift(equation)
-        if shift and len(equation.blocks) > late_shift.SHORT
-        else Stepper(equation, shift)
-    )
-
-
-def _without_subtraction(task: Task) -> Passage:
-    if not task.track and grouped_reduction.beats_series(task.equation):
-        return task.reduce_grouped()
-    stepper, grouping = Stepper(task.equation, shift=False, entrywise=True), grouped_reduction.affordable(task.equation)
-    if grouping and not task.track:
-        stepper.longest = min(stepper.longest, grouped_reduction.break_even(task.equation))
-    # Without the QBD, no other method would keep the small entries.
-    return task.reduce_or_group(_unbounded(stepper) if task.entrywise and not grouping else stepper)
-
-
-def _at_any_cost(task: Task) -> Passage:
-    if grouped_reduction.possible(task.equation):
-        return task.reduce_grouped()
-    return task.reduce(_unbounded(_shortest_stepper(task)))
-
-
-def _unbounded(stepper: Stepper) -> Stepper:
-    stepper.longest = limits.ENTRIES
-    return stepper
-
-
 # The cheapest comes first. Costs are those of one step, for d blocks of M phases.
 ATTEMPTS = (
     # A method that is asked for by name goes before all others, whatever it costs.
@@ -174,16 +82,16 @@ ATTEMPTS = (
         lambda task: task.reduce(Stepper(task.equation, shift=True, keep=task.degree)),
     ),
     # Cyclic reduction on whole series: dM³ by FFT, where d can grow from step to step.
-    Attempt(lambda task: task.fast, _on_whole_series),
+    Attempt(lambda task: task.fast, variants.on_whole_series),
     # Subtraction-free cyclic reduction: d²M³, and more steps for want of the shift.
-    Attempt(lambda task: not task.lingers, _without_subtraction, last_resort=True),
+    Attempt(lambda task: not task.lingers, variants.without_subtraction, last_resort=True),
     # Where the series of cyclic reduction would not end: M⁴ for a few steps, or else dM³ for up to thousands.
     Attempt(
         lambda task: task.lingers and task.equation.blocks.shape[1] <= newton.MOST_PHASES, _without_shift(newton.solve)
     ),
     Attempt(lambda task: task.lingers, _without_shift(fixed_point.solve), last_resort=True),
     # Where those fail too: cyclic reduction, bounded by memory alone.
-    Attempt(lambda task: task.lingers, _at_any_cost),
+    Attempt(lambda task: task.lingers, variants.at_any_cost),
 )
 
 
@@ -217,16 +125,3 @@ def _with_history(passage: Passage, task: Task, steps: int, failure: str) -> Pas
         replaced = warning(Kind.METHOD_REPLACED, f"{failure} A safer method took over.")
         passage = replace(passage, caveats=(*passage.caveats, replaced))
     return passage if steps == passage.iterations else replace(passage, iterations=steps)
-
-
-def _lingers(equation: Equation) -> bool:
-    """Whether a chain that drifts up nearly always moves by an even jump. Cyclic reduction's series would not end."""
-    if equation.recurrent or len(equation.blocks) <= 3:
-        return False
-    return bool(np.abs(np.linalg.eigvals(equation.blocks[1::2].sum(axis=0))).max() > _LINGERING)
-
-
-def _spans_decades(blocks: Array) -> bool:
-    """Large sparse blocks give a G with entries over many decades, which the shift would blur."""
-    length, size = blocks.shape[:2]
-    return length <= _SPARSE_BLOCKS and size >= _SPARSE_PHASES and bool((blocks > 0).mean() < _SPARSE_SHARE)

@@ -1,0 +1,59 @@
+"""Which form of cyclic reduction an attempt takes, and how long its series may grow."""
+
+from smp_gui.model import limits
+from smp_gui.solver.equation import Passage
+from smp_gui.solver.methods import (
+    grouped_reduction,
+    late_shift,
+)
+from smp_gui.solver.methods.cyclic_reduction import Stepper
+from smp_gui.solver.methods.damping import Damped
+from smp_gui.solver.methods.steps import TooLong
+from smp_gui.solver.methods.task import Task
+
+_LONGEST_TRACKED = 256  # coefficients that are tracked within about a second; found by trial
+
+
+def on_whole_series(task: Task) -> Passage:
+    """Errors are tracked on undamped series, but only while these are short: extended precision is slow."""
+    if task.track and not task.equation.recurrent:
+        stepper = _shortest_stepper(task)
+        stepper.longest = _LONGEST_TRACKED
+        try:
+            return task.reduce(stepper)
+        except TooLong:
+            task.track = False
+    return task.reduce_or_group(_shortest_stepper(task))
+
+
+def _shortest_stepper(task: Task) -> Stepper:
+    """The form of cyclic reduction whose series stay shortest. The theorems on errors are about the plain one."""
+    equation, shift = task.equation, task.options.shift
+    if task.track or len(equation.blocks) <= 3:
+        return Stepper(equation, shift)
+    if not equation.recurrent:
+        return Damped(equation, shift)
+    if shift and len(equation.blocks) > late_shift.SHORT:
+        return late_shift.LateShift(equation)
+    return Stepper(equation, shift)
+
+
+def without_subtraction(task: Task) -> Passage:
+    if not task.track and grouped_reduction.beats_series(task.equation):
+        return task.reduce_grouped()
+    stepper, grouping = Stepper(task.equation, shift=False, entrywise=True), grouped_reduction.affordable(task.equation)
+    if grouping and not task.track:
+        stepper.longest = min(stepper.longest, grouped_reduction.break_even(task.equation))
+    # Without the QBD, no other method would keep the small entries.
+    return task.reduce_or_group(_unbounded(stepper) if task.entrywise and not grouping else stepper)
+
+
+def at_any_cost(task: Task) -> Passage:
+    if grouped_reduction.possible(task.equation):
+        return task.reduce_grouped()
+    return task.reduce(_unbounded(_shortest_stepper(task)))
+
+
+def _unbounded(stepper: Stepper) -> Stepper:
+    stepper.longest = limits.ENTRIES
+    return stepper
