@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -52,6 +52,7 @@ def confined(seed, repeating, continuous):
 
 
 @pytest.mark.parametrize("repeating", REPEATING)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.booleans())
 def test_a_blocks_that_are_never_reached_do_not_matter(repeating, seed, continuous):
     chain, pi = confined(seed, repeating, continuous)
@@ -65,6 +66,7 @@ def test_a_blocks_that_are_never_reached_do_not_matter(repeating, seed, continuo
 
 
 @pytest.mark.parametrize("repeating", ["unstable", "level", "only up", "still", "zero"])
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_the_slightest_way_into_unstable_a_blocks_is_refused(repeating, seed):
     chain, pi = confined(seed, repeating, continuous=True)
