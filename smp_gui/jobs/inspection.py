@@ -22,8 +22,8 @@ from smp_gui.queueing.exact.expansion import NoChain
 from smp_gui.queueing.laws.reading import built
 from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.queueing.station import NO_CHAIN, Feature, Station
-from smp_gui.solver.drift import Drift
 from smp_gui.solver.records import Report, ignore
+from smp_gui.solver.stability import stability
 
 REMEDIES: dict[str, Callable[[Chain], Chain]] = {
     "Rescale rows": editing.rescale_rows,
@@ -148,13 +148,13 @@ def inspect_chain(draft: Chain) -> Inspection:
     try:
         chain, warnings = checked(draft)
         down, up = chain.reach()
-        drift = Drift.of(chain.series(), down)
-        drift.require_stable()
+        stable = stability(chain)
     except SmpError as error:
         return Inspection(str(error), place=error.place, remedies=_remedies(draft, error), picture=picture(draft))
     cost = (down + up + len(chain.B)) * ((min(down, up) * chain.phases()) ** 3 + 20_000)
     sums = f"Rows sum to {int(chain.time == 'discrete')}." if not warnings else warnings[0].sentence
-    message = f"{chain.kind}. {sums} Drift {drift.value:.4g}: stable. {chain.script.note if chain.script else ''}"
+    why = "The A blocks are never reached" if stable.finite else f"Drift {stable.drift:.4g}"
+    message = f"{stable.kind}. {sums} {why}: stable. {chain.script.note if chain.script else ''}"
     return Inspection(message.strip(), True, cost < _CHEAP_CHAIN, picture=picture(chain))
 
 

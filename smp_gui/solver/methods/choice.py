@@ -6,48 +6,32 @@ A new method is a file in this folder and a line in ATTEMPTS. If users may ask f
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from smp_gui.errors import SolverError
 from smp_gui.model.caveats import Kind, warning
-from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
-from smp_gui.solver.methods import doubling, fft_step, fixed_point, growth, logarithmic_reduction, newton, quasi_newton
-from smp_gui.solver.methods.acceptance import Blurred, accept
-from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
+from smp_gui.solver.methods import (
+    doubling,
+    fft_step,
+    fixed_point,
+    grouped_reduction,
+    growth,
+    logarithmic_reduction,
+    newton,
+    quasi_newton,
+    variants,
+)
+from smp_gui.solver.methods.acceptance import Blurred, accept, right_in_norm
+from smp_gui.solver.methods.cyclic_reduction import Stepper
 from smp_gui.solver.methods.injected_error import Faulty
+from smp_gui.solver.methods.task import Task
 from smp_gui.solver.records import Report
 from smp_gui.solver.sparse_blocks import SparseEquation
 
 Method = Callable[[Equation, Options, Report], Passage]
-
-_LINGERING = 0.99  # the spectral radius of φ_odd(1) above which its inverse decays too slowly; found by trial
-_SPARSE_BLOCKS, _SPARSE_PHASES, _SPARSE_SHARE = 8, 64, 0.05  # few, large and nearly empty blocks; found by trial
-
-
-class Task:
-    """An equation, what is wanted of its solution, and the facts about it on which the attempts depend."""
-
-    def __init__(self, equation: Equation, options: Options, report: Report, entrywise: bool) -> None:
-        self.equation, self.options, self.report = equation, options, report
-        self.automatic = options.method == "auto"
-        self.track = options.track_errors and growth.affordable(equation.blocks)
-        self.entrywise = entrywise and self.automatic and not options.loose
-        self.lingers = self.automatic and _lingers(equation)
-        # Where small entries matter, a fast method is not worth trying if it would blur them or gain no steps.
-        futile = self.entrywise and (not options.shift or _spans_decades(equation.blocks))
-        self.fast = options.method in ("auto", "cr") and not (self.lingers or futile)
-
-    @cached_property
-    def degree(self) -> int | None:
-        """Where the shifted series can be cut. The theorems on errors are about whole series."""
-        return degree_that_matters(self.equation) if self.options.shift and not self.track else None
-
-    def reduce(self, stepper: Stepper) -> Passage:
-        return reduce(stepper, self.options.tolerance, self.report, self.track)
 
 
 @dataclass(frozen=True)
@@ -73,7 +57,7 @@ def _without_shift(method: Method) -> Callable[[Task], Passage]:
 
 def _suits_quasi_newton(task: Task) -> bool:
     blocks = task.equation.blocks
-    if not (task.automatic and task.fast and task.options.shift and task.equation.recurrent) or task.track:
+    if not (task.automatic and task.stochastic_shift):
         return False
     # A small model takes a millisecond either way, and cyclic reduction also gives an error bound.
     if task.entrywise and growth.affordable(blocks):
@@ -93,24 +77,27 @@ ATTEMPTS = (
     Attempt(lambda task: isinstance(task.equation, SparseEquation) and task.entrywise, _as_asked(doubling.solve)),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
+    # Cyclic reduction on a QBD of few phases: (dM)³, in a handful of calls.
+    Attempt(
+        lambda task: task.stochastic_shift and grouped_reduction.is_tiny(task.equation),
+        lambda task: task.reduce_grouped(shift=True),
+    ),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.
     Attempt(
         lambda task: task.fast and task.degree is not None,
         lambda task: task.reduce(Stepper(task.equation, shift=True, keep=task.degree)),
     ),
     # Cyclic reduction on whole series: dM³ by FFT, where d can grow from step to step.
-    Attempt(lambda task: task.fast, lambda task: task.reduce(Stepper(task.equation, task.options.shift))),
+    Attempt(lambda task: task.fast, variants.on_whole_series),
     # Subtraction-free cyclic reduction: d²M³, and more steps for want of the shift.
-    Attempt(
-        lambda task: not task.lingers,
-        lambda task: task.reduce(Stepper(task.equation, shift=False, entrywise=True)),
-        last_resort=True,
-    ),
+    Attempt(lambda task: not task.lingers, variants.without_subtraction, last_resort=True),
     # Where the series of cyclic reduction would not end: M⁴ for a few steps, or else dM³ for up to thousands.
     Attempt(
         lambda task: task.lingers and task.equation.blocks.shape[1] <= newton.MOST_PHASES, _without_shift(newton.solve)
     ),
     Attempt(lambda task: task.lingers, _without_shift(fixed_point.solve), last_resort=True),
+    # Where those fail too: cyclic reduction, bounded by memory alone.
+    Attempt(lambda task: task.lingers, variants.at_any_cost),
 )
 
 
@@ -119,7 +106,7 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
     task = Task(equation, options, report, entrywise)
     if options.inject:  # wrong on purpose, so there is nothing to check
         return task.reduce(Faulty(equation, options))
-    failure, steps, blurred = "", 0, False
+    failure, steps, blurred = "", 0, None
     for attempt in ATTEMPTS:
         if (blurred and not attempt.last_resort) or not attempt.applies(task):
             continue
@@ -130,9 +117,11 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
             passage = accept(passage, equation, options, task.entrywise, attempt.last_resort)
             return _with_history(passage, task, steps, failure)
         except Blurred:
-            blurred = True
+            blurred = passage
         except (SolverError, np.linalg.LinAlgError) as error:
             failure = failure or str(error)
+    if blurred:
+        return _with_history(right_in_norm(blurred), task, steps, failure)
     raise SolverError(f"No method reached the tolerance. {failure}")
 
 
@@ -142,16 +131,3 @@ def _with_history(passage: Passage, task: Task, steps: int, failure: str) -> Pas
         replaced = warning(Kind.METHOD_REPLACED, f"{failure} A safer method took over.")
         passage = replace(passage, caveats=(*passage.caveats, replaced))
     return passage if steps == passage.iterations else replace(passage, iterations=steps)
-
-
-def _lingers(equation: Equation) -> bool:
-    """Whether a chain that drifts up nearly always moves by an even jump. Cyclic reduction's series would not end."""
-    if equation.recurrent or len(equation.blocks) <= 3:
-        return False
-    return bool(np.abs(np.linalg.eigvals(equation.blocks[1::2].sum(axis=0))).max() > _LINGERING)
-
-
-def _spans_decades(blocks: Array) -> bool:
-    """Large sparse blocks give a G with entries over many decades, which the shift would blur."""
-    length, size = blocks.shape[:2]
-    return length <= _SPARSE_BLOCKS and size >= _SPARSE_PHASES and bool((blocks > 0).mean() < _SPARSE_SHARE)
