@@ -5,6 +5,7 @@ phase: m·C(c + k − 1, c) of them. Levels below c have their own rows, as in t
 by size, which grows as c to the power k − 1.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.queueing.exact.decay import decay_rate
 from smp_gui.queueing.exact.expansion import Answer, Expansion, arrival_phases, no_circuit
 from smp_gui.queueing.exact.servers import Servers, state_count
 from smp_gui.queueing.laws.arrivals import Arrivals
@@ -143,7 +145,11 @@ class PhaseService(Expansion):
         solution, rate = solve_chain(self._chain, solver), self.arrivals.rate
         wait, response = self._line(rate).endless(solution)
         mean_wait = solution.distribution.mean_above(self.c) / rate
-        return Answer(solution.result(backend, levels), mean_wait, wait, response, rate * self.service.mean / self.c)
+        result = solution.result(backend, levels)
+        is_far_from_normal = self.c > 1 and len(self.service.alpha) > 1  # R, whose eigenvalues are then ill-conditioned
+        if is_far_from_normal and self.arrivals.largest_batch == 1 and not solution.passage.approximate:
+            result = replace(result, decay_rate=decay_rate(self.c, self.arrivals, self.service))
+        return Answer(result, mean_wait, wait, response, rate * self.service.mean / self.c)
 
     def _line(self, admitted: float) -> waiting.Line:
         return waiting.Line(self._chain, self.c, self.arrivals, self.service, np.array(self._all_busy), admitted)

@@ -50,7 +50,7 @@ def test_any_map_and_phase_type_law_agree_with_the_dense_route(seed, servers, ar
     d *= load * servers / (gth(d.sum(axis=0)) @ d[1].sum(axis=1)) / (alpha @ np.linalg.solve(-s, np.ones(phases)))
     model = queue(servers, law("map", D0=d[0], D1=d[1]), law("phase_type", alpha=alpha, S=s))
     result, dense = assert_as_the_dense_route(model)
-    assert result.decay_rate == approx(dense.decay_rate, rel=1e-10)
+    assert result.decay_rate == approx(np.abs(np.linalg.eigvals(dense.R)).max(), rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -115,9 +115,10 @@ def test_each_step_is_reported_and_g_solves_the_dense_blocks():
 
 
 @pytest.mark.parametrize("load", [1e-6, 0.05, 0.7, 1 - 1e-9])
-def test_the_decay_rate_of_erlang_2_service_is_the_root_of_a_quadratic(load):
+@pytest.mark.parametrize("sparse", [True, False])
+def test_the_decay_rate_of_erlang_2_service_is_the_root_of_a_quadratic(load, sparse):
     eta = (load / 4 + (load**2 / 16 + load / 2) ** 0.5) ** 2
-    result = solved(queue(30, 30 * load, law("erlang", phases=2, mean=1)), True, levels=1)
+    result = solved(queue(30, 30 * load, law("erlang", phases=2, mean=1)), sparse, levels=1)
     assert result.decay_rate == approx(eta, rel=1e-13, abs=0)
 
 
