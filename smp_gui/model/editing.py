@@ -115,14 +115,20 @@ def pasted(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], 
 
     At a block's first cell, a larger square sets the number of phases, and a wide matrix is a row of whole blocks.
     """
-    (i, j), (rows, columns), block = corner, values.shape, chain.row(level)[jump]
-    if corner == (0, 0) and columns > block.shape[1] and not columns % rows:
-        chain = set_phases(chain, level, rows)
-        whole = dict(enumerate(np.hsplit(values, columns // rows), jump))
-        check_size(changed := with_blocks(chain, level, whole))
-        return without_formulas(
-            changed, (cell for cell in cell_formulas(chain) if cell[0] == level and cell[1] in whole)
-        )
+    rows, columns = values.shape
+    if corner == (0, 0) and columns > chain.row(level)[jump].shape[1] and not columns % rows:
+        return _with_whole_blocks(set_phases(chain, level, rows), level, jump, np.hsplit(values, columns // rows))
+    return _with_cells(chain, level, jump, corner, values)
+
+
+def _with_whole_blocks(chain: Chain, level: int | None, first: int, blocks: list[Array]) -> Chain:
+    row = dict(enumerate(blocks, first))
+    check_size(changed := with_blocks(chain, level, row))
+    return without_formulas(changed, (cell for cell in cell_formulas(chain) if cell[0] == level and cell[1] in row))
+
+
+def _with_cells(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], values: Array) -> Chain:
+    (i, j), (rows, columns) = corner, values.shape
     blocks, rest, covered = {}, values, {}
     for key, block in chain.row(level).items():
         if key >= jump and len(rest) and j + columns <= block.shape[1]:

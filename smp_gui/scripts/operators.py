@@ -150,15 +150,20 @@ def steps_between(first: float, step: float, last: float) -> Array:
     return (np.minimum if step > 0 else np.maximum)(values, last)[None]
 
 
+def _of_one_kind(arrays: list[Array]) -> list[Array]:
+    """Beside a cell array, a matrix becomes a cell."""
+    if not any(map(is_cells, arrays)):
+        return arrays
+    return [array if is_cells(array) else one_cell(array) for array in arrays if is_cells(array) or array.size]
+
+
 def joined(axis: int, *parts: Value) -> Array:
-    """Empty parts are left out. Beside a cell array, a matrix becomes a cell."""
-    arrays = [array_of(part) for part in parts]
-    if with_cells := any(map(is_cells, arrays)):
-        arrays = [array if is_cells(array) else one_cell(array) for array in arrays if is_cells(array) or array.size]
+    """Empty parts are left out."""
+    arrays = _of_one_kind([array_of(part) for part in parts])
     filled = [array for array in arrays if array.size]
     if len(filled) < 2:
         return next(iter(filled or arrays), EMPTY)
-    sized(sum(array.size for array in filled), CELL_ENTRIES if with_cells else 1)
+    sized(sum(array.size for array in filled), CELL_ENTRIES if is_cells(filled[0]) else 1)
     count = max(axis + 1, *(array.ndim for array in filled))
     try:
         return shaped(np.concatenate([with_dimensions(array, count) for array in filled], axis))

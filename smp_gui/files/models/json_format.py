@@ -119,7 +119,7 @@ def _of_blocks(found: dict[str, Any]) -> Chain:
 
 
 def _of_a_script(found: dict[str, Any]) -> Chain:
-    """A script with a fault still opens, to be mended. A parameter that is stated beside it is written into it."""
+    """A script with a fault still opens, to be mended."""
     if extra := sorted(found.keys() & {"A", "B", "time"}):
         raise ModelError(f"The key {extra[0]!r} cannot stand beside 'script', which makes the blocks.")
     lines = found["script"] if isinstance(found["script"], list) else [found["script"]]
@@ -127,7 +127,11 @@ def _of_a_script(found: dict[str, Any]) -> Chain:
         raise ModelError("The script must be a text, or a list of its lines.")
     convention = found.get("convention") and choice(found["convention"], CONVENTIONS, "a convention")
     chain = scripted.completed(replace(editing.new_chain(), script=Script("\n".join(lines), convention or None)))
-    stated = {name: formulas.parameter(name, value) for name, value in _parameters(found).items()}
+    return _with_stated(chain, {name: formulas.parameter(name, value) for name, value in _parameters(found).items()})
+
+
+def _with_stated(chain: Chain, stated: dict[str, float]) -> Chain:
+    """A parameter that is stated beside a script is written into it."""
     if chain.script and chain.script.problem:
         return replace(chain, parameters=stated)
     if unknown := stated.keys() - chain.parameters.keys():
