@@ -8,6 +8,7 @@ from random import Random
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.asked import Asked, keys_of, percent_key, time_key
+from smp_gui.model.consent import Terms
 
 METHODS = {
     "auto": "automatic",
@@ -46,7 +47,7 @@ class Options:
     amplify: int = 0
     inject: float = 0.0
     track_errors: bool = False
-    yes: bool = False
+    yes: bool | Terms = False  # True agrees to whatever a run on hardware needs
     simulation: bool = True
     customers: int | None = None
     percentile: tuple[str, ...] = ()
