@@ -1,5 +1,7 @@
 """The failures that a user is told about, each with its exit status."""
 
+from typing import Any
+
 
 class SmpError(Exception):
     """A failure with a message for the user. `place` is the path in the model that it concerns, if any."""
@@ -28,4 +30,11 @@ class SolverError(SmpError):
 
 
 class ConsentNeeded(ModelError):
-    """Nothing was sent to a device, since nobody has yet agreed to it. The message says what would be."""
+    """A job was not sent to a device, since nobody has yet agreed to it. The message says what would be sent.
+
+    Solving again with `yes=terms` agrees to that, and to nothing else.
+    """
+
+    def __init__(self, message: str, terms: Any = None) -> None:
+        super().__init__(message)
+        self.terms = terms

@@ -1,17 +1,17 @@
 """What each command does. Results go to standard output, and everything else to standard error."""
 
 import json
-import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import fields, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from smp_gui.errors import ConsentNeeded
+from smp_gui.cli.circuits import solve_on_circuits
+from smp_gui.cli.printing import end_progress, print_csv, progress, say
+from smp_gui.cli.spelling import spelled
 from smp_gui.files.disk import require_not_input
 from smp_gui.files.logs.options import Reading
 from smp_gui.files.models import json_format
@@ -20,6 +20,7 @@ from smp_gui.files.models.work_format import Project
 from smp_gui.files.results import export, summary
 from smp_gui.files.results.tables import Table
 from smp_gui.jobs import solving
+from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue, class_names_of
 from smp_gui.model.work import Work
@@ -40,7 +41,7 @@ def window(arguments: Namespace) -> int:
 
 
 def solve(arguments: Namespace) -> None:
-    _answer(arguments, solving.run if arguments.backend == "classical" else _on_circuits)
+    _answer(arguments, solving.run if arguments.backend == "classical" else solve_on_circuits)
 
 
 def simulate(arguments: Namespace) -> None:
@@ -57,7 +58,7 @@ def _answer(arguments: Namespace, job: Callable[[Model, Options, Report], Result
     def report(event: Step | Result | str) -> None:
         if isinstance(event, Result):
             known[:] = [event]
-        _progress(event)
+        progress(event)
 
     try:
         result = job(model, options, report)
@@ -74,38 +75,6 @@ def _options(arguments: Namespace) -> Options:
     return Options(**{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments})
 
 
-def _on_circuits(model: Model, options: Options, progress: Report) -> Result:
-    """In a child process, so that Ctrl-C works at once and a crash of the simulator becomes a message."""
-    from smp_gui.jobs.worker import Worker
-    from smp_gui.quantum.backends.journal import JobNotice
-
-    jobs: list[JobNotice] = []
-
-    def report(event: Step | str) -> None:
-        if isinstance(event, JobNotice):
-            jobs.append(event)
-            _say(event)
-        else:
-            progress(event)
-
-    try:
-        with closing(Worker()) as worker:
-            return worker.call(solving.run, model, options, report=report)
-    except ConsentNeeded as question:
-        if not sys.stdin.isatty():
-            raise ConsentNeeded(f"{question} Nothing was sent; add --yes to agree.") from None
-        print(f"{question}\nSend them? [y/N] ", end="", file=sys.stderr, flush=True)
-        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-            raise ConsentNeeded("Nothing was sent.") from None
-        return _on_circuits(model, replace(options, yes=True), progress)
-    except KeyboardInterrupt:
-        if jobs:
-            from smp_gui.quantum.backends.hardware import cancel
-
-            _say(cancel(jobs[-1].journal))
-        raise
-
-
 def fit(arguments: Namespace) -> None:
     from smp_gui.jobs.fitting import fit_file
 
@@ -113,10 +82,10 @@ def fit(arguments: Namespace) -> None:
     for name, _, cell in (text.partition("=") for text in arguments.where or ()):
         where.setdefault(name, []).append(cell)
     reading = Reading.of(vars(arguments) | {"file": arguments.trace, "where": where}, {})
-    found, trace = fit_file(reading, arguments.durations, arguments.phases, _progress)
+    found, trace = fit_file(reading, arguments.durations, arguments.phases, progress)
     for note in trace.notes:
-        _say(f"smp-gui: warning: {note}")
-    _say(found.about)
+        say(f"smp-gui: warning: {note}")
+    say(found.about)
     print(json_format.dumps(found.law))
 
 
@@ -135,32 +104,35 @@ def sweep(arguments: Namespace) -> None:
             )
         points[index] = point
         if not point.pending:
-            _progress(f"{next(done)} of {len(points)} points")
-
-    def show() -> None:
-        _end_progress()
-        header, rows = as_table(points)
-        text = json.dumps([point.to_dict() for point in points]) if arguments.json else export.as_csv([header, *rows])
-        print(text.rstrip("\n"))
-        if failed := [point for point in points if point.error]:
-            _say(
-                f"smp-gui: warning: {len(failed)} of {len(points)} points have no result; the first: {failed[0].error}"
-            )
+            progress(f"{next(done)} of {len(points)} points")
 
     try:
         run(model, settings, _listing(arguments), arguments.scheduler, report)
     except KeyboardInterrupt:
-        show()  # the finished points are kept
+        _print_points(points, arguments.json)  # the finished points are kept
         raise
-    show()
+    _print_points(points, arguments.json)
+
+
+def _print_points(points: list[Point], as_json: bool) -> None:
+    end_progress()
+    if as_json:
+        print(json.dumps([point.to_dict() for point in points]))
+    else:
+        print_csv(as_table([replace(point, error=spelled(point.error, sys.stdout)) for point in points]))
+    if failed := [point for point in points if point.error]:
+        say(f"smp-gui: warning: {len(failed)} of {len(points)} points have no result; the first: {failed[0].error}")
+    caveats = (caveat for point in points if point.result for caveat in point.result.caveats)
+    if unsimulated := [caveat.sentence for caveat in caveats if caveat.kind is Kind.NOT_SIMULATED]:
+        say(f"smp-gui: warning: At {len(unsimulated)} of {len(points)} points: {unsimulated[0]}")
 
 
 def size(arguments: Namespace) -> None:
     search = traffic.most_traffic if arguments.most_traffic else sizing.fewest_servers
     model = load(arguments.model)
-    found = search(model, _targets(arguments, model), _listing(arguments), _progress)
+    found = search(model, _targets(arguments, model), _listing(arguments), progress)
     if not arguments.json:
-        _end_progress()
+        end_progress()
         print(found.verdict(), _aligned(found.table()), sep="\n\n", end="\n\n")
     _print(found.result, model, arguments.json, found.extras())
 
@@ -173,14 +145,15 @@ def plan(arguments: Namespace) -> None:
         require_not_input(output, inputs_of(Path(arguments.model)))
     model, saved = load(arguments.model), _saved_work(arguments).plan
     settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
-    found = plan_day(model, _targets(arguments, model), settings, _options(arguments), _progress)
-    _say(" ".join([found.verdict, *found.approximations]))
+    found = plan_day(model, _targets(arguments, model), settings, _options(arguments), progress)
+    say(" ".join([found.verdict, *found.approximations]))
     for warning in found.warnings:
-        _say(f"smp-gui: warning: {warning}")
-    header, rows = table = found.table()
-    print(
-        json.dumps(found.to_dict(), allow_nan=False) if arguments.json else export.as_csv([header, *rows]).rstrip("\n")
-    )
+        say(f"smp-gui: warning: {warning}")
+    table = found.table()
+    if arguments.json:
+        print(json.dumps(found.to_dict(), allow_nan=False))
+    else:
+        print_csv(table)
     if output:
         export.export_sheet("Plan", table, output)
 
@@ -198,7 +171,7 @@ def _saved_work(arguments: Namespace) -> Work:
 
 
 def _aligned(table: Table) -> str:
-    lines = [list(map(summary.cell_text, row)) for row in (table[0], *table[1])]
+    lines = [[spelled(summary.cell_text(cell), sys.stdout) for cell in row] for row in (table[0], *table[1])]
     widths = [max(_COLUMN, *map(len, column)) for column in zip(*lines)]
     return "\n".join(" ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
@@ -207,28 +180,10 @@ def _listing(arguments: Namespace) -> Options:
     return replace(_options(arguments), levels=arguments.levels if arguments.json else 10)
 
 
-def _progress(event: Step | Result | str) -> None:
-    """On a terminal, each line of progress takes the place of the last."""
-    if sys.stderr.isatty():
-        text = f"Step {event.index}: stopping measure {event.measure:.2e}" if isinstance(event, Step) else event
-        text = summary.so_far(text) if isinstance(text, Result) else text
-        width = shutil.get_terminal_size().columns - 1
-        print(f"{text:<{width}.{width}}", end="\r", file=sys.stderr, flush=True)
-
-
-def _end_progress() -> None:
-    _progress("")
-
-
 def _print(result: Result, model: Model, as_json: bool, more: dict[str, Any] | None = None) -> None:
-    _end_progress()
+    end_progress()
     for warning in result.warnings:
-        _say(f"smp-gui: warning: {warning}")
+        say(f"smp-gui: warning: {warning}")
     in_seconds = isinstance(model, Queue) and model.has_units
     name = "\n".join(filter(None, [model.name, "Times are in seconds." * in_seconds]))
     print(json.dumps(result.to_dict() | (more or {}), allow_nan=False) if as_json else summary.as_text(result, name))
-
-
-def _say(text: str) -> None:
-    _end_progress()
-    print(text, file=sys.stderr, flush=True)

@@ -2,13 +2,13 @@
 
 import argparse
 import errno
-import io
 import os
 import sys
 from collections.abc import Sequence
 
 from smp_gui import __version__
 from smp_gui.cli import commands
+from smp_gui.cli.spelling import spelling_streams
 from smp_gui.errors import ModelError, SmpError
 from smp_gui.files.logs.options import CHOICES
 from smp_gui.files.models.blocks import CONVENTIONS
@@ -22,11 +22,11 @@ _STATUS = (
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console lacks π and ×
-    parsed = _parsed(words)
+    with spelling_streams():
+        return _run(_parsed(list(sys.argv[1:] if arguments is None else arguments)))
+
+
+def _run(parsed: argparse.Namespace) -> int:
     try:
         status = parsed.command(parsed) or 0
         sys.stdout.flush()

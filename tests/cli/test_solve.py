@@ -81,7 +81,7 @@ def test_ctrl_c_keeps_what_is_known(inexact, capsys, monkeypatch):
         if getattr(event, "basis", "") == "simulated":
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands, "_progress", interrupt)
+    monkeypatch.setattr(commands, "progress", interrupt)
     assert main(["solve", inexact, "--json"]) == 130
     assert json.loads(capsys.readouterr().out)["customers"] == 1_000_000
 

@@ -11,7 +11,8 @@ from smp_gui.gui.widgets.tables import Table
 
 _ABOUT = (
     "The key goes into the system keyring, never into a model, a log or the settings. An account that Qiskit has "
-    "saved works without one. Fake devices need no account: they simulate a real one's noise on this computer."
+    "saved works without one, on the free plan only. Fake devices need no account: they simulate a real one's noise "
+    "on this computer."
 )
 
 
@@ -29,7 +30,7 @@ class DeviceDialog(QDialog):
             "Instance", "The name or CRN of an instance. It may be on a paid plan.", hint="optional: the free plan"
         )
         self.store = button("Check and store key", "Ask IBM whether the key works, and keep it if so.", self._sign_in)
-        self.forget = button("Forget key", "Remove the key from the keyring.", lambda: self._ask("account:forget"))
+        self.forget = button("Forget key", "Remove the key from the keyring.", self._forget)
         self.real = button(
             "List IBM devices", "Ask IBM for your devices and their queues.", lambda: self._ask("account:devices")
         )
@@ -68,6 +69,14 @@ class DeviceDialog(QDialog):
         self.note.say("Please wait…")
         self.runner.start(f"smp_gui.quantum.backends.{job}", *arguments)
 
+    def _forget(self) -> None:
+        self.note.say("Please wait…")
+        self.runner.start("smp_gui.quantum.backends.account:forget", then=self._forgotten)
+
+    def _forgotten(self, outcome: str) -> None:
+        self._show([])
+        self.note.say(outcome, "good")
+
     def _sign_in(self) -> None:
         if self.key.text().strip():
             self._ask("account:sign_in", self.key.text(), self.instance.text())
@@ -80,7 +89,7 @@ class DeviceDialog(QDialog):
         self.table.show(["Device", "Qubits", "Queue"], devices)
         self.grid.selectRow(0)
         self.use.setEnabled(bool(devices))
-        self.note.say(f"{len(devices)} devices." if devices else "Done. There is no device to list.", "good")
+        self.note.say(f"{len(devices)} devices." if devices else "There is no device to list.", "good")
 
     @Slot(object)
     def _fail(self, error: SmpError) -> None:

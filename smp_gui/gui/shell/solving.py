@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Slot
 from PySide6.QtWidgets import QWidget
 
-from smp_gui.errors import SmpError
+from smp_gui.errors import ConsentNeeded, SmpError
 from smp_gui.gui.state.runs import Run
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.controls import Answer, ask
@@ -63,8 +63,8 @@ class Solving(QObject):
         if not self.runs.active and not self.runs.is_current(self.runs.latest()) and self._unasked():
             self.solve()
 
-    @Slot(object, str)
-    def _ask_consent(self, run: Run, question: str) -> None:
+    @Slot(object, object)
+    def _ask_consent(self, run: Run, question: ConsentNeeded) -> None:
         buttons = Answer.Yes | Answer.No
         if ask(self.window, "Send jobs to IBM?", f"{question}\n\nSend them?", buttons, Answer.No) == Answer.Yes:
-            self.runs.start(run.draft, [replace(run.options, yes=True)])
+            self.runs.start(run.draft, [replace(run.options, yes=question.terms)])

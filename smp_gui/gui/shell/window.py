@@ -15,6 +15,7 @@ from smp_gui.gui.plots.card import PlotCard
 from smp_gui.gui.quantum.workspace import QuantumWorkspace
 from smp_gui.gui.shell import reporting
 from smp_gui.gui.shell.file_actions import FileActions
+from smp_gui.gui.shell.job_guard import JobGuard
 from smp_gui.gui.shell.menus import Commands, menus
 from smp_gui.gui.shell.presenting import Presenting
 from smp_gui.gui.shell.recovery import Recovery
@@ -51,6 +52,7 @@ class Window(QMainWindow):
             runner.warm_up()
         self.files = FileActions(self, self.shared)
         self.recovery = Recovery(self, self.shared)
+        self.job_guard = JobGuard(self, self.runs)
         self.solving = Solving(self, self.shared, lambda: self.capacity.options(self.matrices.options()))
         self.capacity, self.quantum = CapacityWorkspace(self.shared), QuantumWorkspace(self.shared)
         self.matrices = MatricesWorkspace(self.shared, self.export)
@@ -299,9 +301,10 @@ class Window(QMainWindow):
         self.files.open(Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_discard():
+        if not (self.job_guard.may_close() and self.files.may_discard()):
             event.ignore()
             return
+        self.job_guard.release_interrupts()
         settings().setValue("geometry", self.saveGeometry())
         for title, workspace in self.workspaces.items():
             settings().setValue(f"splitter {title}", workspace.saveState())

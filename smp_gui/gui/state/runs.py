@@ -12,13 +12,15 @@ from PySide6.QtCore import QObject, QTimer, Signal, Slot
 from smp_gui.errors import ConsentNeeded, SmpError
 from smp_gui.files.models.json_format import Draft, same_model
 from smp_gui.files.models.work_format import KeptRun, Project
+from smp_gui.gui.state.device_jobs import DeviceJobs
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.runner import Runner
 from smp_gui.jobs import solving
 from smp_gui.jobs.threads import on_one_core
+from smp_gui.jobs.worker import Crash
 from smp_gui.model.options import Options
 from smp_gui.model.work import TraceLink
-from smp_gui.quantum.backends.journal import JobNotice
+from smp_gui.quantum.backends.journal import JobNotice, Outcome
 from smp_gui.simulation.check import Check
 from smp_gui.solver.records import Result, Step
 
@@ -83,7 +85,7 @@ class Runs(QObject):
     """A run has come, gone, gained a step or a result, or been renamed."""
     ended = Signal()
     noticed = Signal(str)
-    consent_needed = Signal(object, str)
+    consent_needed = Signal(object, object)
 
     def __init__(self, document: Document, is_cheap: Callable[[], bool]) -> None:
         super().__init__(document)
@@ -95,10 +97,8 @@ class Runs(QObject):
         self.active: Run | None = None
         self._checking = False
         self._waiting: list[Options] = []
-        self._job: JobNotice | None = None
-        self._canceller = Runner(self)
-        self._canceller.finished.connect(self._cancelled)
-        self._canceller.failed.connect(self._cancelled)
+        self.device_jobs = DeviceJobs(self)
+        self.device_jobs.settled.connect(self._cancelled)
         self.runner.reported.connect(self._report)
         self.runner.finished.connect(self._end)
         self.runner.failed.connect(self._end)
@@ -136,11 +136,18 @@ class Runs(QObject):
 
     def start(self, draft: Draft, options: list[Options]) -> None:
         """Solve once with each of the options, in turn."""
+        if self._is_on_hardware(draft, options[-1]):
+            self.noticed.emit("This run is under way already, and keeps its place in the device's queue.")
+            return
         self._abandon()
         run, self._waiting = Run(draft, options[0]), options[1:]
         unnamed = [other for other in self.all if not other.name and not run.supersedes(other)][1 - _MOST_UNNAMED :]
         self.all = [*(other for other in self.all if other.name or other in unnamed), run]
         self._solve(run)
+
+    def _is_on_hardware(self, draft: Draft, options: Options) -> bool:
+        run = self.active if self.device_jobs.notice else None
+        return bool(run and same_model(run.draft, draft) and replace(run.options, yes=options.yes) == options)
 
     def solve_again(self, run: Run) -> None:
         """For a named run whose result was too large for its file."""
@@ -168,8 +175,7 @@ class Runs(QObject):
         if self.active:
             self.runner.cancel()
             self._waiting = []
-            if self._job:
-                self._canceller.start("smp_gui.quantum.backends.hardware:cancel", self._job.journal)
+            self.device_jobs.cancel(asked=True)
             kept = "These are the figures so far." if self.active.result else "The model is unchanged."
             self._end(SmpError("The check was cancelled." if self._checking else f"Cancelled. {kept}"))
 
@@ -222,31 +228,33 @@ class Runs(QObject):
         self.changed.emit()
 
     def _abandon(self) -> None:
+        if self.device_jobs.notice:
+            self.runner.cancel()  # at once, so that it sends nothing more
+            self.device_jobs.cancel(asked=False)
         if (run := self.active) and not run.result and not run.name:
             self.all.remove(run)
         elif run and not self._checking:
             run.error = "Stopped for another run. These are the figures so far."
-        self.active, self._job, self._waiting = None, None, []
+        self.active, self._waiting = None, []
 
     @Slot(object)
     def _open(self, project: Project) -> None:
-        if self._job:
-            self.cancel()  # or it would stay in the device's queue
         self.drop_active()
         self.all = [Run(it.draft, it.options, it.steps, it.result, name=it.name, shown=it.shown) for it in project.runs]
 
-    @Slot(object)
-    def _cancelled(self, outcome: str | SmpError) -> None:
-        if (run := self.latest(lambda run: run.options.on_device)) and run.error:
-            run.error = f"Cancelled. {outcome}"
+    @Slot(object, bool)
+    def _cancelled(self, outcome: Outcome, asked: bool) -> None:
+        if asked and (run := self.latest(lambda run: run.options.on_device)) and run.error:
+            run.error = f"Cancelled. {outcome.text}"
             self.changed.emit()
-        self.noticed.emit(str(outcome))
+        self.noticed.emit(outcome.text)
 
     @Slot(object)
     def _report(self, event: Step | Result | str) -> None:
         assert self.active
+        if isinstance(event, JobNotice):
+            self.device_jobs.follow(event)
         if isinstance(event, str):
-            self._job = event if isinstance(event, JobNotice) else self._job
             self.noticed.emit(event)
             return
         if isinstance(event, Step):
@@ -259,7 +267,7 @@ class Runs(QObject):
 
     @Slot(object)
     def _end(self, outcome: Result | Check | SmpError) -> None:
-        run, self.active, self._job = self.active, None, None
+        run, self.active = self.active, None
         assert run
         self._stepped.stop()
         if isinstance(outcome, Check):
@@ -267,7 +275,8 @@ class Runs(QObject):
         elif isinstance(outcome, Result):
             run.result = outcome
         else:
-            run.error = "Nothing was sent." if isinstance(outcome, ConsentNeeded) else str(outcome)
+            run.error = self._explained(outcome, run)
+        self.device_jobs.let_go()
         if run.result and run.options.backend.startswith("ibm_"):
             self.keep(run)  # it was paid for
         if self._waiting:
@@ -275,4 +284,11 @@ class Runs(QObject):
         self.changed.emit()
         self.ended.emit()
         if isinstance(outcome, ConsentNeeded):
-            self.consent_needed.emit(run, str(outcome))
+            self.consent_needed.emit(run, outcome)
+
+    def _explained(self, error: SmpError, run: Run) -> str:
+        if isinstance(error, ConsentNeeded):
+            return "Nothing more was sent." if run.options.yes else "Nothing was sent."
+        if isinstance(error, Crash) and self.device_jobs.notice:
+            return f"{error} A job may still be in IBM's queue: solve again to go on with it."
+        return str(error)

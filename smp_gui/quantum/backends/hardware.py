@@ -3,132 +3,206 @@
 import base64
 import secrets
 import time
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
 
-from smp_gui.errors import ConsentNeeded, SolverError
+from smp_gui.errors import ConsentNeeded, SmpError, SolverError
+from smp_gui.model.consent import Terms
 from smp_gui.model.options import Options
-from smp_gui.quantum.backends import account
-from smp_gui.quantum.backends.account import request
-from smp_gui.quantum.backends.devices import Device, counted
-from smp_gui.quantum.backends.journal import Journal
+from smp_gui.quantum.backends import account, identity, instances, remote
+from smp_gui.quantum.backends.account import Connection, request
+from smp_gui.quantum.backends.devices import Device
+from smp_gui.quantum.backends.instances import Instance
+from smp_gui.quantum.backends.journal import Entry, Journal, Outcome
+from smp_gui.quantum.backends.quote import Quote, device_seconds
 from smp_gui.quantum.circuits.blueprint import Blueprint, Counts
 from smp_gui.quantum.circuits.step_circuit import as_qpy
-from smp_gui.quantum.sampling import SWAMPED
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.cyclic_reduction import Stepper, reduce
 from smp_gui.solver.records import Report, ignore
 
-POLL = 3.0  # seconds between two looks at a job
-_RETRIES = 5  # failed looks in a row before the run is left to be resumed; a choice
+HANDOVER = 5.0  # seconds for a run that was stopped to let go of its journal; a choice
 _SPARE_STEPS = 2  # jobs allowed beyond the steps of a classical run, since noise can delay the stop; a choice
+_ON_CANCELLING = {
+    "CANCELLED": "was cancelled",
+    "ERROR": "had already failed",
+    "DONE": "had already finished; solving again uses its result",
+}
 
 
 class HardwareRun:
     def __init__(self, equation: Equation, options: Options, report: Report) -> None:
         self.options, self.report, self.journal = options, report, Journal.of(equation, options)
+        self.agreed = options.yes
+        self.announced = False
         # A classical run tells how many jobs to expect, and caps them. It feeds no number.
         floor = 0.05 / (options.shots or 1) ** 0.5
         self.most = reduce(Stepper(equation, options.shift), floor, ignore).iterations + _SPARE_STEPS
 
     @cached_property
-    def service(self) -> Any:
-        self.report("Signing in to IBM Quantum")
-        return account.connect()
+    def connection(self) -> Connection:
+        self._notify("Signing in to IBM Quantum")
+        return account.connect(self._notify)
 
     @cached_property
-    def device(self) -> Device:
-        service, name = self.service, self.options.backend
-        return request(f"reach {name}", lambda: Device(service.backend(name), self.options))
+    def billed(self) -> tuple[Device, Instance]:
+        """The device, and the instance that pays for it."""
+        connection, name = self.connection, self.options.backend
+
+        def reach() -> tuple[Device, Instance]:
+            backend, instance = instances.reach(connection.service, connection.allowed, name)
+            return Device(backend, self.options), instance
+
+        return request(f"reach {name}", reach)
 
     def sample(self, step: int, plans: list[Blueprint]) -> list[Counts]:
-        steps = self.journal.steps
-        if step > len(steps) or "counts" not in steps[step - 1]:
-            job = _find(self.service, steps[-1]) if step <= len(steps) else None
-            job = self._submit(step, plans) if job is None else job
-            steps[-1]["job"] = job.job_id()
-            self.journal.write()
-            try:
-                steps[-1]["counts"] = [counts.tolist() for counts in self._await(step, job)]
-            except SolverError as error:
-                raise SolverError(f"{error} The run is saved: solve again to go on from step {step}.") from None
-            self.journal.write()
-        entry = steps[step - 1]
+        """The journal is held for the whole step, so a second run of the same model waits and shares the counts."""
+        with self.journal.locked(partial(self.report, f"Step {step}: waiting for another run of the same model")):
+            fingerprint = identity.fingerprint(plans)
+            entry = self.journal.entry_for(step, fingerprint) or self._taken_over(step, plans, fingerprint)
+            if entry is None or entry.counts is None:
+                entry = self._measured(step, plans, fingerprint, entry)
         return [
             Counts(np.array(counts), fidelity, base64.b64decode(circuit))
-            for counts, fidelity, circuit in zip(entry["counts"], entry["fidelities"], entry["circuits"])
+            for counts, fidelity, circuit in zip(entry.counts or (), entry.fidelities, entry.circuits, strict=True)
         ]
 
-    def _submit(self, step: int, plans: list[Blueprint]) -> Any:
+    def _taken_over(self, step: int, plans: list[Blueprint], fingerprint: str) -> Entry | None:
+        """An entry in format 1, if it holds these very circuits."""
+        for entry in self.journal.in_format_1():
+            if entry.step == step and identity.are_circuits_of(list(map(base64.b64decode, entry.circuits)), plans):
+                self.journal.add(entry := replace(entry, fingerprint=fingerprint))
+                return entry
+        return None
+
+    def _measured(self, step: int, plans: list[Blueprint], fingerprint: str, entry: Entry | None) -> Entry:
+        try:
+            job = entry and remote.find(self.connection.service, self.journal, entry, partial(self._say, step))
+            if not (entry and job):
+                entry, job = self._submit(step, plans, fingerprint, lost=entry)
+            self._collect(entry, job)
+        except SolverError as error:
+            raise SolverError(f"{error} {self._what_is_left(step, fingerprint)}".rstrip()) from None
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(self._what_is_left(step, fingerprint))
+            raise
+        return entry
+
+    def _what_is_left(self, step: int, fingerprint: str) -> str:
+        entry = self.journal.entry_for(step, fingerprint)
+        queued = f"{entry.label} may still be in IBM's queue. " if entry and entry.pending else ""
+        resumable = self.journal.entries and step <= self.most
+        return f"{queued}The run is saved: solve again to go on from step {step}." if resumable else ""
+
+    def _submit(self, step: int, plans: list[Blueprint], fingerprint: str, lost: Entry | None) -> tuple[Entry, Any]:
+        """`lost` is an earlier try that IBM does not know. Its tag is used again, so that a late arrival is noticed."""
         if step > self.most:
             raise SolverError(f"No convergence in the {self.most} jobs that were agreed to: noise has swamped the run.")
-        transpiled = self.device.transpiled(plans)
-        fidelities = [self.device.fidelity(circuit) for circuit in transpiled]
-        if not self.options.yes:
-            raise ConsentNeeded(self._question(step, plans[0].qubits, transpiled, min(fidelities)))
+        device, instance = self.billed
+        transpiled = device.transpiled(plans)
+        fidelities = [device.fidelity(circuit) for circuit in transpiled]
+        self._agree(self._quote(step, transpiled, min(fidelities)), self._remarks(step, lost))
         # The tag is stored first: if the answer to the submission is lost, the job can still be found by it.
-        tag, circuits = secrets.token_hex(8), [base64.b64encode(as_qpy(circuit)).decode() for circuit in transpiled]
-        self.journal.steps[step - 1 :] = [{"tag": tag, "fidelities": fidelities, "circuits": circuits}]
-        self.journal.write()
-        self.report(self.journal.notice(f"Step {step}: sending the job"))
-        return request("send the job", lambda: self.device.submit(step, transpiled, tag))
+        tag = lost.tag if lost else secrets.token_hex(8)
+        circuits = [base64.b64encode(as_qpy(circuit)).decode() for circuit in transpiled]
+        self._say(step, "sending the job")
+        if lost:
+            self.journal.end(lost, "is unknown to IBM")
+        self.journal.add(entry := Entry(step, tag, fidelities, circuits, fingerprint, instance.crn, time.time()))
+        return entry, self._send(entry, device, transpiled)
 
-    def _question(self, step: int, qubits: int, transpiled: list[QuantumCircuit], fidelity: float) -> str:
-        """What the user agrees to before anything is sent."""
-        depth = max(circuit.depth() for circuit in transpiled)
-        gates = max(sum(len(item.qubits) == 2 for item in circuit.data) for circuit in transpiled)
-        swamped = " Warning: at this fidelity, noise will swamp the result." if fidelity < SWAMPED else ""
-        return (
-            f"This sends at most {self.most - step + 1} jobs to {self.options.backend}, each with {len(transpiled)} "
-            f"circuits of {self.options.shots:,} shots, and uses your plan's time. The first has {qubits} qubits, "
-            f"a depth of up to {depth:,} and up to {gates:,} two-qubit gates; "
-            f"its expected fidelity is {fidelity:.2f}.{swamped}"
+    def _quote(self, step: int, transpiled: list[QuantumCircuit], fidelity: float) -> Quote:
+        device, instance = self.billed
+        seconds = device_seconds(device.backend, transpiled, self.options.shots or 0)
+        return Quote(
+            self.journal.path.name, instance, self.options, transpiled, fidelity, seconds, self.most - step + 1
         )
 
-    def _await(self, step: int, job: Any) -> list[Any]:
-        state, failures = "", 0
-        while state not in ("DONE", "ERROR", "CANCELLED"):
-            time.sleep(POLL if state or failures else 0)
-            try:
-                before, state, failures = state, request("ask for the job's state", job.status), 0
-            except SolverError:
-                if (failures := failures + 1) == _RETRIES:
-                    raise
-                continue
-            if state != before:
-                self.report(self.journal.notice(f"Step {step}: job {job.job_id()} is {state.lower()}"))
-        if state == "DONE":
-            return request("fetch the job's result", lambda: counted(job.result()))
-        self.journal.steps.pop()
+    def _remarks(self, step: int, lost: Entry | None) -> list[str]:
+        """Why a step that has been sent before is to be sent again."""
+        remarks = [f"{lost.label} is not known to IBM under this account, so its step is sent again."] if lost else []
+        for entry in (*self.journal.entries, *self.journal.in_format_1()):
+            if entry is not lost and not entry.ended and (entry.step == step or entry.pending):
+                fate = (
+                    "it may still be in IBM's queue" if entry.pending else f"it is kept in {self.journal.path.parent}"
+                )
+                remarks.append(f"{entry.label} was for other circuits, so it is not used; {fate}.")
+        return remarks
+
+    def _agree(self, quote: Quote, remarks: list[str]) -> None:
+        """Take the next job out of what was agreed to, or raise ConsentNeeded."""
+        if isinstance(self.agreed, Terms):
+            if not self.agreed.cover(quote.next_job):
+                changed = "The next job is not covered by what you agreed to."
+                raise ConsentNeeded(" ".join([changed, *remarks, str(quote)]), quote.whole_run)
+            self.agreed = self.agreed.after(quote.next_job)
+        elif not self.agreed:
+            raise ConsentNeeded(" ".join([*remarks, str(quote)]), quote.whole_run)
+        elif not self.announced:
+            self._notify(" ".join([*remarks, str(quote)]))
+            self.announced = True
+
+    def _send(self, entry: Entry, device: Device, transpiled: list[QuantumCircuit]) -> Any:
+        def send() -> Any:
+            with self.journal.sending():
+                return device.submit(entry.step, transpiled, entry.tag)
+
+        try:
+            return request("send the job", send)
+        except SolverError:
+            entry.sent = time.time()
+            self.journal.write()
+            raise
+
+    def _collect(self, entry: Entry, job: Any) -> None:
+        say = partial(self._say, entry.step)
+        entry.job = job.job_id()
         self.journal.write()
-        cause = (
-            f"failed: {request('ask why the job failed', job.error_message)}" if state == "ERROR" else "was cancelled"
-        )
-        raise SolverError(f"Job {job.job_id()} {cause.rstrip('.')}.")
+        remote.cancel_copies(self.connection.service, entry, say)
+        state = remote.final_state(job, say)
+        if state != "DONE" or (counts := remote.counts_of(job)) is None:
+            self.journal.end(entry, remote.why_no_counts(job, state))
+            raise SolverError(f"{entry.label} {entry.ended}.")
+        entry.counts = [found.tolist() for found in counts]
+        self.journal.write()
+
+    def _say(self, step: int, text: str) -> None:
+        self._notify(f"Step {step}: {text}")
+
+    def _notify(self, text: object) -> None:
+        self.report(self.journal.notice(str(text)))
 
 
-def cancel(path: Path, report: Report = ignore) -> str:
-    """Cancel the job that a stopped run was waiting for. Finished steps are kept."""
-    journal = Journal(path)
-    if not journal.steps or "counts" in journal.steps[-1]:
-        return "No job was under way."
-    if (job := _find(account.connect(), journal.steps[-1])) is None:
-        return "No job had reached IBM."
-    state = request("ask for the job's state", job.status)
-    if state == "DONE":
-        return f"Job {job.job_id()} had already finished; solving again uses its result."
-    if state not in ("ERROR", "CANCELLED"):
-        request(f"cancel job {job.job_id()}", job.cancel)
-    journal.steps.pop()
-    journal.write()
-    return f"Job {job.job_id()} was cancelled."
+def cancel(path: Path, report: Report = ignore) -> Outcome:
+    """Cancel the job that a stopped run was waiting for, and say what became of it. Finished steps are kept."""
+    journal, deadline = Journal(path), time.monotonic() + HANDOVER
+
+    def give_up_if_late() -> None:
+        if time.monotonic() >= deadline:
+            raise SolverError("Another run is waiting for it.")
+
+    try:
+        journal.read()  # to name the job even if the lock cannot be had
+        with journal.locked(give_up_if_late):
+            outcomes = [_cancel(journal, entry, report) for entry in journal.entries if entry.pending]
+    except SmpError as error:
+        label = next((entry.label for entry in journal.entries if entry.pending), "The job")
+        return Outcome(f"{label} was not cancelled, and may still run. {error}", left_running=True)
+    return Outcome(" ".join(outcomes) or "No job was under way.", had_job=bool(outcomes))
 
 
-def _find(service: Any, entry: dict[str, Any]) -> Any:
-    if "job" in entry:
-        return request(f"find job {entry['job']}", lambda: service.job(entry["job"]))
-    return next(iter(request("look for the job", lambda: service.jobs(job_tags=[entry["tag"]]))), None)
+def _cancel(journal: Journal, entry: Entry, report: Report) -> str:
+    service = account.connect().service
+    if (job := remote.find(service, journal, entry, lambda text: report(f"Cancelling: {text}"))) is None:
+        return f"{entry.label} is not known to IBM under this account."
+    entry.job = job.job_id()
+    state = remote.stop(job)
+    remote.cancel_copies(service, entry, report)
+    if state != "DONE":
+        journal.end(entry, _ON_CANCELLING[state])
+    return f"{entry.label} {_ON_CANCELLING[state]}."

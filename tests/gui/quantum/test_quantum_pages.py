@@ -1,12 +1,12 @@
-import pkgutil
+import signal
 
 import pytest
 
-from smp_gui.errors import SolverError
 from smp_gui.gui.quantum.device_dialog import DeviceDialog
 from smp_gui.gui.state import runner
 from smp_gui.gui.widgets.controls import Answer
-from tests.stand_in import KEY, Service
+from smp_gui.model.options import Options
+from tests.stand_in import FREE, KEY, InThread, Service, for_ever_queued
 
 
 def test_a_sampled_run_is_marked_and_drawn_beside_the_classical_one(user, window):
@@ -27,23 +27,6 @@ def test_cost_and_experiments(user, window):
     user.click(window.quantum.experiments.run)
     user.wait()
     assert list(window.quantum.experiments.bits.curves[1].x) == list(range(2, 11))
-
-
-class InThread:
-    """A worker in this process, where the stand-in lives."""
-
-    alive = True
-
-    def call(self, job, *arguments, report):
-        return (pkgutil.resolve_name(job) if isinstance(job, str) else job)(*arguments, report)
-
-    def kill(self):
-        self.alive = False
-
-    def interrupt(self):
-        pass
-
-    close = kill
 
 
 @pytest.fixture
@@ -67,19 +50,50 @@ def test_from_the_key_to_a_job_that_is_asked_about_and_cancelled(service, user, 
     assert "expected fidelity" in messages[0]
     assert not service.sent
 
-    worker = window.runs.runner.warm_up()
-
-    def queued():
-        if not worker.alive and service.logins[-1] is first_login:
-            raise SolverError("killed")
-        return "QUEUED"
-
-    service.states[0] = queued
-    messages.answers.append(Answer.Yes)
+    service.states[0] = for_ever_queued()
+    service.account = [FREE | {"crn": "crn:another"}]
+    messages.answers.extend([Answer.Yes, Answer.Yes])
+    window.runs.consent_needed.connect(lambda: setattr(service, "account", [FREE]))
     user.solve()
-    qtbot.waitUntil(lambda: "job0 is queued" in window.statusBar().currentMessage(), timeout=60_000)
-    first_login = service.logins[-1]
+    qtbot.waitUntil(lambda: "job0 is" in window.statusBar().currentMessage(), timeout=60_000)
+    assert "not covered by what you agreed to" in messages[-1]
     user.click(window.bar.cancel)
     user.wait()
     assert service.sent[0].state == "CANCELLED"
     assert "job0 was cancelled" in window.quantum.method.footer.text()
+
+
+def test_no_way_out_of_a_run_leaves_its_job_unmentioned(service, user, window, messages, qtbot, monkeypatch, capsys):
+    user.example("quantum-device")
+    draft, options = window.document.draft, Options(backend="ibm_small", shift=False, yes=True)
+
+    def queue_a_job():
+        number = len(service.sent)
+        service.states[number] = for_ever_queued()
+        window.runs.start(draft, [options])
+        qtbot.waitUntil(lambda: f"job{number} is" in window.statusBar().currentMessage(), timeout=60_000)
+        return service.sent[number]
+
+    for leave in (window.matrices._show_growth, lambda: user.example("quantum-device")):
+        job = queue_a_job()
+        leave()
+        user.wait()
+        assert job.state == "CANCELLED"
+        assert f"{job.job_id()} was cancelled" in messages[-1]
+
+    job = queue_a_job()
+    with monkeypatch.context() as patch:
+        interrupt, raised = signal.raise_signal, []
+        patch.setattr(signal, "raise_signal", raised.append)
+        interrupt(signal.SIGINT)
+        qtbot.waitUntil(lambda: raised == [signal.SIGINT], timeout=60_000)
+    assert f"{job.job_id()} was cancelled" in capsys.readouterr().err
+
+    job, run = queue_a_job(), window.runs.active
+    window.runs.start(draft, [options])
+    messages.answers.extend([Answer.Cancel, Answer.Yes])
+    assert not window.close()
+    assert (window.runs.active, job.state) == (run, None)
+    window.close()
+    qtbot.waitUntil(window.isHidden, timeout=60_000)
+    assert job.state == "CANCELLED"

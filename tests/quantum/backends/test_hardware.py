@@ -9,12 +9,7 @@ from smp_gui.model.options import Options
 from smp_gui.quantum.backends import account, hardware
 from smp_gui.quantum.backends.journal import JobNotice
 from tests.reference import BURSTY, BURSTY_G, random_chain
-from tests.stand_in import KEY, Service
-
-
-@pytest.fixture
-def service(monkeypatch):
-    return Service(monkeypatch)
+from tests.stand_in import KEY
 
 
 def solve(report=lambda event: None, **options):
@@ -34,7 +29,6 @@ def test_nothing_is_sent_before_the_user_agrees(service):
     with pytest.raises(smp_gui.ModelError, match="noise will swamp"):
         smp_gui.solve(random_chain(1, 4), backend="ibm_large")
     assert not service.sent
-    assert service.logins[0] == {"plans_preference": ["open"]}
 
 
 def test_a_run_shows_its_jobs_and_is_never_paid_for_twice(service):
@@ -86,7 +80,8 @@ def test_cancel_cancels_the_job(service):
 
     with pytest.raises(KeyboardInterrupt) as stopped:
         solve(stop)
-    assert hardware.cancel(stopped.value.args[0]) == "Job job0 was cancelled."
+    assert "job0 may still be in IBM's queue" in stopped.value.__notes__[0]
+    assert hardware.cancel(stopped.value.args[0]).text == "Job job0 was cancelled."
     assert service.sent[0].state == "CANCELLED"
 
 

@@ -1,0 +1,89 @@
+"""No job is left at IBM unmentioned: not by another run, by closing the window, or by Ctrl-C in the terminal."""
+
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Slot
+from PySide6.QtWidgets import QWidget
+
+from smp_gui.gui.state.runs import Runs
+from smp_gui.gui.widgets.controls import Answer, ask
+from smp_gui.quantum.backends.journal import Outcome
+
+_WAKE_MS = 200  # Python handles a signal only while it runs, and an idle window runs none
+_ON_CLOSING = (
+    "A job may be in IBM's queue. Cancel it before closing?\n\n"
+    "If you leave it, it runs and uses your plan's time, and solving the same model again collects its result."
+)
+
+
+class JobGuard(QObject):
+    def __init__(self, window: QWidget, runs: Runs) -> None:
+        super().__init__(window)
+        self.window, self.runs, self.jobs = window, runs, runs.device_jobs
+        self._then: Callable[[Outcome], None] | None = None
+        self._usual_handler: Any = None
+        self._awake = QTimer(self, interval=_WAKE_MS)
+        self._awake.timeout.connect(self._check_still_open)
+        self.jobs.followed.connect(self._catch_interrupts)
+        self.jobs.settled.connect(self._settled)
+
+    def may_close(self) -> bool:
+        """Where the job is to be cancelled first, the window is closed once that is done."""
+        if not self.jobs.open:
+            return True
+        answer = ask(self.window, "A job at IBM", _ON_CLOSING, Answer.Yes | Answer.No | Answer.Cancel, Answer.Yes)
+        if answer == Answer.Yes and self.jobs.open:
+            self._cancel(then=self._close)
+            return False
+        return answer != Answer.Cancel
+
+    def release_interrupts(self) -> None:
+        if self._awake.isActive():
+            self._awake.stop()
+            signal.signal(signal.SIGINT, self._usual_handler)
+
+    @Slot()
+    def _catch_interrupts(self) -> None:
+        if not self._awake.isActive():
+            self._usual_handler = signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, self._interrupted))
+            self._awake.start()
+
+    @Slot()
+    def _check_still_open(self) -> None:
+        if not self.jobs.open:
+            self.release_interrupts()
+
+    def _interrupted(self) -> None:
+        self.release_interrupts()
+        if self.jobs.open:
+            print("smp-gui: Cancelling the job at IBM. Another Ctrl-C leaves it in the queue.", file=sys.stderr)
+            self._cancel(then=self._quit)
+        else:
+            signal.raise_signal(signal.SIGINT)
+
+    def _cancel(self, then: Callable[[Outcome], None]) -> None:
+        self._then = then
+        self.runs.cancel()
+
+    @Slot(object, bool)
+    def _settled(self, outcome: Outcome, asked: bool) -> None:
+        if self._then and not self.jobs.open:
+            then, self._then = self._then, None
+            then(outcome)
+        elif outcome.left_running or (outcome.had_job and not asked):
+            self._tell(outcome)
+
+    def _tell(self, outcome: Outcome) -> None:
+        ask(self.window, "A job at IBM", f"The run on hardware was stopped; finished steps are saved. {outcome.text}")
+
+    def _close(self, outcome: Outcome) -> None:
+        if outcome.left_running:
+            self._tell(outcome)
+        self.window.close()
+
+    def _quit(self, outcome: Outcome) -> None:
+        print(f"smp-gui: {outcome.text}", file=sys.stderr, flush=True)
+        signal.raise_signal(signal.SIGINT)

@@ -1,0 +1,127 @@
+"""The job of a journal's entry, at IBM: finding it, waiting for it and cancelling it."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from qiskit_ibm_runtime.exceptions import RuntimeJobNotFound
+
+from smp_gui.errors import SolverError
+from smp_gui.model.chain import Array
+from smp_gui.quantum.backends import instances
+from smp_gui.quantum.backends.account import request
+from smp_gui.quantum.backends.devices import counted
+from smp_gui.quantum.backends.journal import Entry, Journal
+
+POLL = 3.0  # seconds between two looks at a job
+ARRIVAL = 60.0  # seconds in which a submission that got no answer may yet turn up in IBM's list; a choice
+_RETRIES = 5  # failed looks in a row before the run is left to be resumed; a choice
+_FINAL = ("DONE", "ERROR", "CANCELLED")
+_NOT_FOUND = 404
+
+Say = Callable[[str], object]
+
+
+def find(service: Any, journal: Journal, entry: Entry, say: Say) -> Any:
+    """The job, or None where IBM answers that there is none. Where IBM does not answer, it raises SolverError."""
+    if not entry.job:
+        return _arrived(service, journal, entry, say)
+    job = request(f"find job {entry.job}", lambda: _by_id(service, entry.job))
+    return job or _best(_tagged(service, entry))  # the search by id covers only the instances in use
+
+
+def _by_id(service: Any, name: str) -> Any:
+    try:
+        return service.job(name)
+    except RuntimeJobNotFound:
+        return None
+
+
+def _arrived(service: Any, journal: Journal, entry: Entry, say: Say) -> Any:
+    deadline = min(entry.sent, time.time()) + ARRIVAL
+    while True:
+        sending, overdue = journal.is_sending(), time.time() >= deadline
+        if job := _best(_tagged(service, entry)):
+            return job
+        if sending:
+            raise SolverError(
+                "An earlier submission is still waiting for IBM's answer. Try later, or close the program that made it."
+            )
+        if overdue:
+            return None
+        say(f"waiting up to {deadline - time.time():.0f} s for the last submission to turn up")
+        time.sleep(POLL)
+
+
+def _tagged(service: Any, entry: Entry) -> list[Any]:
+    """IBM lists the jobs of one instance at a time, and an entry in format 1 names none."""
+
+    def search() -> list[Any]:
+        places = [it.crn for it in instances.listed(service) if entry.instance in ("", it.crn)]
+        return [job for crn in places for job in service.jobs(job_tags=[entry.tag], instance=crn)]
+
+    return request("look for the job", search)
+
+
+def _best(jobs: list[Any]) -> Any:
+    """Of jobs with one tag, the nearest to giving counts."""
+    rank = {"DONE": 0, "RUNNING": 1, "ERROR": 3, "CANCELLED": 3}
+    return min(jobs, key=lambda job: rank.get(state_of(job), 2), default=None)
+
+
+def cancel_copies(service: Any, entry: Entry, say: Say) -> None:
+    """The runtime repeats a submission that met a gateway's error, which can leave two jobs with one tag."""
+    with suppress(SolverError):  # the run can go on without this
+        for job in _tagged(service, entry):
+            if job.job_id() != entry.job:
+                say(f"job {job.job_id()} is a copy of {entry.job}, and is not needed")
+                stop(job)
+
+
+def state_of(job: Any) -> str:
+    return request("ask for the job's state", job.status)
+
+
+def stop(job: Any) -> str:
+    """Cancel the job unless it has ended. Returns the state in which that leaves it."""
+    if (state := state_of(job)) in _FINAL:
+        return state
+    request(f"cancel job {job.job_id()}", job.cancel)
+    return "CANCELLED"
+
+
+def final_state(job: Any, say: Say) -> str:
+    state, failures = "", 0
+    while state not in _FINAL:
+        time.sleep(POLL if state or failures else 0)
+        try:
+            before, state, failures = state, state_of(job), 0
+        except SolverError:
+            if (failures := failures + 1) == _RETRIES:
+                raise
+            continue
+        if state != before:
+            say(f"job {job.job_id()} is {state.lower()}")
+    return state
+
+
+def counts_of(job: Any) -> list[Array] | None:
+    """Of a job that is done; None where IBM no longer has them."""
+
+    def fetch() -> list[Array] | None:
+        try:
+            result = job.result()
+        except Exception as error:
+            if getattr(error, "status_code", None) == _NOT_FOUND:
+                return None
+            raise
+        return None if result is None else counted(result)
+
+    return request("fetch the job's result", fetch)
+
+
+def why_no_counts(job: Any, state: str) -> str:
+    if state == "ERROR":
+        return f"failed: {request('ask why the job failed', job.error_message)}".rstrip(".")
+    return "was cancelled" if state == "CANCELLED" else "has finished, but IBM no longer has its result"
