@@ -9,6 +9,7 @@ python3 packaging/launch.py bundle        a desktop bundle, in dist/smp-gui
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -47,13 +48,26 @@ def install(extra: str) -> None:
     stamp.write_text(wanted)
 
 
+def hand_over(command: list[str]) -> int:
+    """Ctrl-C is the application's to handle: it may have a job at IBM to cancel, or points of a sweep to print."""
+    if os.name != "nt":
+        os.execv(command[0], command)
+    return wait_through_interrupts(command)
+
+
+def wait_through_interrupts(command: list[str]) -> int:
+    """For Windows, where no process can replace itself. A KeyboardInterrupt in `subprocess.call` kills the child."""
+    signal.signal(signal.SIGINT, lambda *_: None)  # not SIG_IGN, which the child would inherit
+    return subprocess.call(command)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("smp-gui needs Python 3.11 or later.")
     task = arguments[0] if arguments and arguments[0] in TASKS else ""
     install(task)
     if not task:
-        return subprocess.call([PYTHON, "-m", "smp_gui", *arguments])
+        return hand_over([PYTHON, "-m", "smp_gui", *arguments])
     return max(abs(subprocess.call([*command, *arguments[1:]], cwd=ROOT)) for command in TASKS[task])
 
 
