@@ -6,17 +6,18 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from functools import partial
 
-from smp_gui.errors import ModelError, SolverError
+from smp_gui.errors import SolverError
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.threads import on_one_core
 from smp_gui.jobs.worker import Worker
+from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.simulation.run import cores
 from smp_gui.solver.records import Report, ignore
+from smp_gui.studies import cluster
 from smp_gui.studies.parameters import Setting
 from smp_gui.studies.points import Point, first_look, solve_point
 
-_PATIENCE = 15  # seconds, for a scheduler to answer and to have a worker
 POINT_BUDGET = 64_000_000  # customers: a few seconds for the hardest points
 
 Solve = Callable[[Setting], Point]
@@ -31,15 +32,35 @@ def sweep(model: Model, settings: list[Setting], options: Options, scheduler: st
 
 
 def in_two_passes(model: Model, settings: list[Setting], options: Options, spread: Spread, report: Report) -> None:
-    pending = []
+    pending: dict[int, Point] = {}
     for index, point in spread(partial(first_look, model, options=options), settings):
-        pending += [index] * point.pending
+        if point.pending:
+            pending[index] = point
         report((index, point))
-    if pending := sorted(pending):
+    if indices := sorted(pending):
         options = replace(options, customers=options.customers or POINT_BUDGET)
         refine = partial(solve_point, model, options=options, rough=True)
-        for place, point in spread(refine, [settings[index] for index in pending]):
-            report((pending[place], point))
+        for place, point in _to_the_end(spread, refine, [settings[index] for index in indices]):
+            report((indices[place], _better_of(pending[indices[place]], point)))
+
+
+def _to_the_end(spread: Spread, solve: Solve, settings: list[Setting]) -> Iterator[tuple[int, Point]]:
+    """Losing the cluster must not lose the first pass: it fails only the points that are left."""
+    left = dict(enumerate(settings))
+    try:
+        for index, point in spread(solve, settings):
+            del left[index]
+            yield index, point
+    except SolverError as error:
+        yield from ((index, _failed(setting, error)) for index, setting in left.items())
+
+
+def _better_of(first: Point, second: Point) -> Point:
+    """Where the simulation was lost, the chain's answer stands, and says so."""
+    if second.result or not first.result or second.status != SolverError.status:
+        return second
+    note = warning(Kind.NOT_SIMULATED, f"Not simulated: {second.error} This is the answer of a roughly fitted chain.")
+    return Point(first.setting, first.result.with_caveats(*first.result.caveats, note))
 
 
 def in_this_process(solve: Solve, settings: list[Setting]) -> Iterator[tuple[int, Point]]:
@@ -64,7 +85,7 @@ def _on_cores(solve: Solve, settings: list[Setting]) -> Iterator[tuple[int, Poin
                 workers[slot] = Worker()
             return index, workers[slot].call(_job, solve, settings[index])
         except SolverError as error:  # a crash costs one point
-            return index, Point(settings[index], error=str(error), status=error.status)
+            return index, _failed(settings[index], error)
         finally:
             idle.put(slot)
 
@@ -83,29 +104,9 @@ def _on_cores(solve: Solve, settings: list[Setting]) -> Iterator[tuple[int, Poin
 
 
 def on_cluster(solve: Solve, settings: list[Setting], address: str) -> Iterator[tuple[int, Point]]:
-    """The scheduler itself sends the points of a worker that dies to another one."""
-    try:
-        import distributed
-    except ImportError:
-        raise ModelError("A scheduler needs Dask. In the project's folder, run: pip install '.[cluster]'") from None
-    try:
-        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise SolverError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, _PATIENCE)
-        except TimeoutError:
-            raise SolverError(f"The scheduler at {address} has no workers.") from None
-        futures = {client.submit(_job, solve, setting, pure=False): index for index, setting in enumerate(settings)}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            index = futures.pop(future)
-            try:
-                point = future.result()
-            except Exception as error:  # the scheduler is gone, or the workers lack this package
-                point = Point(
-                    settings[index],
-                    error=f"The cluster failed on this point: {error!r:.200}",
-                    status=SolverError.status,
-                )
-            yield index, point
+    for index, outcome in cluster.results([partial(_job, solve, setting) for setting in settings], address):
+        yield index, _failed(settings[index], outcome) if isinstance(outcome, SolverError) else outcome
+
+
+def _failed(setting: Setting, error: SolverError) -> Point:
+    return Point(setting, error=str(error), status=error.status)

@@ -9,7 +9,9 @@ from pytest import approx
 
 import smp_gui
 from smp_gui.cli.main import main
+from smp_gui.errors import SolverError
 from smp_gui.model.options import Options
+from smp_gui.studies import cluster
 from smp_gui.studies.parameters import Axis, grid, varied
 from smp_gui.studies.sweep import in_this_process, in_two_passes, sweep
 from tests.reference import MMPP, erlang_c, law, queue
@@ -86,35 +88,47 @@ def test_a_local_crash_costs_at_most_its_point():
     assert len(swept("", lambda: multiprocessing.active_children()[0].kill())) >= 39
 
 
-def test_on_a_cluster_no_point_is_lost_with_a_worker(tmp_path):
+WITHOUT_THE_PACKAGE = "import runpy, sys; sys.modules['smp_gui'] = None; runpy.run_module('dask', run_name='__main__')"
+
+
+def test_a_cluster_needs_the_package_on_its_workers_alone_and_may_lose_them_all(tmp_path, monkeypatch):
     from distributed import Client
 
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        tmp_path / "address",
-    ]
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    common += ["--scheduler-file", tmp_path / "address"]
     commands = [
-        ["scheduler", "--port", "0"],
-        *[["worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]] * 2,
+        ["-c", WITHOUT_THE_PACKAGE, "scheduler", "--port", "0"],
+        *[["-m", "dask", "worker", "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]] * 2,
     ]
-    processes = [
-        subprocess.Popen([sys.executable, "-m", "dask", *words, *common], stderr=subprocess.DEVNULL)
-        for words in commands
-    ]
+    processes = [subprocess.Popen([sys.executable, *words, *common], stderr=subprocess.DEVNULL) for words in commands]
+
+    def kill_the_last():
+        monkeypatch.setattr(cluster, "PATIENCE", 0.5)
+        processes[2].kill()
+
     try:
         with Client(scheduler_file=tmp_path / "address", timeout=60) as client:
             client.wait_for_workers(2, 60)
             assert len(swept(client.scheduler.address, processes[1].kill)) == 40
             assert len(client.nthreads()) == 1
+            assert 4 <= len(swept(client.scheduler.address, kill_the_last)) < 40
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_the_chains_answers_outlive_a_cluster_that_is_lost_before_they_are_simulated():
+    model, points = queue(2, 1.5, law("lognormal", mean=1, cv=0.5)), {}
+
+    def spread(solve, settings):
+        if points:
+            raise SolverError("No workers.")
+        return in_this_process(solve, settings)
+
+    in_two_passes(model, [{"queue.servers": 2}], Options(levels=1), spread, lambda found: points.update([found]))
+    assert (points[0].basis, points[0].pending) == ("fitted", False)
+    assert "Not simulated: No workers." in points[0].warnings[0]
 
 
 def test_a_sweep_gives_the_chains_curve_and_then_the_simulated_one():
