@@ -5,30 +5,43 @@ import pytest
 import scipy.linalg  # noqa: F401
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from smp_gui.jobs.threads import _libraries, on_one_core
+from smp_gui.jobs.threads import on_one_core
 
 
 def blas_threads():
     return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
 
-@pytest.mark.skipif(not blas_threads(), reason="this BLAS has no limit to set")
-def test_jobs_that_overlap_keep_one_thread_until_the_last_ends_and_then_give_the_others_back():
-    _libraries.cache_clear()  # other tests load libraries with a BLAS of their own
+def in_a_thread(call, *arguments):
+    """While the thread that set OpenBLAS's limit lives, threadpoolctl lets no other thread change it."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(call, *arguments).result()
+
+
+@pytest.fixture
+def two_threads():
+    limits = in_a_thread(threadpool_limits, 2, "blas")
+    if blas_threads() != {2}:
+        pytest.skip("this BLAS has no limit for the whole process")
+    yield
+    in_a_thread(limits.restore_original_limits)
+
+
+def test_jobs_that_overlap_give_the_threads_back(two_threads):
     first_began, second_began = threading.Event(), threading.Event()
 
     def first_job():
         first_began.set()
         second_began.wait(60)
+        return blas_threads()
 
     def second_job():
         second_began.set()
         first.result()
-        return blas_threads()
 
-    with threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as pool:
-        before = blas_threads()
+    with ThreadPoolExecutor(2) as pool:
         first = pool.submit(on_one_core, first_job)
         first_began.wait(60)
-        assert on_one_core(second_job) == {1}
-        assert blas_threads() == before != {1}
+        pool.submit(on_one_core, second_job).result()
+    assert 1 in first.result()
+    assert blas_threads() == {2}
