@@ -5,7 +5,7 @@ Transpiled circuits cannot simply be compared, since their layout follows the de
 
 import hashlib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -23,22 +23,19 @@ _SAME_PROBABILITY = 1e-6  # the transpiler drops rotations of about this size
 _MOST_QUBITS = 20  # a stored circuit that uses more takes too long to simulate
 
 
-def fingerprint(plans: list[Blueprint]) -> str:
-    """Changes with any plan, with their order, and with the gates that are built from them."""
-    digest = hashlib.sha256()
-    for plan in plans:
-        circuit = _logical(plan)
-        gates = [(it.name, [circuit.find_bit(qubit).index for qubit in it.qubits], it.params) for it in circuit.data]
-        digest.update(b"|".join(_as_bytes((plan, gates))))
-    return digest.hexdigest()
+def fingerprint(plans: Sequence[object]) -> str:
+    """Changes with any plan, with their order, and with the gates that are built from a blueprint."""
+    return hashlib.sha256(b"|".join(_as_bytes(list(plans)))).hexdigest()
 
 
-def are_circuits_of(stored: list[bytes], plans: list[Blueprint]) -> bool:
+def are_circuits_of(stored: list[bytes], plans: Sequence[object]) -> bool:
     """For transpiled circuits that have no fingerprint: whether each, without noise, gives its plan's outcomes."""
     return len(stored) == len(plans) and all(map(_is_circuit_of, stored, plans))
 
 
-def _is_circuit_of(stored: bytes, plan: Blueprint) -> bool:
+def _is_circuit_of(stored: bytes, plan: object) -> bool:
+    if not isinstance(plan, Blueprint):  # format 1 held no other kind
+        return False
     found = _probabilities(qpy.load(io.BytesIO(stored))[0])
     wanted = Statevector(_logical(plan)).probabilities()
     return found is not None and found.shape == wanted.shape and np.abs(found - wanted).max() < _SAME_PROBABILITY
@@ -63,9 +60,15 @@ def _probabilities(transpiled: QuantumCircuit) -> Array | None:
     return Statevector(small).probabilities([measured[bit] for bit in sorted(measured)])
 
 
+def _gates(plan: Blueprint) -> list[Any]:
+    circuit = _logical(plan)
+    return [(item.name, [circuit.find_bit(qubit).index for qubit in item.qubits], item.params) for item in circuit.data]
+
+
 def _as_bytes(value: Any) -> Iterator[bytes]:
     if is_dataclass(value):
-        yield from _as_bytes([getattr(value, field.name) for field in fields(value)])
+        gates = _gates(value) if isinstance(value, Blueprint) else []
+        yield from _as_bytes([type(value).__name__, gates, *(getattr(value, field.name) for field in fields(value))])
     elif isinstance(value, list | tuple):
         yield from (part for item in (len(value), *value) for part in _as_bytes(item))
     elif isinstance(value, np.ndarray | float | complex):
