@@ -106,7 +106,8 @@ class HardwareRun:
         device, instance = self.billed
         transpiled = device.transpiled(plans)
         fidelities = [device.fidelity(circuit) for circuit in transpiled]
-        self._agree(self._quote(step, transpiled, min(fidelities)), self._remarks(step, lost))
+        least = min(fidelity for fidelity, plan in zip(fidelities, plans) if isinstance(plan, Blueprint))
+        self._agree(self._quote(step, transpiled, least), self._remarks(step, lost))
         # The tag is stored first: if the answer to the submission is lost, the job can still be found by it.
         tag = lost.tag if lost else secrets.token_hex(8)
         circuits = [base64.b64encode(as_qpy(circuit)).decode() for circuit in transpiled]

@@ -20,7 +20,7 @@ _USUAL_CIRCUIT = 100e-6
 
 @dataclass(frozen=True)
 class Quote:
-    """For the next job, and for `jobs` like it in all."""
+    """For the next job, and for `jobs` like it in all. `fidelity` is the least among the step's own circuits."""
 
     run: str
     instance: Instance

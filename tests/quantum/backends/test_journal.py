@@ -1,16 +1,15 @@
 """No step is sent twice, no run is blocked for ever, and counts serve only the circuits that they came from."""
 
 import json
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 
 from smp_gui.errors import ConsentNeeded, SolverError
-from smp_gui.jobs.worker import Worker
 from smp_gui.quantum.backends import account, hardware, instances, remote
-from smp_gui.quantum.backends.journal import Journal
 from smp_gui.quantum.circuits import step_circuit
 from tests.stand_in import Job
 
@@ -37,34 +36,36 @@ def test_two_runs_at_once_share_one_job(service, first):
     assert len(service.sent) == 1
 
 
-def hold(path, report):
-    with Journal(path).locked(lambda: None):
-        report("held")
-        threading.Event().wait()
+HOLDS = """
+import pathlib, sys
+from smp_gui.quantum.backends.journal import Journal
+with Journal(pathlib.Path(sys.argv[1])).locked(lambda: None):
+    print("held", flush=True)
+    input()
+"""
 
 
 def test_another_process_has_the_journal_until_it_dies(service, first, monkeypatch):
     monkeypatch.setattr(hardware, "HANDOVER", 0)
     leave_a_job(service, first)
     service.states[0] = lambda: "QUEUED"
-    path, outcomes = first.run().journal.path, []
-
-    def cancel_then_kill(_):
-        outcomes.append(hardware.cancel(path).text)
-        worker.kill()
-
-    with closing(Worker()) as worker, pytest.raises(SolverError, match="stopped unexpectedly"):
-        worker.call(f"{__name__}:hold", path, report=cancel_then_kill)
-    assert outcomes == ["Job job0 was not cancelled, and may still run. Another run is waiting for it."]
+    path = first.run().journal.path
+    with subprocess.Popen([sys.executable, "-c", HOLDS, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        assert other.stdout.readline().strip() == b"held"
+        refusal = hardware.cancel(path).text
+        other.kill()
+    assert refusal == "Job job0 was not cancelled, and may still run. Another run is waiting for it."
+    monkeypatch.setattr(hardware, "HANDOVER", 60)
     assert hardware.cancel(path).text == "Job job0 was cancelled."
 
 
 def test_a_submission_that_timed_out_is_not_repeated_while_it_is_on_its_way(service, first, monkeypatch):
-    arrive = threading.Event()
+    begun, arrive = threading.Event(), threading.Event()
     monkeypatch.setattr(remote, "ARRIVAL", 0)
-    service.on_the_way = lambda: arrive.wait(60)
+    service.on_the_way = lambda: (begun.set(), arrive.wait(60))
     with monkeypatch.context() as patch, pytest.raises(SolverError, match="no answer in time"):
         first.sample(lambda event: "sending" in event and patch.setattr(account, "PATIENCE", 0.05))
+    assert begun.wait(60)
     with pytest.raises(SolverError, match="still waiting for IBM's answer"):
         first.sample()
     arrive.set()
