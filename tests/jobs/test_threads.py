@@ -9,7 +9,7 @@ from smp_gui.jobs.threads import on_one_core
 
 
 def blas_threads():
-    return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+    return {library["num_threads"] for library in threadpool_info() if library.get("threading_layer") == "pthreads"}
 
 
 def in_a_thread(call, *arguments):
@@ -22,7 +22,7 @@ def in_a_thread(call, *arguments):
 def two_threads():
     limits = in_a_thread(threadpool_limits, 2, "blas")
     if blas_threads() != {2}:
-        pytest.skip("this BLAS has no limit for the whole process")
+        pytest.skip("this is not OpenBLAS with one limit for the whole process")
     yield
     in_a_thread(limits.restore_original_limits)
 
