@@ -116,6 +116,7 @@ class Passage:
     error_estimate: float | None = None
     entrywise: bool = False
     caveats: tuple[Caveat, ...] = ()
+    signal: Array | None = None
 
     @property
     def approximate(self) -> bool:

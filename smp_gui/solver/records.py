@@ -42,6 +42,10 @@ class Step:
     blocks: int
     growth: Growth | None = None
     circuits: tuple[Any, ...] = ()
+    signal: float | None = None
+    """The share of its circuits' signal that the counts of a sampled step kept."""
+    random_error: float | None = None
+    """What `growth.total` would be with random counts in place of the measured ones."""
 
 
 Report = Callable[[Any], None]
@@ -106,6 +110,7 @@ class Result:
     uncorrelated_wait: float | None = None
     classes: list[ClassResult] | None = field(default=None, repr=False)
     parameters: dict[str, float] | None = None
+    signal: Array | None = None
     caveats: tuple[Caveat, ...] = field(default=(), repr=False)
 
     def with_caveats(self, *caveats: Caveat) -> "Result":

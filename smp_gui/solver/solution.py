@@ -40,6 +40,7 @@ class Solution:
             residual=passage.residual,
             error_bound=passage.error_bound if self.G is not None else None,
             error_estimate=passage.error_estimate,
+            signal=passage.signal,
             drift=self.drift,
             decay_rate=self.distribution.decay_rate(),
             mean_level=self.distribution.mean_above(),

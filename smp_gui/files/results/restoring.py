@@ -12,6 +12,8 @@ from smp_gui.model.chain import Array
 from smp_gui.model.measures import COMMON
 from smp_gui.solver.records import OVER_TIME, ClassResult, Growth, Result, Step
 
+_OF_A_SAMPLED_STEP = ("signal", "random_error")
+
 
 def result_document(result: Result) -> dict[str, Any]:
     caveats = [{"kind": it.kind.name, "sentence": it.sentence, "touches": sorted(it.touches)} for it in result.caveats]
@@ -65,7 +67,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("kind", "method", "backend", "basis", "name"), str),
     **dict.fromkeys(("iterations", "servers", "capacity", "customers"), int),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
-    **dict.fromkeys(("level_probability", "tail"), partial(_array, axes=1)),
+    **dict.fromkeys(("level_probability", "tail", "signal"), partial(_array, axes=1)),
     **dict.fromkeys(("wait_distribution", "response_distribution"), _curve),
     **dict.fromkeys(("wait_percentiles", "response_percentiles", "served_within", "parameters"), _by_name),
     "classes": lambda classes: [ClassResult(_read(each)) for each in classes],
@@ -79,11 +81,15 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 def step_document(step: Step) -> list[Any]:
     """Circuits are left out: they are large, and solving again draws them."""
     row = [step.method, step.index, step.measure, step.blocks, *(astuple(step.growth) if step.growth else ())]
-    return [None if isinstance(item, float) and not np.isfinite(item) else np.array(item).item() for item in row]
+    row = [None if isinstance(item, float) and not np.isfinite(item) else np.array(item).item() for item in row]
+    named = {key: value for key in _OF_A_SAMPLED_STEP if (value := getattr(step, key)) is not None}
+    return [*row, named] if named else row
 
 
 def restored_step(row: list[Any]) -> Step:
     method, index, *rest = row
+    named = rest.pop() if rest and isinstance(rest[-1], dict) else {}
+    signal, random_error = (float(named[key]) if key in named else None for key in _OF_A_SAMPLED_STEP)
     measure, blocks, *errors = np.array(rest, float).tolist()
     growth = Growth(errors[0], errors[1], errors[2], errors[3], bool(errors[4]), *errors[5:6]) if errors else None
-    return Step(str(method), int(index), measure, int(blocks), growth)
+    return Step(str(method), int(index), measure, int(blocks), growth, signal=signal, random_error=random_error)

@@ -130,6 +130,8 @@ def workings(result: Result) -> list[tuple[str, str]]:
         ("Steps", str(result.iterations)),
         *((label, figure(value, 2)) for label, value in errors if value is not None),
     ]
+    if result.signal is not None:
+        chain.append(("Signal kept, by step", ", ".join(f"{kept:.0%}" for kept in result.signal)))
     customers = f", {result.customers:,} customers" if result.customers else ""
     basis = [("Basis", result.basis + customers)] if result.servers else []
     return basis + (chain if result.residual is not None or result.basis == "exact" else [])
