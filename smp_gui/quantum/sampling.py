@@ -1,12 +1,14 @@
 """Steps estimated from measured counts alone, with one small circuit for each row and column.
 
 The circuits give T₂T₁⁻¹T₃, as the independent processors of the paper's Algorithm Q.2 do, and T₄ is added after
-readout. The error falls as 1/√shots, and the run stops at that floor. Where noise leaves G far from solving its
-equation, it raises SolverError.
+readout. The error falls as 1/√shots, and the run stops at that floor. Where the counts hold no signal, or noise leaves
+G far from solving its equation, it raises SolverError.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -14,62 +16,70 @@ from smp_gui.errors import SolverError
 from smp_gui.model.caveats import Caveat, Kind, approximation, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
-from smp_gui.quantum import readout
+from smp_gui.quantum import qbd_step, readout
 from smp_gui.quantum.circuits import blueprint
-from smp_gui.quantum.circuits.blueprint import Blueprint, CircuitRun, Counts, bits, phase_bits
+from smp_gui.quantum.circuits.blueprint import Blueprint, bits, phase_bits
+from smp_gui.quantum.meter import Meter, MitigatingMeter, RandomMeter, Sampler
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation, Passage
 from smp_gui.solver.methods.cyclic_reduction import Stepper
 from smp_gui.solver.methods.newton import newton_change
-from smp_gui.solver.records import Report
+from smp_gui.solver.records import Report, ignore
 from smp_gui.solver.series import UNDERFLOW, needed, padded
 
-Sampler = Callable[[int, list[Blueprint]], list[Counts]]
-"""Runs the circuits of a step."""
+Plans = dict[tuple[int, int], Blueprint]
+"""The circuits of a step, by the part of the product and the column that each gives."""
 SWAMPED = 0.3  # below this fidelity, mitigation amplifies more error than it removes
-_LEAST_FIDELITY = 0.02  # mitigation divides by the fidelity, and by no less than this; a choice
 _SIGNIFICANT = 3  # standard deviations by which a coefficient must stand out of the noise
 _HOPELESS = 0.5  # a correction this large to a probability leaves nothing known of it
 
 
 class SampledStepper(CircuitStepper):
     name = "sampled quantum cyclic reduction"
+    parts = ("φ", "φ̂")
 
     def __init__(self, equation: Equation, options: Options, report: Report, sampler: Sampler) -> None:
         super().__init__(equation, options, report)
         assert options.shots
-        self.sampler, self.shots = sampler, options.shots
-        self.fidelity = 1.0
+        self.shots, self.resolved = options.shots, False
+        self.meter = (MitigatingMeter if options.on_device and options.mitigation else Meter)(sampler)
         self.tiny = 0.03 / self.shots**0.5  # a longer series would only add qubits, to carry what no count shows
-        self.rescale = options.mitigation and not self.shift and equation.stochastic
+        self.known_sums = options.mitigation and not self.shift and equation.stochastic
+
+    def with_random_counts(self) -> Self:
+        """A twin of a run that has not begun. It shows how far the classical parts get by themselves."""
+        twin = copy(self)
+        twin.meter, twin.report = RandomMeter(self.shots, self.options.seed), ignore
+        return twin
 
     def qubits(self, levels: int) -> int:
         return phase_bits(self.size) + bits(levels) + 2 + self.shift + (self.options.value_bits or 0)
 
+    def plans(self, phi: Array, hat: Array, levels: int) -> Plans:
+        return blueprint.column_steps(phi, hat, levels, self.options.value_bits, self.shift)
+
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
-        products, noise = self._measure(phi, hat, length, levels)
+        products, noise = self._measure(self.plans(phi, hat, levels), length)
         self.floor = max(self.floor, noise[1] / 2)
         # A product of polynomials has a known degree; past it there is only noise.
         if len(phi) <= 3:
             products[1, len(hat[1::2]) + 1 :] = 0
         top, low = blueprint.addends(phi, hat)
         phi, hat = self._sum(products[0], top, noise[0], 3), self._sum(products[1], low, noise[1], 2)
-        if self.rescale:
+        if self.known_sums:
             for part, total in ((phi, 1), (hat, 1 - self.equation.sums[0])):
                 part *= (total / np.maximum(part.sum(axis=(0, 2)), UNDERFLOW))[:, None]
         return phi, hat
 
-    def _measure(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
-        """Run the circuits: T₂T₁⁻¹T₃ for φ and for φ̂, and the standard deviation of a coefficient in each."""
-        plans = blueprint.column_steps(phi, hat, levels, self.options.value_bits, self.shift)
-        products, noise, runs = np.zeros((2, length, self.size, self.size)), np.zeros(2), []
-        for ((row, column), plan), found in zip(plans.items(), self.sampler(self.index, list(plans.values()))):
-            fidelity = max(found.fidelity, _LEAST_FIDELITY) if self.options.mitigation else 1.0
-            products[row, :, :, column] = readout.coefficients(plan, found.counts, self.size, fidelity)[:length]
-            noise[row] = max(noise[row], readout.noise(plan, self.shots, fidelity))
-            self.fidelity = min(self.fidelity, found.fidelity)
-            runs.append(_record(f"{('φ', 'φ̂')[row]}, column {column + 1}", plan, found))
-        self.circuits = tuple(runs)
+    def _measure(self, plans: Plans, length: int) -> tuple[Array, Array]:
+        """Run the circuits: the two parts of T₂T₁⁻¹T₃, and the standard deviation of a coefficient in each."""
+        titled = {f"{self.parts[part]}, column {column + 1}": plan for (part, column), plan in plans.items()}
+        products, noise = np.zeros((2, length, self.size, self.size)), np.zeros(2)
+        for ((part, column), plan), reading in zip(plans.items(), self.meter.read(self.index, titled)):
+            products[part, :, :, column] = readout.coefficients(plan, reading.frequencies, self.size)[:length]
+            noise[part] = max(noise[part], reading.gain * readout.noise(plan, self.shots))
+        self.circuits = self.meter.circuits
+        self.resolved |= bool((np.abs(products).max(axis=(1, 2, 3)) > _SIGNIFICANT * noise).any())
         return products, noise
 
     def _sum(self, product: Array, addend: Array, noise: float, least: int) -> Array:
@@ -81,7 +91,9 @@ class SampledStepper(CircuitStepper):
     def finish(self, hat: Array, iterations: int, measure: float) -> Passage:
         passage = Stepper.finish(self, hat, iterations, measure)
         error = self._error(passage.G)
-        return replace(passage, error_bound=None, error_estimate=error, caveats=tuple(self._caveats(error)))
+        caveats = (*self._approximations(error), *self._warnings())
+        signal = np.array(list(self.meter.signals.values())) if self.meter.signals else None
+        return replace(passage, error_bound=None, error_estimate=error, caveats=caveats, signal=signal)
 
     def _error(self, g: Array) -> float:
         """The size of Newton's correction tells how far G is off, whatever the cause: shots, noise or rounding."""
@@ -96,37 +108,63 @@ class SampledStepper(CircuitStepper):
             )
         return max(1.25 * change + 4 * change**2, self.floor)  # with a margin for the terms past the first order
 
-    def _caveats(self, error: float) -> Iterator[Caveat]:
-        options = self.options
+    def _approximations(self, error: float) -> Iterator[Caveat]:
+        options, meter = self.options, self.meter
         yield approximation(
             Kind.SHOTS,
             f"G was estimated from {self.shots:,} shots of each circuit and stopped at its noise floor; "
-            f"judged by its residual, its entries are off by up to about {error:.2g}.",
+            f"judged by its residual, its entries are off by up to about {error:.2g}. "
+            "The circuits gave each step's product T₂T₁⁻¹T₃; building their oracles, adding T₄ "
+            "and the last solve for G were classical.",
         )
-        if self.fidelity < 1:
+        if options.on_device:
             simulated = "simulated " if options.backend.startswith("fake_") else ""
             yield approximation(
                 Kind.DEVICE_NOISE,
-                f"The circuits ran with the {simulated}noise of {options.backend}, "
-                f"at an expected fidelity down to {self.fidelity:.2f}.",
+                f"The circuits ran with the {simulated}noise of {options.backend}, at an expected fidelity down to "
+                f"{meter.fidelity:.2f}, and each step kept at least {meter.least_signal:.0%} of its signal.",
             )
-        mitigation = []
-        if self.fidelity < 1 and options.mitigation:
-            mitigation.append("an even noise floor was taken off the counts, and the rest divided by that fidelity")
-        if self.rescale:
-            mitigation.append("the rows of each series were rescaled to their known sums")
-        if mitigation:
+        sums = ["the measured rows were brought to their known sums"] if self.known_sums else []
+        if mitigation := meter.mitigation + sums:
             yield approximation(Kind.MITIGATION, f"Error mitigation: {'; '.join(mitigation)}.")
         if options.value_bits:
             yield approximation(Kind.VALUE_BITS, f"f₁ was rounded to {options.value_bits} bits.")
-        if self.fidelity < SWAMPED:
+
+    def _warnings(self) -> Iterator[Caveat]:
+        if min(self.meter.fidelity, self.meter.least_signal) < SWAMPED and self.options.on_device:
             yield warning(Kind.SWAMPED, "At this fidelity, noise swamps the result.")
+        if not self.resolved:
+            yield warning(
+                Kind.SWAMPED,
+                "No measured coefficient stood out of the noise of the shots, so G owes little to the circuits. "
+                "Use more shots.",
+            )
 
 
-def _record(title: str, plan: Blueprint, found: Counts) -> CircuitRun:
-    """What was measured beside what an ideal circuit gives. That is for the histogram alone, and feeds no step."""
-    from smp_gui.quantum.backends.simulator import amplitudes
+class QbdStepper(SampledStepper):
+    """A QBD on a device, in the shallow circuits of `qbd_step`. They are read by interference, shifted or not."""
 
-    measured = readout.frequencies(plan, found.counts)[0].reshape(-1)
-    ideal = np.abs(amplitudes(plan)[0, 0, 0].reshape(-1)) ** 2
-    return CircuitRun(title, plan, float(measured.sum()), ideal, measured, found.device_qpy)
+    parts = ("Step down", "Step up")
+
+    def __init__(self, equation: Equation, options: Options, report: Report, sampler: Sampler) -> None:
+        super().__init__(equation, options, report, sampler)
+        self.known_sums = options.mitigation and (equation.recurrent if self.shift else equation.stochastic)
+
+    def qubits(self, levels: int) -> int:
+        return super().qubits(levels) + (not self.shift)
+
+    def levels(self, phi: Array, hat: Array) -> tuple[int, int]:
+        blueprint.require_room(self.qubits(qbd_step.LEVELS), self.size, qbd_step.LEVELS)
+        return qbd_step.LEVELS, qbd_step.LEVELS
+
+    def plans(self, phi: Array, hat: Array, levels: int) -> Plans:
+        return qbd_step.plans(phi, self.options.value_bits)
+
+    def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
+        products, noise = self._measure(self.plans(phi, hat, levels), length)
+        lengths = qbd_step.row_lengths(phi)
+        products *= lengths
+        self.floor = max(self.floor, noise[0] * float(lengths[1].max()) / 2)  # that of A₁KA₋₁, which goes into G
+        if self.known_sums:
+            products = (qbd_step.with_shifted_sums if self.shift else qbd_step.with_stochastic_sums)(products, phi)
+        return qbd_step.series(products, phi, hat)

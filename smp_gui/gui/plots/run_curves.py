@@ -89,6 +89,19 @@ def growth(shown: Shown) -> Iterator[Curve]:
                 yield Curve(f"closed form {theorem}", x, closed, shown.tint, "dot")
 
 
+def random_counts(shown: Shown) -> Iterator[Curve]:
+    """The error that a sampled run would have with no signal at all. Its circuits earned the gap beneath."""
+    points = [(step.index, step.random_error) for step in shown.run.steps if step.random_error is not None]
+    if points and (shown.few or shown.newest):
+        x, errors = zip(*points)
+        yield Curve("random counts", x, errors, 5 if shown.alone else shown.tint, "dash", "x")
+
+
+def errors(shown: Shown) -> Iterator[Curve]:
+    yield from growth(shown)
+    yield from random_counts(shown)
+
+
 def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
     """The tails of these `times`, "response" and "wait", in multiples of `unit`."""
     run, several = shown.run, len(times) > 1

@@ -41,9 +41,12 @@ def convergence() -> RunPlot:
 
 
 def growth() -> RunPlot:
-    tip = "The distance from the exact sequence of series, beside the paper's Theorems 3.1 to 3.3."
+    tip = (
+        "The distance from the exact sequence of series, beside the paper's Theorems 3.1 to 3.3 "
+        "and, with shots, beside that of random counts."
+    )
     nothing = "Errors are tracked for cyclic reduction on small models."
-    return RunPlot("Error growth", _STEP, Scale("Error in the series", log=True), tip, run_curves.growth, nothing)
+    return RunPlot("Error growth", _STEP, Scale("Error in the series", log=True), tip, run_curves.errors, nothing)
 
 
 def levels(by_phase: Callable[[], bool]) -> RunPlot:

@@ -10,7 +10,9 @@ from functools import partial
 
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
-from smp_gui.quantum.sampling import SampledStepper
+from smp_gui.quantum.meter import Sampler
+from smp_gui.quantum.sampling import QbdStepper, SampledStepper
+from smp_gui.quantum.signal_report import SignalReport
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation, Passage
 from smp_gui.solver.methods import growth
@@ -36,16 +38,20 @@ def _noiseless(equation: Equation, options: Options, report: Report) -> CircuitS
     return SampledStepper(equation, options, report, partial(sample, options))
 
 
+def _on_device(equation: Equation, options: Options, report: Report, sampler: Sampler) -> CircuitStepper:
+    return (QbdStepper if len(equation.blocks) == 3 else SampledStepper)(equation, options, report, sampler)
+
+
 def _fake_device(equation: Equation, options: Options, report: Report) -> CircuitStepper:
     from smp_gui.quantum.backends.devices import Device, fake_backend
 
-    return SampledStepper(equation, options, report, Device(fake_backend(options.backend), options).sample)
+    return _on_device(equation, options, report, Device(fake_backend(options.backend), options).sample)
 
 
 def _hardware(equation: Equation, options: Options, report: Report) -> CircuitStepper:
     from smp_gui.quantum.backends.hardware import HardwareRun
 
-    return SampledStepper(equation, options, report, HardwareRun(equation, options, report).sample)
+    return _on_device(equation, options, report, HardwareRun(equation, options, report).sample)
 
 
 # The cheapest comes first. Costs are those of one step, for M phases and circuits of q qubits.
@@ -54,7 +60,7 @@ BACKENDS = (
     Backend("aer", sampled=False, stepper=CircuitStepper),
     # Up to 2M narrower circuits, each simulated and then sampled.
     Backend("aer", sampled=True, stepper=_noiseless),
-    # The same circuits transpiled, each on a density matrix of 4^q entries, up to limits.NOISY_QUBITS.
+    # Such circuits transpiled, and those of mitigation, each on a density matrix of 4^q entries, up to limits.NOISY_QUBITS.
     Backend("fake_", sampled=True, stepper=_fake_device),
     # One job in IBM's queue. It uses the time of the user's plan, so it needs consent.
     Backend("ibm_", sampled=True, stepper=_hardware),
@@ -64,7 +70,10 @@ BACKENDS = (
 def solve_on_circuits(equation: Equation, options: Options, report: Report) -> Passage:
     backend = next(backend for backend in BACKENDS if backend.handles(options))
     stepper = backend.stepper(equation, options, report)
-    passage = reduce(stepper, options.tolerance, report, options.track_errors and growth.affordable(equation.blocks))
+    track = options.track_errors and growth.affordable(equation.blocks)
+    if isinstance(stepper, SampledStepper):
+        report = SignalReport(stepper, report)
+    passage = reduce(stepper, options.tolerance, report, track)
     if stepper.loaded:
         return passage
     note = "The shift alone solves this chain, so no circuit ran. Switch it off to run one."

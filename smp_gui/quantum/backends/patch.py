@@ -1,0 +1,54 @@
+"""The few connected qubits of a device on which all circuits of a step run, so that one calibration serves them all."""
+
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import Target, generate_preset_pass_manager
+
+from smp_gui.quantum.circuits.on_device import used_qubits
+
+_PROBE_LAYERS = 6  # gives the probe about as many gates for each measurement as a QBD's circuit has
+
+
+class Patch:
+    """The best line of `width` qubits, as Qiskit's layout passes judge it from the device's error rates."""
+
+    def __init__(self, backend: Any, width: int) -> None:
+        self.device_width = backend.num_qubits
+        placed = generate_preset_pass_manager(2, backend, seed_transpiler=0).run(_probe(width))
+        self.qubits = sorted(used_qubits(placed))
+        self.passes = generate_preset_pass_manager(2, target=_renumbered(backend.target, self.qubits), seed_transpiler=0)
+
+    def transpiled(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """With a measurement of every qubit."""
+        return self._placed(self.passes.run(circuit.measure_all(inplace=False)))
+
+    def calibration(self, bit: int) -> QuantumCircuit:
+        circuit = QuantumCircuit(len(self.qubits))
+        if bit:
+            circuit.x(circuit.qubits)
+        return self.transpiled(circuit)
+
+    def _placed(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        out = QuantumCircuit(self.device_width)
+        out.add_register(*circuit.cregs)
+        return out.compose(circuit, self.qubits)
+
+
+def _probe(width: int) -> QuantumCircuit:
+    circuit = QuantumCircuit(width)
+    for _ in range(_PROBE_LAYERS):
+        circuit.ry(1, circuit.qubits)
+        circuit.cx(circuit.qubits[:-1], circuit.qubits[1:])
+    return circuit.measure_all(inplace=False)
+
+
+def _renumbered(target: Target, qubits: list[int]) -> Target:
+    """These qubits as a device of their own."""
+    part = Target(num_qubits=len(qubits), dt=target.dt)
+    for name in target.operation_names:
+        gates = {on: found for on, found in target[name].items() if on and set(qubits) >= set(on)}
+        if gates:
+            renumbered = {tuple(map(qubits.index, on)): found for on, found in gates.items()}
+            part.add_instruction(target.operation_from_name(name), renumbered, name=name)
+    return part

@@ -1,0 +1,127 @@
+"""From a step's plans to frequencies: run the circuits, test their counts and, on a device, correct them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import hypot
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import SolverError
+from smp_gui.model.chain import Array
+from smp_gui.quantum import mitigation, readout, witness
+from smp_gui.quantum.circuits.blueprint import Blueprint, CircuitRun, Counts
+from smp_gui.quantum.mitigation import Calibration, Folded, Plan
+from smp_gui.quantum.witness import Trial
+
+Sampler = Callable[[int, list[Any]], list[Counts]]
+"""Runs the circuits of a step. Only a device's sampler is given plans other than Blueprints."""
+_MOST_FOLDED_QUBITS = 5  # those of a QBD with two phases; wider circuits are too deep to be run three times over
+_LEAST_FOLDED_FIDELITY = 0.15  # here extrapolation magnifies the noise of shots fourfold
+_LEAST_FIDELITY = 0.02  # mitigation divides by the fidelity, and by no less than this; a choice
+_READOUT = "errors of readout were undone, as two calibration circuits in each step measured them"
+_DIVISION = "an even noise floor was taken off the counts, and the rest divided by the gates' expected fidelity"
+_EXTRAPOLATION = "that was extrapolated to zero noise from a second run with every gate folded into three"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A circuit's frequencies, and the factor by which mitigation has magnified the noise of its shots."""
+
+    frequencies: Array
+    gain: float = 1.0
+
+
+class Meter:
+    """Takes the counts as they are, once they have shown signal. It keeps what the result must say of them."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        self.sampler, self.fidelity = sampler, 1.0
+        self.circuits: tuple[CircuitRun, ...] = ()
+        self.signals: dict[int, float] = {}
+        self.mitigation: list[str] = []
+
+    @property
+    def least_signal(self) -> float:
+        return min(self.signals.values(), default=1.0)
+
+    def read(self, step: int, plans: dict[str, Blueprint]) -> list[Reading]:
+        """`plans` are by their titles."""
+        return [Reading(found.counts / found.counts.sum()) for found in self._run(step, plans, [])]
+
+    def _run(self, step: int, plans: dict[str, Blueprint], further: list[Plan]) -> list[Counts]:
+        """The counts of the step's own circuits, and then of the further ones, all from one job."""
+        from smp_gui.quantum.backends.simulator import amplitudes
+
+        found = self.sampler(step, [*plans.values(), *further])
+        if len(found) != len(plans) + len(further):
+            raise SolverError(f"The counts of step {step} belong to other circuits. Choose another seed for a new run.")
+        trials = [
+            Trial(plan, each.counts, np.abs(amplitudes(plan).reshape(-1)) ** 2)
+            for plan, each in zip(plans.values(), found)
+        ]
+        self.signals[step] = witness.signal(trials, step)
+        self.fidelity = min(self.fidelity, *(each.fidelity for each in found[: len(plans)]))
+        self.circuits = tuple(map(_record, plans, trials, found))
+        return found
+
+
+class MitigatingMeter(Meter):
+    """Corrects a device's counts, with calibrations and folded circuits that run beside the step's own."""
+
+    def read(self, step: int, plans: dict[str, Blueprint]) -> list[Reading]:
+        count, qubits = len(plans), next(iter(plans.values())).qubits
+        twins = [Folded(plan) for plan in plans.values() if qubits <= _MOST_FOLDED_QUBITS]
+        *found, zeros, ones = self._run(step, plans, [*twins, Calibration(qubits, 0), Calibration(qubits, 1)])
+        confusions = mitigation.confusions(zeros.counts, ones.counts, _read_from(zeros))
+        self._applied(_READOUT, _DIVISION)
+        readings = []
+        for index in range(count):
+            runs = found[index::count]  # the circuit and, if it has one, its twin
+            weights = self._weights(runs, zeros.fidelity)
+            corrected = [_without_readout_errors(run, confusions) for run in runs[: len(weights)]]
+            readings.append(Reading(mitigation.combined(corrected, weights), hypot(*weights) / zeros.fidelity))
+        return readings
+
+    def _weights(self, runs: list[Counts], readout_fidelity: float) -> tuple[float, ...]:
+        if len(runs) == 1 or runs[1].fidelity < _LEAST_FOLDED_FIDELITY:
+            return (1 / max(runs[0].fidelity / readout_fidelity, _LEAST_FIDELITY),)
+        self._applied(_EXTRAPOLATION)
+        return mitigation.extrapolation(runs[0].fidelity, runs[1].fidelity)
+
+    def _applied(self, *clauses: str) -> None:
+        self.mitigation += [clause for clause in clauses if clause not in self.mitigation]
+
+
+class RandomMeter(Meter):
+    """Runs no circuit, and accepts evenly random counts: the yardstick for a real run."""
+
+    def __init__(self, shots: int, seed: int | None) -> None:
+        draw = np.random.default_rng(seed).multinomial
+        super().__init__(lambda _, plans: [Counts(draw(shots, _even(plan))) for plan in plans])
+
+    def _run(self, step: int, plans: dict[str, Blueprint], further: list[Plan]) -> list[Counts]:
+        return self.sampler(step, list(plans.values()))
+
+
+def _even(plan: Blueprint) -> Array:
+    return np.full(2**plan.qubits, 0.5**plan.qubits)
+
+
+def _read_from(found: Counts) -> list[int]:
+    from smp_gui.quantum.circuits.on_device import from_qpy, measured_qubits
+
+    assert found.device_qpy
+    return measured_qubits(from_qpy(found.device_qpy))
+
+
+def _without_readout_errors(found: Counts, confusions: dict[int, Array]) -> Array:
+    inverses = [np.linalg.inv(confusions[qubit]) for qubit in _read_from(found)]
+    return mitigation.by_bit(inverses, found.counts / found.counts.sum())
+
+
+def _record(title: str, trial: Trial, found: Counts) -> CircuitRun:
+    """What was measured beside what an ideal circuit gives, for the histogram."""
+    # Copies, since a view would keep all the outcomes alive.
+    measured, ideal = (readout.frequencies(trial.plan, it)[0].flatten() for it in (trial.counts, trial.ideal))
+    return CircuitRun(title, trial.plan, float(measured.sum()), ideal, measured, found.device_qpy)
