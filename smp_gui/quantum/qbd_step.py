@@ -11,13 +11,13 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.quantum.circuits import blueprint
-from smp_gui.quantum.circuits.blueprint import Blueprint
+from smp_gui.quantum.circuits.blueprint import Blueprint, Oracles
 from smp_gui.solver.series import UNDERFLOW
 
 LEVELS = 2
 
 
-def plans(phi: Array, value_bits: int | None) -> dict[tuple[int, int], Blueprint]:
+def plans(phi: Array, oracles: Oracles) -> dict[tuple[int, int], Blueprint]:
     """By (j, column), with a reference to interfere with. Rows are brought to length 1, which raises the success."""
     identity = np.eye(phi.shape[1])
     lengths = np.maximum(np.linalg.norm(identity - phi[1], axis=1, keepdims=True), UNDERFLOW)
@@ -27,7 +27,7 @@ def plans(phi: Array, value_bits: int | None) -> dict[tuple[int, int], Blueprint
     found = {}
     for part, block in enumerate(phi[0::2]):
         # In the first row, the even blocks of one series are T₃ and the odd blocks of the other are f₂.
-        steps = blueprint.column_steps(np.stack([block / lengths, level]), factor, LEVELS, value_bits, True)
+        steps = blueprint.column_steps(np.stack([block / lengths, level]), factor, LEVELS, oracles, True)
         found |= {(part, column): plan for (row, column), plan in steps.items() if row}
     return found
 

@@ -18,7 +18,8 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.quantum import qbd_step, readout
 from smp_gui.quantum.circuits import blueprint
-from smp_gui.quantum.circuits.blueprint import Blueprint, bits, phase_bits
+from smp_gui.quantum.circuits.blueprint import Blueprint
+from smp_gui.quantum.circuits.registers import bits, phase_bits
 from smp_gui.quantum.meter import Meter, MitigatingMeter, RandomMeter, Sampler
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation, Passage
@@ -53,10 +54,10 @@ class SampledStepper(CircuitStepper):
         return twin
 
     def qubits(self, levels: int) -> int:
-        return phase_bits(self.size) + bits(levels) + 2 + self.shift + (self.options.value_bits or 0)
+        return phase_bits(self.size) + bits(levels) + self.shift + self.ancillas()
 
     def plans(self, phi: Array, hat: Array, levels: int) -> Plans:
-        return blueprint.column_steps(phi, hat, levels, self.options.value_bits, self.shift)
+        return blueprint.column_steps(phi, hat, levels, self.oracles, self.shift)
 
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         products, noise = self._measure(self.plans(phi, hat, levels), length)
@@ -158,7 +159,7 @@ class QbdStepper(SampledStepper):
         return qbd_step.LEVELS, qbd_step.LEVELS
 
     def plans(self, phi: Array, hat: Array, levels: int) -> Plans:
-        return qbd_step.plans(phi, self.options.value_bits)
+        return qbd_step.plans(phi, self.oracles)
 
     def run(self, phi: Array, hat: Array, length: int, levels: int) -> tuple[Array, Array]:
         products, noise = self._measure(self.plans(phi, hat, levels), length)

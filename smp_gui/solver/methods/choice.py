@@ -15,11 +15,12 @@ from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, Passage
-from smp_gui.solver.methods import doubling, fixed_point, growth, logarithmic_reduction, newton, quasi_newton
+from smp_gui.solver.methods import doubling, fft_step, fixed_point, growth, logarithmic_reduction, newton, quasi_newton
 from smp_gui.solver.methods.acceptance import Blurred, accept
 from smp_gui.solver.methods.cyclic_reduction import Stepper, degree_that_matters, reduce
 from smp_gui.solver.methods.injected_error import Faulty
 from smp_gui.solver.records import Report
+from smp_gui.solver.sparse_blocks import SparseEquation
 
 Method = Callable[[Equation, Options, Report], Passage]
 
@@ -83,11 +84,13 @@ def _suits_quasi_newton(task: Task) -> bool:
 # The cheapest comes first. Costs are those of one step, for d blocks of M phases.
 ATTEMPTS = (
     # A method that is asked for by name goes before all others, whatever it costs.
-    _on_request("doubling", doubling.solve),
+    _on_request("cr-fft", fft_step.solve),
     _on_request("lr", logarithmic_reduction.solve),
     _on_request("newton", newton.solve),
     _on_request("fixed-point", fixed_point.solve),
     _on_request("quasi-newton", quasi_newton.solve),
+    # Sparse blocks with a thin step down: 2M³ to 14M³ for the first few steps, and next to nothing for the rest.
+    Attempt(lambda task: isinstance(task.equation, SparseEquation) and task.entrywise, _as_asked(doubling.solve)),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.

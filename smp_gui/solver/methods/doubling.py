@@ -1,73 +1,93 @@
-"""The paper's classical step as it is written: Algorithm C.2, with the inverse of C.3 and the products of C.4.
+"""G = A₋₁ + A₀G + A₁G² for sparse blocks, by doubling the stride in which the chain is watched (see `strides`).
 
-    K = (I − φ_odd)⁻¹      V = φ_even K      V̂ = φ̂_odd K      φ′ = z φ_odd + V φ_even      φ̂′ = φ̂_even + V̂ φ_even
+Over a few dozen levels the chain forgets its phase, but for a few slow ways of moving. The blocks of such a stride have
+a low rank, so the remaining steps, which a heavy load makes many, run on thin factors and cost next to nothing.
 
-K is found by doubling: its first q coefficients give the next q. Every product of series is taken by FFT, so each
-coefficient is right in norm only. The step raises SolverError where K does not decay.
+Those factors have signs. So their result counts only if no probability was lost or made, and if each entry of
+(−A₀ − A₁G)⁻¹, however small, satisfies its equation. Otherwise the full blocks are doubled once more: near saturation,
+and where the phases mix slowly, many times more. It raises SolverError if no G has passed when the steps run out.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from smp_gui.errors import SolverError
-from smp_gui.model import limits
 from smp_gui.model.chain import Array
-from smp_gui.model.options import METHODS, Options
+from smp_gui.model.options import Options
+from smp_gui.solver.compression import compressed
 from smp_gui.solver.equation import Equation, Passage
-from smp_gui.solver.methods import growth
-from smp_gui.solver.methods.cyclic_reduction import Stepper, reduce
-from smp_gui.solver.records import Report
-from smp_gui.solver.series import needed, norm, norms, padded, resolvent, star_norm
+from smp_gui.solver.methods.strides import Doubling, Reduction, Stride
+from smp_gui.solver.records import Report, Step
+from smp_gui.solver.series import norm
+from smp_gui.solver.sparse_blocks import SparseBlocks, SparseEquation, SparsePassage
 
-_ROUNDING = 2e-16  # of a series' norm: what an FFT leaves in a coefficient that is zero
-_MOST_TERMS, _TERMS_PER_BLOCK = 8192, 64  # of K, before another method gets its turn; a choice
-_COPIES = 16  # of K, in numbers, that the transforms of one product hold
+_COMPRESSED = "compressed doubling"
+_MOST_STEPS = 128  # each doubles the levels that are accounted for, so a run that needs more has failed
+_THIN_FALL = 0.62  # r/M at which a step of either form takes the same number of operations
+_FIRST_COMPRESSED = 4  # steps: no shorter stride was seen to have a low rank
+_RANK_SHARE = 0.15  # of the phases: to look for a higher rank costs more than it saves; found by trial
+_MOST_LOST = 1e-13  # of what went up, on its way back: an error of one rounding reaches this in nine steps
+_ENTRY_RESIDUAL = 5e-14  # of each entry: a few times what the steps on full blocks leave
+_FLUSHED = 1e-130  # `flushed` rounds to 1e-150 in each of many terms, which leaves a smaller entry too few digits
+
+
+class _Ending(NamedTuple):
+    """What comes back of all that passes a stride upwards, and the stopping measure of each step taken to find it."""
+
+    returned: Array
+    measures: list[float]
 
 
 def solve(equation: Equation, options: Options, report: Report) -> Passage:
-    track = options.track_errors and growth.affordable(equation.blocks)
-    return reduce(Doubling(equation, options.shift), options.tolerance, report, track)
-
-
-class Doubling(Stepper):
-    name = METHODS["doubling"]
-
-    def step(self, phi: Array, hat: Array) -> tuple[Array, Array]:
-        even, odd, size = phi[0::2], phi[1::2], phi.shape[1]
-        inverse = inverse_by_doubling(odd)
-        length = max(len(even), len(hat[1::2]))
-        both = np.concatenate([padded(even, length), padded(hat[1::2], length)], axis=1)
-        products = product(product(both, inverse), even)
-        new, new_hat = (padded(part, max(len(products), len(phi), len(hat))) for part in np.split(products, [size], 1))
-        new[1 : len(odd) + 1] += odd
-        new_hat[: len(hat[0::2])] += hat[0::2]
-        self.power = min(2 * norm(inverse[0] @ even[0]), 1.0) ** 2
-        scale = star_norm(both) * star_norm(inverse) * star_norm(even)
-        return _without_noise(new, scale, 3), _without_noise(new_hat, scale, 2)
-
-
-def inverse_by_doubling(odd: Array) -> Array:
-    """The coefficients of (I − odd)⁻¹, until their sum is the inverse at z = 1 or the newest are rounding alone."""
-    total, known = resolvent(odd.sum(axis=0)), resolvent(odd[0])[None]
-    while len(odd) > 1:
-        count = len(known)
-        if count > _MOST_TERMS + _TERMS_PER_BLOCK * len(odd) or _COPIES * known.size > limits.ENTRIES:
-            raise SolverError("The inverse by doubling does not decay.")
-        carried = padded(product(odd[1 : 2 * count], known)[count - 1 :][:count], count)
-        known = np.concatenate([known, newest := product(known, carried)[:count]])
-        floor = _ROUNDING * star_norm(known) * (1 + star_norm(known) * star_norm(odd[1:]))
-        if len(known) >= len(odd) and min(norm(total - known.sum(axis=0)), norms(newest).max()) <= floor:
+    assert isinstance(equation, SparseEquation)
+    blocks = equation.sparse
+    size, columns = blocks.fall.shape
+    stride: Stride = Doubling.of(blocks) if columns < _THIN_FALL * size else Reduction.of(blocks)
+    for index in range(1, _MOST_STEPS + 1):
+        stride = stride.doubled()
+        measure = norm(stride.up)
+        report(Step(stride.name, index, measure, len(equation.blocks)))
+        if measure <= options.tolerance:
+            ending: _Ending | None = _Ending(np.zeros((size, columns)), [])
+        else:
+            ending = _on_factors(stride, options.tolerance) if index >= _FIRST_COMPRESSED else None
+        if ending and (passage := _checked(blocks, stride, ending, index)):
+            for later, measure in enumerate(ending.measures, index + 1):
+                report(Step(_COMPRESSED, later, measure, len(equation.blocks)))
+            return passage
+        if not measure > 0:
             break
-    return known
+    raise SolverError(f"No convergence: after {index} steps of {stride.name}, some entries of G are still off.")
 
 
-def product(left: Array, right: Array) -> Array:
-    """Of two series, at the least power of two of points that holds all its coefficients."""
-    length = len(left) + len(right) - 1
-    points = 1 << (length - 1).bit_length()
-    values = np.fft.rfft(left, points, axis=0) @ np.fft.rfft(right, points, axis=0)
-    return np.fft.irfft(values, points, axis=0)[:length]
+def _on_factors(stride: Stride, tolerance: float) -> _Ending | None:
+    """The remaining steps. None where the rank is too high, or where rounding has grown on the way."""
+    most = int(_RANK_SHARE * len(stride.up))
+    if not ((up := compressed(stride.up, most)) and (down := compressed(stride.down, most))):
+        return None
+    segment, onward, measures = stride.between(up, down), up.right.sum(axis=1), []
+    for _ in range(_MOST_STEPS):
+        measures.append(float(np.abs(up.left @ (segment.up @ onward)).max()))
+        if not measures[-1] > tolerance:
+            break
+        segment = segment.doubled()
+    returned = np.maximum(up.left @ segment.back_down @ down.right, 0)
+    went, came = stride.up.sum(axis=1), returned.sum(axis=1)
+    if not np.all(np.abs(came - went) <= _MOST_LOST * went + tolerance):
+        return None
+    return _Ending(returned * (went / np.where(came > 0, came, 1))[:, None], measures)
 
 
-def _without_noise(series: Array, scale: float, least: int) -> Array:
-    """The paper fixes the new degree, which cuts too early. Here the series ends where it is lost in rounding."""
-    return series[: max(needed(norms(series) > _ROUNDING * scale, 0), least)]
+def _checked(blocks: SparseBlocks, stride: Stride, ending: _Ending, steps: int) -> SparsePassage | None:
+    """The passage, if each entry of `stay` satisfies its equation. G and R are sums of those entries."""
+    stay = stride.stay(ending.returned)
+    x = blocks.descent(stay)
+    if not np.all(np.abs(blocks.image(stay, x) - stay) <= _ENTRY_RESIDUAL * (stay + _FLUSHED / blocks.rates)):
+        return None
+    method = f"{stride.name}, then {_COMPRESSED}" if ending.measures else stride.name
+    residual = blocks.residual(x)
+    measure = ending.measures[-1] if ending.measures else norm(stride.up)
+    bound = 2 * float((stay @ blocks.rates).max()) * max(measure, residual, 1e-16)
+    g = np.ascontiguousarray(x @ blocks.land)
+    return SparsePassage(g, method, steps + len(ending.measures), residual, bound, entrywise=True, stay=stay)
