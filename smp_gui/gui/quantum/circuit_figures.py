@@ -10,11 +10,16 @@ from smp_gui.solver.records import Result
 UNKNOWN = "\N{FIGURE DASH}"  # as wide as the digit that replaces it
 
 
-def step_figures(run: Run | None, position: int | None) -> tuple[tuple[str, str], tuple[str, str]]:
-    """The step's number, and its stopping measure."""
+def step_figures(run: Run | None, position: int | None) -> list[tuple[str, str]]:
+    """The step's number, the signal that its counts kept, and its stopping measure."""
     if run is None or position is None:
-        return ("Step", f"{UNKNOWN} of {UNKNOWN}"), ("Stopping measure", UNKNOWN)
-    return ("Step", f"{position + 1} of {len(run.steps)}"), ("Stopping measure", _small(run.steps[position].measure))
+        return [("Step", f"{UNKNOWN} of {UNKNOWN}"), ("Signal kept", UNKNOWN), ("Stopping measure", UNKNOWN)]
+    step = run.steps[position]
+    return [
+        ("Step", f"{position + 1} of {len(run.steps)}"),
+        ("Signal kept", UNKNOWN if step.signal is None else f"{step.signal:.0%}"),
+        ("Stopping measure", _small(step.measure)),
+    ]
 
 
 def circuit_figures(circuit: CircuitRun | None, drawing: Drawing | None, transpiled: bool) -> list[tuple[str, str]]:

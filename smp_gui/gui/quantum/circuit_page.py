@@ -193,9 +193,9 @@ class CircuitPage(QWidget):
             self.canvas.show_drawing(None, _why_no_circuit(self._run))
             self.state.show_nothing()
         self._show_stage()
-        number, measure = step_figures(self._run, self._position)
+        number, *measures = step_figures(self._run, self._position)
         error = difference(self._run.result if self._run else None, self._reference)
-        self.figures.show_figures([number, *circuit_figures(circuit, drawing, self._transpiled), measure, error])
+        self.figures.show_figures([number, *circuit_figures(circuit, drawing, self._transpiled), *measures, error])
 
     def _list_choices(self) -> None:
         offer(self.step, [f"Step {position + 1}" for position in range(len(self._steps))])
