@@ -28,7 +28,7 @@ def offline():
 
 def test_nothing_is_sent_before_the_user_agrees(service):
     with pytest.raises(
-        smp_gui.ModelError, match=r"at most \d+ jobs.* 4 circuits of 4,000 shots.*depth.*fidelity is 0\.\d"
+        smp_gui.ModelError, match=r"at most \d+ jobs.* 10 circuits of 4,000 shots.*depth.*fidelity is 0\.\d"
     ):
         solve(yes=False)
     with pytest.raises(smp_gui.ModelError, match="noise will swamp"):
