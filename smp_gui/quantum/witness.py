@@ -51,7 +51,9 @@ class Evidence:
     def lost(self) -> bool:
         """The counts are clearly not the circuits', and not clearly better than the failure. Few shots show neither."""
         margin = _CLEAR * self.spread
-        return self.ideal - self.measured > margin + _TOLERATED and self.measured < max(margin, _LEAST_KEPT * self.ideal)
+        return self.ideal - self.measured > margin + _TOLERATED and self.measured < max(
+            margin, _LEAST_KEPT * self.ideal
+        )
 
     @property
     def telling(self) -> bool:

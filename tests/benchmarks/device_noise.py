@@ -86,7 +86,7 @@ def main():
     errors, estimates, *_ = np.array(rows).T
     print(
         f"\nOf {len(rows)} runs, {(errors <= TARGET).sum()} are within {TARGET} and {(errors <= AIM).sum()} within "
-        f"{AIM}; {np.isnan(errors).sum()} gave no answer (nan), and {(errors > estimates).sum()} passed their estimate. "
+        f"{AIM}; {np.isnan(errors).sum()} gave no answer (nan), and {(errors > estimates).sum()} exceed the estimate. "
         f"The median error is {np.nanmedian(errors):.4f}, and the worst {np.nanmax(errors):.4f}."
     )
 

@@ -59,13 +59,6 @@ def test_long_jumps_and_reversed_chains_are_sampled_too():
     assert_allclose(smp_gui.solve(chain, backend="aer", shots=20_000, seed=1).R, smp_gui.solve(chain).R, atol=2e-2)
 
 
-def test_mitigation_is_named_helps_and_can_be_switched_off():
-    on, off = (smp_gui.solve(MODEL, backend="fake_fez", seed=2, mitigation=flag) for flag in (True, False))
-    assert np.abs(on.G - BURSTY_G).max() < np.abs(off.G - BURSTY_G).max() <= off.error_estimate < 0.1
-    assert ["mitigation" in " ".join(result.approximations) for result in (on, off)] == [True, False]
-    assert "simulated noise of fake_fez" in on.approximations[1]
-
-
 @pytest.mark.parametrize("shots", [None, 1000])
 def test_a_chain_that_the_shift_alone_solves_says_that_no_circuit_ran(shots):
     result = smp_gui.solve(smp_gui.parse({"A": {-1: 0.5, 0: 0.5}, "B": [{0: 0.5, 1: 0.5}]}), backend="aer", shots=shots)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -43,6 +44,16 @@ def listed_fakes(report: Report = ignore) -> list[tuple[str, int, str]]:
     return sorted(found, key=lambda device: (-device[1], device[0]))
 
 
+def logical(plan: Plan) -> QuantumCircuit:
+    """What a plan computes, in elementary gates: before it is placed, folded or measured."""
+    if isinstance(plan, Calibration):
+        circuit = QuantumCircuit(plan.qubits)
+        if plan.bit:
+            circuit.x(circuit.qubits)
+        return circuit
+    return elementary(step_circuit.joined(step_circuit.stages(plan.plan if isinstance(plan, Folded) else plan)))
+
+
 class Device:
     def __init__(self, backend: Any, options: Options) -> None:
         self.backend, self.options = backend, options
@@ -53,15 +64,11 @@ class Device:
         """One circuit for each plan, all on the same qubits. A folded plan comes with the plan that it folds."""
         self._require_room(plans)
         patch = self._patch(plans[0].qubits)
-        plain = {
-            id(plan): patch.transpiled(elementary(step_circuit.joined(step_circuit.stages(plan))))
-            for plan in plans
-            if isinstance(plan, Blueprint)
-        }
+        plain = {id(plan): patch.transpiled(logical(plan)) for plan in plans if isinstance(plan, Blueprint)}
 
         def circuit(plan: Plan) -> QuantumCircuit:
-            if isinstance(plan, Calibration):
-                return patch.calibration(plan.bit)
+            if isinstance(plan, Calibration):  # routing may use more of the device's qubits than a circuit has
+                return patch.transpiled(logical(replace(plan, qubits=len(patch.qubits))))
             return on_device.folded(plain[id(plan.plan)]) if isinstance(plan, Folded) else plain[id(plan)]
 
         return [circuit(plan) for plan in plans]

@@ -17,22 +17,15 @@ class Patch:
         self.device_width = backend.num_qubits
         placed = generate_preset_pass_manager(2, backend, seed_transpiler=0).run(_probe(width))
         self.qubits = sorted(used_qubits(placed))
-        self.passes = generate_preset_pass_manager(2, target=_renumbered(backend.target, self.qubits), seed_transpiler=0)
+        self.passes = generate_preset_pass_manager(
+            2, target=_renumbered(backend.target, self.qubits), seed_transpiler=0
+        )
 
     def transpiled(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        """With a measurement of every qubit."""
-        return self._placed(self.passes.run(circuit.measure_all(inplace=False)))
-
-    def calibration(self, bit: int) -> QuantumCircuit:
-        circuit = QuantumCircuit(len(self.qubits))
-        if bit:
-            circuit.x(circuit.qubits)
-        return self.transpiled(circuit)
-
-    def _placed(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        out = QuantumCircuit(self.device_width)
-        out.add_register(*circuit.cregs)
-        return out.compose(circuit, self.qubits)
+        """On the whole device, with a measurement of each of the circuit's qubits."""
+        small, out = self.passes.run(circuit.measure_all(inplace=False)), QuantumCircuit(self.device_width)
+        out.add_register(*small.cregs)
+        return out.compose(small, self.qubits)
 
 
 def _probe(width: int) -> QuantumCircuit:

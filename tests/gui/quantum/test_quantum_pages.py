@@ -16,6 +16,9 @@ def test_a_sampled_run_is_marked_and_drawn_beside_the_classical_one(user, window
     assert user.text("Mean level").startswith("≈")
     assert 0 < float(window.quantum.circuit.figures.value("Max |G − classical|")) < 0.05
     assert [curve.name for curve in window.quantum.convergence.curves] == ["classical", "aer, 20,000 shots"]
+    assert int(window.quantum.circuit.figures.value("Signal kept").rstrip("%")) > 90
+    errors = {curve.name: curve.y for curve in window.quantum.growth.curves}
+    assert errors["random counts"][-1] > 3 * errors["aer, 20,000 shots"][-1]
 
 
 def test_cost_and_experiments(user, window):
