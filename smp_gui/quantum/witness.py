@@ -89,7 +89,7 @@ def _dephased(trial: Trial) -> Array:
 
 
 _FAILURES: dict[Callable[[Trial], Array], str] = {
-    _even: "cannot be told from random ones",
+    _even: "are little or no better than random ones",
     _independent: "are those of a dead device, whose qubits each give random or fixed bits",
     _dephased: "show none of the interference from which the step is read",
 }

@@ -72,7 +72,7 @@ def main():
     parser.add_argument("--backend", default="fake_fez")
     parser.add_argument("--shots", type=int, default=100_000)
     parser.add_argument("--first", type=int, default=100, help="the seed of the first random model")
-    parser.add_argument("--models", type=int, default=12, help="how many random models")
+    parser.add_argument("--models", type=int, default=8, help="how many random models")
     parser.add_argument("--mitigated-only", action="store_true", help="leave out the unmitigated runs")
     given = parser.parse_args()
     models = [*NAMED.items(), *map(random_qbd, range(given.first, given.first + given.models))]

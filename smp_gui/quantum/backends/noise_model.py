@@ -11,6 +11,8 @@ from smp_gui.model.chain import Array
 from smp_gui.quantum.circuits.on_device import measured_qubits
 from smp_gui.quantum.mitigation import by_bit
 
+_NEVER_USED = {"id", "reset"}  # Aer converts the whole noise model for each run, so these would only cost time
+
 
 class NoisySimulator:
     """The noise of some of a device's qubits. That of all of them takes seconds to load for each circuit."""
@@ -44,7 +46,7 @@ def _unmeasured(circuit: QuantumCircuit) -> QuantumCircuit:
 def _part(target: Target, qubits: frozenset[int]) -> Target:
     """The device with the gates of these qubits alone."""
     part = Target(num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties)
-    for name in target.operation_names:
+    for name in sorted(set(target.operation_names) - _NEVER_USED):
         if gates := {on: found for on, found in target[name].items() if on and qubits >= set(on)}:
             part.add_instruction(target.operation_from_name(name), gates, name=name)
     return part
