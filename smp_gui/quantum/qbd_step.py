@@ -24,7 +24,7 @@ def plans(phi: Array, oracles: Oracles) -> dict[tuple[int, int], Blueprint]:
     level = identity - (identity - phi[1]) / lengths
     factor = np.zeros((2 * LEVELS, *identity.shape))
     factor[1::2] = phi[0::2] / np.maximum(row_lengths(phi), UNDERFLOW)
-    found = {}
+    found: dict[tuple[int, int], Blueprint] = {}
     for part, block in enumerate(phi[0::2]):
         # In the first row, the even blocks of one series are T₃ and the odd blocks of the other are f₂.
         steps = blueprint.column_steps(np.stack([block / lengths, level]), factor, LEVELS, oracles, True)
@@ -39,7 +39,7 @@ def row_lengths(phi: Array) -> Array:
 
 def with_stochastic_sums(products: Array, phi: Array) -> Array:
     """Without the shift no entry is negative, and K(A₋₁ + A₁)1 = 1, so the rows of AᵢK(A₋₁ + A₁) sum as Aᵢ's do."""
-    possible = phi[0::2].any(axis=1)[:, None, None, :]
+    possible = np.any(phi[0::2, None], axis=2, keepdims=True)  # a zero column of Aⱼ stays zero
     products = np.maximum(products, UNDERFLOW) * possible
     return products / products.sum(axis=(0, 3), keepdims=True) * phi[0::2].sum(axis=2, keepdims=True)
 

@@ -145,7 +145,7 @@ class SampledStepper(CircuitStepper):
 class QbdStepper(SampledStepper):
     """A QBD on a device, in the shallow circuits of `qbd_step`. They are read by interference, shifted or not."""
 
-    parts = ("Step down", "Step up")
+    parts = ("A₋₁", "A₁")
 
     def __init__(self, equation: Equation, options: Options, report: Report, sampler: Sampler) -> None:
         super().__init__(equation, options, report, sampler)

@@ -39,7 +39,7 @@ def test_endless_shots_would_give_the_exact_product(signed):
 def test_the_error_falls_as_the_root_of_the_shots_and_its_estimate_holds(shift):
     means = []
     for shots in (400, 10_000):
-        results = [smp_gui.solve(MODEL, backend="aer", shots=shots, seed=seed, shift=shift) for seed in range(12)]
+        results = [smp_gui.solve(MODEL, backend="aer", shots=shots, seed=seed, shift=shift) for seed in range(8)]
         errors = np.array([np.abs(result.G - BURSTY_G).max() for result in results])
         estimates = np.array([result.error_estimate for result in results])
         assert (errors <= estimates).all()

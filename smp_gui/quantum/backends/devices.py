@@ -57,13 +57,13 @@ def logical(plan: Plan) -> QuantumCircuit:
 class Device:
     def __init__(self, backend: Any, options: Options) -> None:
         self.backend, self.options = backend, options
-        self._patch = cache(partial(Patch, backend))
+        self._patches: dict[int, Patch] = {}
         self._noise = cache(partial(NoisySimulator, backend.target))
 
     def transpiled(self, plans: Sequence[Plan]) -> list[QuantumCircuit]:
         """One circuit for each plan, all on the same qubits. A folded plan comes with the plan that it folds."""
         self._require_room(plans)
-        patch = self._patch(plans[0].qubits)
+        patch = self._patch(plans[0])
         plain = {id(plan): patch.transpiled(logical(plan)) for plan in plans if isinstance(plan, Blueprint)}
 
         def circuit(plan: Plan) -> QuantumCircuit:
@@ -72,6 +72,11 @@ class Device:
             return on_device.folded(plain[id(plan.plan)]) if isinstance(plan, Folded) else plain[id(plan)]
 
         return [circuit(plan) for plan in plans]
+
+    def _patch(self, plan: Plan) -> Patch:
+        if plan.qubits not in self._patches:
+            self._patches[plan.qubits] = Patch(self.backend, logical(plan))
+        return self._patches[plan.qubits]
 
     def _require_room(self, plans: Sequence[Plan]) -> None:
         qubits, name, remedy = plans[0].qubits, self.options.backend, "Use fewer phases, or --no-shift."

@@ -7,15 +7,13 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 
 from smp_gui.quantum.circuits.on_device import used_qubits
 
-_PROBE_LAYERS = 6  # gives the probe about as many gates for each measurement as a QBD's circuit has
-
 
 class Patch:
-    """The best line of `width` qubits, as Qiskit's layout passes judge it from the device's error rates."""
+    """The best qubits for circuits like `example`, as Qiskit's layout passes judge it from the device's error rates."""
 
-    def __init__(self, backend: Any, width: int) -> None:
+    def __init__(self, backend: Any, example: QuantumCircuit) -> None:
         self.device_width = backend.num_qubits
-        placed = generate_preset_pass_manager(2, backend, seed_transpiler=0).run(_probe(width))
+        placed = generate_preset_pass_manager(2, backend, seed_transpiler=0).run(_connected(example))
         self.qubits = sorted(used_qubits(placed))
         self.passes = generate_preset_pass_manager(
             2, target=_renumbered(backend.target, self.qubits), seed_transpiler=0
@@ -28,11 +26,10 @@ class Patch:
         return out.compose(small, self.qubits)
 
 
-def _probe(width: int) -> QuantumCircuit:
-    circuit = QuantumCircuit(width)
-    for _ in range(_PROBE_LAYERS):
-        circuit.ry(1, circuit.qubits)
-        circuit.cx(circuit.qubits[:-1], circuit.qubits[1:])
+def _connected(example: QuantumCircuit) -> QuantumCircuit:
+    """A qubit that is idle in the example could land anywhere, and the next circuit may need it near the others."""
+    circuit = example.copy()
+    circuit.cx(circuit.qubits[:-1], circuit.qubits[1:])
     return circuit.measure_all(inplace=False)
 
 
