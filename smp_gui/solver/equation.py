@@ -113,6 +113,7 @@ class Passage:
     error_estimate: float | None = None
     entrywise: bool = False
     caveats: tuple[Caveat, ...] = ()
+    signal: Array | None = None
 
     @property
     def approximate(self) -> bool:
