@@ -13,7 +13,7 @@ from smp_gui.quantum.circuits.blueprint import Blueprint
 
 _WIDEST = 1.4  # the largest (2k + 1)θ: nearer to π/2, the counts would not tell on which side it lies
 _MARGIN = 3  # standard deviations by which θ may exceed its first estimate
-_TYPICAL_INVERSE = 2  # the length of f₁⁻¹ times a unit column, roughly; it sets the balance, and no result
+_TYPICAL_INVERSE = 1  # the length of f₁⁻¹ times a unit column, at least; it sets the balance, and no result
 _AMPLIFIED_REFERENCE = 0.6  # the amplitude that the reference should reach after the most rounds
 
 

@@ -11,6 +11,7 @@ from smp_gui.model.chain import Array
 from smp_gui.quantum.circuits import blueprint
 from smp_gui.quantum.circuits.entry_oracles import Encoding, Qsvt, dominance_bound, f1_series
 from smp_gui.quantum.circuits.registers import bits, phase_bits
+from smp_gui.quantum.sampling import SampledStepper
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.series import norm, padded
 
@@ -74,5 +75,14 @@ class QsvtStepper(CircuitStepper):
         return self.run(phi, hat, length, levels)
 
 
+class SampledQsvtStepper(QsvtStepper, SampledStepper):
+    name = "sampled quantum cyclic reduction by QSVT"
+
+    def accuracy(self) -> float:
+        """A finer polynomial would show in no count, and would make success rarer."""
+        return max(self.tiny, self.options.tolerance / 100)
+
+
+SAMPLED: dict[str, type[SampledStepper]] = {"svd": SampledStepper, "qsvt": SampledQsvtStepper}
 EXACT: dict[str, type[CircuitStepper]] = {"svd": CircuitStepper, "qsvt": QsvtStepper}
-"""The steppers that read amplitudes, by oracle."""
+"""The steppers that read counts, and those that read amplitudes, by oracle."""

@@ -16,11 +16,11 @@ from smp_gui.errors import SolverError
 from smp_gui.model.caveats import Caveat, Kind, approximation, warning
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
-from smp_gui.quantum import qbd_step, readout
+from smp_gui.quantum import amplification, qbd_step, readout
 from smp_gui.quantum.circuits import blueprint
 from smp_gui.quantum.circuits.blueprint import Blueprint
 from smp_gui.quantum.circuits.registers import bits, phase_bits
-from smp_gui.quantum.meter import Meter, MitigatingMeter, RandomMeter, Sampler
+from smp_gui.quantum.meter import Meter, MitigatingMeter, RandomMeter, Reading, Sampler
 from smp_gui.quantum.stepper import CircuitStepper
 from smp_gui.solver.equation import Equation, Passage
 from smp_gui.solver.methods.cyclic_reduction import Stepper
@@ -31,6 +31,7 @@ from smp_gui.solver.series import UNDERFLOW, needed, padded
 Plans = dict[tuple[int, int], Blueprint]
 """The circuits of a step, by the part of the product and the column that each gives."""
 SWAMPED = 0.3  # below this fidelity, mitigation amplifies more error than it removes
+_CLASSICAL = {"svd": "factoring f₁ for their oracles, adding T₄", "qsvt": "adding T₄"}
 _SIGNIFICANT = 3  # standard deviations by which a coefficient must stand out of the noise
 _HOPELESS = 0.5  # a correction this large to a probability leaves nothing known of it
 
@@ -74,14 +75,32 @@ class SampledStepper(CircuitStepper):
 
     def _measure(self, plans: Plans, length: int) -> tuple[Array, Array]:
         """Run the circuits: the two parts of T₂T₁⁻¹T₃, and the standard deviation of a coefficient in each."""
-        titled = {f"{self.parts[part]}, column {column + 1}": plan for (part, column), plan in plans.items()}
+        plans, readings = self._amplified(plans) if self.options.amplify else (plans, self._read(plans))
         products, noise = np.zeros((2, length, self.size, self.size)), np.zeros(2)
-        for ((part, column), plan), reading in zip(plans.items(), self.meter.read(self.index, titled)):
+        for ((part, column), plan), reading in zip(plans.items(), readings):
             products[part, :, :, column] = readout.coefficients(plan, reading.frequencies, self.size)[:length]
             noise[part] = max(noise[part], reading.gain * readout.noise(plan, self.shots))
         self.circuits = self.meter.circuits
         self.resolved |= bool((np.abs(products).max(axis=(1, 2, 3)) > _SIGNIFICANT * noise).any())
         return products, noise
+
+    def _read(self, plans: Plans) -> list[Reading]:
+        titled = {f"{self.parts[part]}, column {column + 1}": plan for (part, column), plan in plans.items()}
+        return self.meter.read(self.index, titled)
+
+    def _amplified(self, plans: Plans) -> tuple[Plans, list[Reading]]:
+        """The plans with their rounds and their measured gains, and what they gave."""
+        most = self.options.amplify
+        plans = {key: amplification.balanced(plan, most) for key, plan in plans.items()}
+        readings = self._read(plans)
+        plans = {
+            key: amplification.with_rounds(plan, reading.frequencies, self.shots, most)
+            for (key, plan), reading in zip(plans.items(), readings)
+        }
+        if any(plan.rounds for plan in plans.values()):
+            readings = self._read(plans)
+        pairs = zip(plans.items(), readings)
+        return {key: amplification.with_gain(plan, it.frequencies) for (key, plan), it in pairs}, readings
 
     def _sum(self, product: Array, addend: Array, noise: float, least: int) -> Array:
         """A measured product plus its T₄, as far as either can be told from zero."""
@@ -115,7 +134,7 @@ class SampledStepper(CircuitStepper):
             Kind.SHOTS,
             f"G was estimated from {self.shots:,} shots of each circuit and stopped at its noise floor; "
             f"judged by its residual, its entries are off by up to about {error:.2g}. "
-            "The circuits gave each step's product T₂T₁⁻¹T₃; building their oracles, adding T₄ "
+            f"The circuits gave each step's product T₂T₁⁻¹T₃; {_CLASSICAL[options.oracle]} "
             "and the last solve for G were classical.",
         )
         if options.on_device:

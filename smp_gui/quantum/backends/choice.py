@@ -11,7 +11,7 @@ from functools import partial
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.quantum.meter import Sampler
-from smp_gui.quantum.qsvt_stepper import EXACT
+from smp_gui.quantum.qsvt_stepper import EXACT, SAMPLED
 from smp_gui.quantum.sampling import QbdStepper, SampledStepper
 from smp_gui.quantum.signal_report import SignalReport
 from smp_gui.quantum.stepper import CircuitStepper
@@ -40,7 +40,7 @@ def _exact(equation: Equation, options: Options, report: Report) -> CircuitStepp
 def _noiseless(equation: Equation, options: Options, report: Report) -> CircuitStepper:
     from smp_gui.quantum.backends.simulator import sample
 
-    return SampledStepper(equation, options, report, partial(sample, options))
+    return SAMPLED[options.oracle](equation, options, report, partial(sample, options))
 
 
 def _on_device(equation: Equation, options: Options, report: Report, sampler: Sampler) -> CircuitStepper:

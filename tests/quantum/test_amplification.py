@@ -1,0 +1,56 @@
+"""Amplification and QSVT with shots."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import smp_gui
+from smp_gui.jobs import solving
+from smp_gui.model.options import Options
+from smp_gui.quantum import amplification, readout
+from smp_gui.quantum.backends import simulator
+from smp_gui.quantum.circuits import blueprint
+from smp_gui.quantum.circuits.blueprint import Counts
+from smp_gui.quantum.circuits.entry_oracles import Qsvt
+from tests.reference import BURSTY, BURSTY_G, random_chain
+
+
+def probabilities(plan):
+    return np.abs(simulator.amplitudes(plan).reshape(-1)) ** 2
+
+
+@pytest.mark.parametrize("signed", [False, True])
+def test_the_gain_that_is_measured_leaves_the_coefficients_as_they_were(signed):
+    phi = random_chain(1, 2, 1, 1).series()
+    plain = blueprint.column_steps(phi, phi[1:], 4, Qsvt(0.1, 0.05), signed)[0, 1]
+    balanced = amplification.balanced(plain, 8)
+    amplified = amplification.with_rounds(balanced, probabilities(balanced), 10**6, 8)
+    found = probabilities(amplified)
+    assert amplified.rounds > 0
+    assert (
+        found[: plain.amplitudes.size].sum()
+        > 3 * probabilities(replace(amplified, rounds=0))[: plain.amplitudes.size].sum()
+    )
+    wanted = readout.coefficients(plain, probabilities(plain), 2)
+    assert_allclose(readout.coefficients(amplification.with_gain(amplified, found), found, 2), wanted, atol=1e-10)
+
+
+def test_qsvt_with_shots_and_rounds_is_within_its_stated_error():
+    events, options = [], Options(backend="aer", oracle="qsvt", shots=10_000, seed=1, amplify=8)
+    result = solving.run(smp_gui.parse(BURSTY), options, events.append)
+    assert 0 < np.abs(result.G - BURSTY_G).max() < result.error_estimate < 0.05
+    assert any(run.blueprint.rounds for step in events if not isinstance(step, str) for run in step.circuits)
+    assert "factoring" not in result.approximations[0]
+
+
+def test_random_counts_are_refused_with_qsvt_too(monkeypatch):
+    def random(options, step, plans):
+        draw = np.random.default_rng(step).multinomial
+        return [Counts(draw(options.shots, np.full(2**plan.qubits, 0.5**plan.qubits))) for plan in plans]
+
+    monkeypatch.setattr(simulator, "sample", random)
+    for shift in (True, False):
+        with pytest.raises(smp_gui.SolverError, match="Noise swamped the circuits"):
+            smp_gui.solve(smp_gui.parse(BURSTY), backend="aer", oracle="qsvt", shots=10_000, shift=shift)
