@@ -15,6 +15,9 @@ from smp_gui.quantum.circuits.blueprint import Blueprint, Oracles
 from smp_gui.solver.series import UNDERFLOW
 
 LEVELS = 2
+_LEAST_SHARE = 1e-4  # of its row: scaling cannot revive an entry of 0, and this is below the noise of 10⁷ shots
+_BALANCED = 1e-7  # a choice, far below the noise of shots
+_MOST_SWEEPS = 3000  # a choice, which bounds the time where the phases seldom change
 
 
 def plans(phi: Array, oracles: Oracles) -> dict[tuple[int, int], Blueprint]:
@@ -38,10 +41,31 @@ def row_lengths(phi: Array) -> Array:
 
 
 def with_stochastic_sums(products: Array, phi: Array) -> Array:
-    """Without the shift no entry is negative, and K(A₋₁ + A₁)1 = 1, so the rows of AᵢK(A₋₁ + A₁) sum as Aᵢ's do."""
-    possible = np.any(phi[0::2, None], axis=2, keepdims=True)  # a zero column of Aⱼ stays zero
-    products = np.maximum(products, UNDERFLOW) * possible
-    return products / products.sum(axis=(0, 3), keepdims=True) * phi[0::2].sum(axis=2, keepdims=True)
+    """Scale rows and columns in turn to the sums that they must have without the shift (Sinkhorn's iteration).
+
+    With B = A₋₁ + A₁ and α the phases' stationary vector, KB1 = 1 and αBK = α. Together these conserve the drift,
+    whose sign the noise would otherwise turn near saturation.
+    """
+    blocks, shares = phi[0::2], _phase_shares(phi)
+    rows, columns = blocks.sum(axis=2, keepdims=True), (shares @ blocks)[:, None, None]
+    possible = np.any(blocks[:, None], axis=2, keepdims=True)  # a zero column of Aⱼ stays zero
+    products = np.maximum(products, _LEAST_SHARE * row_lengths(phi)) * possible
+    for _ in range(_MOST_SWEEPS):
+        found = (shares @ products).sum(axis=1)[:, None, None]
+        factors = np.divide(columns, found, out=np.ones_like(found), where=(found > 0) & (columns > 0))
+        products = products * factors
+        products *= rows / np.maximum(products.sum(axis=(0, 3), keepdims=True), UNDERFLOW)
+        if np.abs(factors - 1).max() < _BALANCED:
+            break
+    return products
+
+
+def _phase_shares(phi: Array) -> Array:
+    """By least squares, which gives a stationary vector also where there are several."""
+    size = phi.shape[1]
+    system = np.vstack([phi.sum(axis=0).T - np.eye(size), np.ones(size)])
+    shares = np.linalg.lstsq(system, np.eye(size + 1)[-1])[0]
+    return np.where(shares > _BALANCED, shares, 0)
 
 
 def with_shifted_sums(products: Array, phi: Array) -> Array:

@@ -125,7 +125,7 @@ class SampledStepper(CircuitStepper):
                 f"The circuits ran with the {simulated}noise of {options.backend}, at an expected fidelity down to "
                 f"{meter.fidelity:.2f}, and each step kept at least {meter.least_signal:.0%} of its signal.",
             )
-        sums = ["the measured rows were brought to their known sums"] if self.known_sums else []
+        sums = ["the measured series were brought to the sums that they are known to have"] if self.known_sums else []
         if mitigation := meter.mitigation + sums:
             yield approximation(Kind.MITIGATION, f"Error mitigation: {'; '.join(mitigation)}.")
         if options.value_bits:

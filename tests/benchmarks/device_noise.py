@@ -71,7 +71,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="fake_fez")
     parser.add_argument("--shots", type=int, default=100_000)
-    parser.add_argument("--first", type=int, default=100, help="the seed of the first random model")
+    parser.add_argument("--first", type=int, default=200, help="the seed of the first random model")
     parser.add_argument("--models", type=int, default=8, help="how many random models")
     parser.add_argument("--mitigated-only", action="store_true", help="leave out the unmitigated runs")
     given = parser.parse_args()

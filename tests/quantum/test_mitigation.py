@@ -36,8 +36,16 @@ def test_a_qbds_shallow_circuits_give_its_four_products():
 )
 def test_known_sums_leave_exact_products_alone_and_bring_noisy_ones_closer(phi, correct):
     exact = exact_products(phi)
-    assert_allclose(correct(exact, phi), exact, atol=1e-15)
+    assert_allclose(correct(exact, phi), exact, atol=2e-4)
     assert np.linalg.norm(correct(exact + 0.01, phi) - exact) < 0.8 * np.linalg.norm(np.full_like(exact, 0.01))
+
+
+def test_known_sums_keep_the_drift_of_a_chain_near_saturation():
+    phi = np.array([np.diag([0.3, 0.6]), [[0.198, 0.002], [0.002, 0.008]], np.diag([0.5, 0.39])])
+    noisy = exact_products(phi) + np.random.default_rng(1).normal(0, 0.003, (2, 2, 2, 2))
+    after, _ = qbd_step.series(qbd_step.with_stochastic_sums(noisy, phi), phi, phi[1:])
+    shares = after.sum(axis=0)[[1, 0], [0, 1]]
+    assert shares @ (after[2] - after[0]).sum(axis=1) / shares.sum() == pytest.approx(-0.005, rel=0.01)
 
 
 def test_a_folded_circuit_does_the_same_with_three_times_the_noisy_gates():
@@ -87,7 +95,7 @@ def test_a_noisy_run_is_far_better_than_random_counts_and_names_its_mitigation(s
     assert np.abs(with_random_counts(BLOCKS, **options).G - exact).max() > 0.1
     assert 0.7 < min(result.signal) <= max(result.signal) < 0.9
     said = " ".join(result.approximations)
-    for words in ("simulated noise of fake_fez", "were classical", "readout", "zero noise", "known sums"):
+    for words in ("simulated noise of fake_fez", "were classical", "readout", "zero noise", "known to have"):
         assert words in said
 
 
