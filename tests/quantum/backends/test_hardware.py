@@ -18,7 +18,7 @@ def service(monkeypatch):
 
 
 def solve(report=lambda event: None, **options):
-    chosen = {"backend": "ibm_small", "shift": False, "shots": 4000, "yes": True, "seed": 1} | options
+    chosen = {"backend": "ibm_small", "mitigation": False, "shots": 4000, "yes": True, "seed": 1} | options
     return solving.run(smp_gui.parse(BURSTY), Options(**chosen), report)
 
 
@@ -30,20 +30,20 @@ def test_nothing_is_sent_before_the_user_agrees(service):
     with pytest.raises(
         smp_gui.ModelError, match=r"at most \d+ jobs.* 10 circuits of 4,000 shots.*depth.*fidelity is 0\.\d"
     ):
-        solve(yes=False)
+        solve(yes=False, mitigation=True)
     with pytest.raises(smp_gui.ModelError, match="noise will swamp"):
-        smp_gui.solve(random_chain(1, 4), backend="ibm_large")
+        smp_gui.solve(random_chain(1, 8), backend="ibm_large")
     assert not service.sent
     assert service.logins[0] == {"plans_preference": ["open"]}
 
 
 def test_a_run_shows_its_jobs_and_is_never_paid_for_twice(service):
     events = []
-    result = solve(events.append)
-    assert_allclose(result.G, BURSTY_G, atol=0.08)
+    result = solve(events.append, mitigation=True)
+    assert_allclose(result.G, BURSTY_G, atol=0.03)
     assert "Step 2: job job1 is done" in events
     assert len(service.sent) == result.iterations
-    assert_allclose(solve(yes=False).G, result.G, rtol=0)
+    assert_allclose(solve(yes=False, mitigation=True).G, result.G, rtol=0)
     assert (len(service.sent), len(service.logins)) == (result.iterations, 1)
 
 
