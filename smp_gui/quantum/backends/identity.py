@@ -14,9 +14,8 @@ from qiskit import QuantumCircuit, qpy
 from qiskit.quantum_info import Statevector
 
 from smp_gui.model.chain import Array
-from smp_gui.quantum.circuits import step_circuit
+from smp_gui.quantum.backends.devices import logical
 from smp_gui.quantum.circuits.blueprint import Blueprint
-from smp_gui.quantum.circuits.lowering import elementary
 
 _DIGITS = 9  # past these, a number may depend on the BLAS, and no count can show it
 _SAME_PROBABILITY = 1e-6  # the transpiler drops rotations of about this size
@@ -37,12 +36,8 @@ def _is_circuit_of(stored: bytes, plan: object) -> bool:
     if not isinstance(plan, Blueprint):  # format 1 held no other kind
         return False
     found = _probabilities(qpy.load(io.BytesIO(stored))[0])
-    wanted = Statevector(_logical(plan)).probabilities()
+    wanted = Statevector(logical(plan)).probabilities()
     return found is not None and found.shape == wanted.shape and np.abs(found - wanted).max() < _SAME_PROBABILITY
-
-
-def _logical(plan: Blueprint) -> QuantumCircuit:
-    return elementary(step_circuit.joined(step_circuit.stages(plan)))
 
 
 def _probabilities(transpiled: QuantumCircuit) -> Array | None:
@@ -61,7 +56,7 @@ def _probabilities(transpiled: QuantumCircuit) -> Array | None:
 
 
 def _gates(plan: Blueprint) -> list[Any]:
-    circuit = _logical(plan)
+    circuit = logical(plan)
     return [(item.name, [circuit.find_bit(qubit).index for qubit in item.qubits], item.params) for item in circuit.data]
 
 
