@@ -72,6 +72,7 @@ class ModelPanel(QWidget):
         self.document.changed.connect(self._changed)
         self.document.opened.connect(self.structure.picture.clear_highlight)
         shared.inspector.inspected.connect(self._show)
+        self._arrange()
         self._show(shared.inspector.inspection)
 
     @Slot()

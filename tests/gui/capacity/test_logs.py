@@ -83,6 +83,7 @@ def test_from_a_drop_to_a_number_of_servers_and_back_from_a_moved_folder(user, w
     assert not capacity.overview.waits.isVisible()
 
 
+@pytest.mark.slow
 def test_a_filter_and_a_drag_choose_what_is_replayed(user, window, drop):
     dialog = drop(LOG)
     user.pick(dialog.filter, "path")
@@ -104,6 +105,7 @@ def test_a_filter_and_a_drag_choose_what_is_replayed(user, window, drop):
     assert window.runs.answer.result.customers == approx(np.sum(items & (TIMES >= 20) & (TIMES < 30)), abs=1)
 
 
+@pytest.mark.slow
 def test_the_preview_asks_what_the_file_leaves_open(user, window, drop):
     dialog = drop(LOG.replace("duration_ms", "latency"))
     assert "'latency' names no unit" in dialog.notes.text() and not dialog.use.isEnabled()
@@ -126,6 +128,7 @@ def test_the_preview_asks_what_the_file_leaves_open(user, window, drop):
     assert window.runs.answer.result.throughput == approx(303 / 60, rel=0.01)
 
 
+@pytest.mark.slow
 def test_one_click_puts_a_fitted_chain_beside_the_replay(user, window, drop):
     user.click(drop(LOG).use)
     user.wait()

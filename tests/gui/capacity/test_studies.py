@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocument
 from pytest import approx
@@ -116,6 +117,7 @@ def test_cancel_keeps_the_finished_points(user, window, qtbot):
     assert 3 <= np.isfinite(page.plot.curves[0].y).sum() == len(page.points) < 5000
 
 
+@pytest.mark.slow
 def test_a_simulated_sweep_gets_error_bars(user, window):
     window.capacity.budget.setValue(1)
     window.document.open(queue(3, 2, law("lognormal", mean=1, cv=0.5)))

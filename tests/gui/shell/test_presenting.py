@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from shiboken6 import delete
 
@@ -34,6 +35,7 @@ def test_full_screen_larger_text_and_dark(user, window):
     assert not dark()
 
 
+@pytest.mark.slow
 def test_the_tour_says_what_its_own_solves_found(user, window):
     user.go("Quantum")
     user.click(window.quantum.tour)
