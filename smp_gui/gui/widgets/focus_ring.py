@@ -33,6 +33,13 @@ class FocusFollower(QObject):
             self._ring.hide()
             self._ring.deleteLater()
         self._ring, widget = None, QApplication.focusWidget()
-        if isinstance(widget, QAbstractButton | QComboBox) and QApplication.mouseButtons() == Qt.MouseButton.NoButton:
+        by_keyboard = QApplication.mouseButtons() == Qt.MouseButton.NoButton
+        if isinstance(widget, QAbstractButton | QComboBox) and by_keyboard and self._owns(widget):
             self._ring = FocusRing(widget)
             self._ring.setWidget(widget)
+
+    def _owns(self, part: QObject | None) -> bool:
+        """Another window has a follower of its own. A dialog counts for the window that opened it."""
+        while part is not None and part is not self.parent():
+            part = part.parent()
+        return part is not None

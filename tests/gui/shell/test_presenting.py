@@ -7,7 +7,7 @@ import smp_gui
 from smp_gui.gui.shell.tour import STOPS
 from smp_gui.gui.widgets.cards import Heading
 from smp_gui.gui.widgets.controls import dark
-from smp_gui.gui.widgets.focus_ring import FocusRing
+from smp_gui.gui.widgets.focus_ring import FocusFollower, FocusRing
 
 
 def test_full_screen_larger_text_and_dark(user, window):
@@ -66,6 +66,8 @@ def test_escape_leaves_the_full_screen_and_the_menu_ticks_the_look(user, window)
 
 
 def test_one_ring_follows_the_keyboard_and_outlives_a_dialog(user, window):
+    FocusFollower(other_window := QDialog())
+    user.qtbot.addWidget(other_window)
     dialog = QDialog(window)
     inside = QPushButton("Open", dialog)
     dialog.show()
