@@ -16,7 +16,7 @@ from smp_gui.model.options import Options
 from smp_gui.model.queue import class_names_of
 from smp_gui.model.work import PlanSettings
 from smp_gui.solver.records import Result
-from smp_gui.studies import sizing, traffic
+from smp_gui.studies.growth import sized
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point
 from smp_gui.studies.targets import Target
@@ -93,13 +93,24 @@ class Sized(Result):
     users: int | None = None
     neighbours: list[dict[str, Any]] = field(repr=False)
     verdict: str
+    growth: list[dict[str, Any]] | None = field(default=None, repr=False)
 
 
-def size(model: Model, target: str | Sequence[str], most_traffic: bool = False, **options: Any) -> Sized:
-    """The result for the fewest servers, or the most traffic, that meet each target, such as "mean_wait<=0.1"."""
-    search = traffic.most_traffic if most_traffic else sizing.fewest_servers
-    found = search(_model(model, "size"), _targets(model, target), Options(**options))
-    return Sized(**vars(found.result), **found.extras())
+def size(
+    model: Model,
+    target: str | Sequence[str],
+    most_traffic: bool = False,
+    *,
+    growth: float | Sequence[float] = (),
+    **options: Any,
+) -> Sized:
+    """The result for the fewest servers, or the most traffic, that meet each target, such as "mean_wait<=0.1".
+
+    With `growth`, it also lists the servers that so many times the users need.
+    """
+    model, targets = _model(model, "size"), _targets(model, target)
+    found, grown = sized(model, targets, Options(**options), most_traffic, growth)
+    return Sized(**vars(found.result), **found.extras(), growth=grown.to_list() if grown else None)
 
 
 def plan(

@@ -1,36 +1,45 @@
 """What each command does. Results go to standard output, and everything else to standard error."""
 
 import json
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from smp_gui.cli.circuits import solve_on_circuits
+from smp_gui.cli.inputs import Input, input_of, where_of
 from smp_gui.cli.printing import end_progress, print_csv, progress, say
+from smp_gui.cli.reports import report_path, sizing_report, write_report
 from smp_gui.cli.spelling import spelled
+from smp_gui.errors import ModelError
 from smp_gui.files.disk import require_not_input
 from smp_gui.files.logs.options import Reading
+from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models import json_format
-from smp_gui.files.models.loading import Model, inputs_of, load, read_project
-from smp_gui.files.models.work_format import Project
+from smp_gui.files.models.loading import Model
 from smp_gui.files.results import export, summary
 from smp_gui.files.results.tables import Table
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue, class_names_of
-from smp_gui.model.work import Work
 from smp_gui.solver.records import Report, Result, Step
-from smp_gui.studies import sizing, traffic
+from smp_gui.studies.growth import sized
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point, as_table
-from smp_gui.studies.targets import Target, stated
+from smp_gui.studies.report import report_of
+from smp_gui.studies.second_log import compared, read_alike
+from smp_gui.studies.sizing import unserved
+from smp_gui.studies.targets import Standing, Target, asking, standing_of, stated
+from smp_gui.studies.verdict import Verdict, verdict
 
 _SWEPT_LEVELS = 200
+_MISSED = 1  # the exit status of a solve that does not surely meet its targets
 _COLUMN = 15  # the least width of a table's column
 
 
@@ -40,20 +49,37 @@ def window(arguments: Namespace) -> int:
     return start(arguments.model, arguments.solve)
 
 
-def solve(arguments: Namespace) -> None:
-    _answer(arguments, solving.run if arguments.backend == "classical" else solve_on_circuits)
+def solve(arguments: Namespace) -> int:
+    given = input_of(arguments)
+    model, page = given.model, report_path(arguments, given)
+    targets = [Target.parse(text, class_names_of(model)) for text in arguments.target or ()]
+    for target in targets:
+        target.require_meaning(station_of(_queue(model, "--target")))
+    options = asking(_options(arguments), targets)
+    job = solving.run if arguments.backend == "classical" else solve_on_circuits
+    result = _answer(arguments, given, partial(_against, arguments.against) if arguments.against else job, options)
+    found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
+    is_met = standing_of(targets, result) is Standing.MET
+    _deliver(arguments, result, model, {"met": is_met, "verdict": found.headline} if targets else {})
+    if targets:
+        say(" ".join([found.headline, unserved(targets, result)]).strip())
+    if page:
+        write_report(page, report_of(model, result, found, [], _in_seconds(model)))
+    return 0 if is_met else _MISSED
 
 
 def simulate(arguments: Namespace) -> None:
-    _answer(arguments, solving.simulate)
+    given = input_of(arguments)
+    _deliver(arguments, _answer(arguments, given, solving.simulate, _options(arguments)), given.model, {})
 
 
-def _answer(arguments: Namespace, job: Callable[[Model, Options, Report], Result]) -> None:
-    options, known = _options(arguments), list[Result]()
+def _answer(
+    arguments: Namespace, given: Input, job: Callable[[Model, Options, Report], Result], options: Options
+) -> Result:
+    known = list[Result]()
     if arguments.output:
         export.kind_of(Path(arguments.output))
-        require_not_input(Path(arguments.output), inputs_of(Path(arguments.model)))
-    model = load(arguments.model, getattr(arguments, "convention", None))
+        require_not_input(Path(arguments.output), given.files)
 
     def report(event: Step | Result | str) -> None:
         if isinstance(event, Result):
@@ -61,14 +87,33 @@ def _answer(arguments: Namespace, job: Callable[[Model, Options, Report], Result
         progress(event)
 
     try:
-        result = job(model, options, report)
+        return job(given.model, options, report)
     except KeyboardInterrupt:
         if known:  # what is known so far is kept
-            _print(known[0], model, arguments.json)
+            _print(known[0], given.model, arguments.json)
         raise
-    _print(result, model, arguments.json)
+
+
+def _deliver(arguments: Namespace, result: Result, model: Model, more: dict[str, Any]) -> None:
+    _print(result, model, arguments.json, more)
     if arguments.output:
         export.export_result(result, model.name, Path(arguments.output))
+
+
+def _against(other: list[str], model: Model, options: Options, report: Report) -> Result:
+    queue, (file, ran_on) = _queue(model, "--against"), other
+    arrivals = read_alike(queue.arrivals, file=os.path.abspath(file))
+    return compared(queue, arrivals, read_alike(queue.settings.get("service") or {}, ran_on=ran_on), options, report)[1]
+
+
+def _queue(model: Model, flag: str) -> Queue:
+    if not isinstance(model, Queue):
+        raise ModelError(f"{flag} needs a queue; a chain has no servers or waits.")
+    return model
+
+
+def _in_seconds(model: Model) -> bool:
+    return isinstance(model, Queue) and model.has_units
 
 
 def _options(arguments: Namespace) -> Options:
@@ -78,10 +123,7 @@ def _options(arguments: Namespace) -> Options:
 def fit(arguments: Namespace) -> None:
     from smp_gui.jobs.fitting import fit_file
 
-    where: dict[str, list[str]] = {}
-    for name, _, cell in (text.partition("=") for text in arguments.where or ()):
-        where.setdefault(name, []).append(cell)
-    reading = Reading.of(vars(arguments) | {"file": arguments.trace, "where": where}, {})
+    reading = Reading.of(vars(arguments) | {"file": arguments.trace, "where": where_of(arguments)}, {})
     found, trace = fit_file(reading, arguments.durations, arguments.phases, progress)
     for note in trace.notes:
         say(f"smp-gui: warning: {note}")
@@ -92,7 +134,7 @@ def fit(arguments: Namespace) -> None:
 def sweep(arguments: Namespace) -> None:
     from smp_gui.studies.sweep import sweep as run
 
-    model = load(arguments.model, arguments.convention)
+    model = input_of(arguments, needs_servers=not any("servers" in text for text in arguments.vary)).model
     settings = grid([Axis.parse(model, text) for text in arguments.vary])
     points, done = [Point(setting, error="Cancelled.", status=130) for setting in settings], count(1)
 
@@ -128,24 +170,29 @@ def _print_points(points: list[Point], as_json: bool) -> None:
 
 
 def size(arguments: Namespace) -> None:
-    search = traffic.most_traffic if arguments.most_traffic else sizing.fewest_servers
-    model = load(arguments.model)
-    found = search(model, _targets(arguments, model), _listing(arguments), progress)
+    given = input_of(arguments, needs_servers=arguments.most_traffic)
+    model, page, options = given.model, report_path(arguments, given), _listing(arguments)
+    found, grown = sized(model, _targets(arguments, given), options, arguments.most_traffic, arguments.growth, progress)
     if not arguments.json:
         end_progress()
         print(found.verdict(), _aligned(found.table()), sep="\n\n", end="\n\n")
-    _print(found.result, model, arguments.json, found.extras())
+        if grown:
+            print(_aligned(grown.table(_in_seconds(model))), grown.sentence, sep="\n", end="\n\n")
+    _print(found.result, model, arguments.json, found.extras() | ({"growth": grown.to_list()} if grown else {}))
+    if page:
+        write_report(page, sizing_report(given, found, grown, options))
 
 
 def plan(arguments: Namespace) -> None:
     from smp_gui.studies.plan import plan_day
 
+    given = input_of(arguments, needs_servers=False)
     if output := arguments.output and Path(arguments.output):
         export.require_sheet(output)
-        require_not_input(output, inputs_of(Path(arguments.model)))
-    model, saved = load(arguments.model), _saved_work(arguments).plan
+        require_not_input(output, given.files)
+    model, saved = given.model, given.work.plan
     settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
-    found = plan_day(model, _targets(arguments, model), settings, _options(arguments), progress)
+    found = plan_day(model, _targets(arguments, given), settings, _options(arguments), progress)
     say(" ".join([found.verdict, *found.approximations]))
     for warning in found.warnings:
         say(f"smp-gui: warning: {warning}")
@@ -158,16 +205,9 @@ def plan(arguments: Namespace) -> None:
         export.export_sheet("Plan", table, output)
 
 
-def _targets(arguments: Namespace, model: Model) -> list[Target]:
-    names = class_names_of(model)
-    return [Target.parse(text, names) for text in arguments.target or ()] or stated(
-        _saved_work(arguments).targets, names
-    )
-
-
-def _saved_work(arguments: Namespace) -> Work:
-    project = read_project(Path(arguments.model))
-    return project.work if isinstance(project, Project) else Work()
+def _targets(arguments: Namespace, given: Input) -> list[Target]:
+    names = class_names_of(given.model)
+    return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work.targets, names)
 
 
 def _aligned(table: Table) -> str:
@@ -184,6 +224,5 @@ def _print(result: Result, model: Model, as_json: bool, more: dict[str, Any] | N
     end_progress()
     for warning in result.warnings:
         say(f"smp-gui: warning: {warning}")
-    in_seconds = isinstance(model, Queue) and model.has_units
-    name = "\n".join(filter(None, [model.name, "Times are in seconds." * in_seconds]))
+    name = "\n".join(filter(None, [model.name, "Times are in seconds." * _in_seconds(model)]))
     print(json.dumps(result.to_dict() | (more or {}), allow_nan=False) if as_json else summary.as_text(result, name))

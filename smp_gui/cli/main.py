@@ -5,9 +5,11 @@ import errno
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from smp_gui import __version__
 from smp_gui.cli import commands
+from smp_gui.cli.inputs import LOG_OPTIONS, add_input
 from smp_gui.cli.spelling import spelling_streams
 from smp_gui.errors import ModelError, SmpError
 from smp_gui.files.logs.options import CHOICES
@@ -16,9 +18,19 @@ from smp_gui.model.options import METHODS, TOLERANCE
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _STATUS = (
-    "Exit status: 0 solved; 2 bad input or past a limit; 3 no stationary distribution; "
-    "4 no convergence or back end failure."
+    "Exit status: 0 solved; 1 a target of solve is missed; 2 bad input or past a limit; "
+    "3 no stationary distribution; 4 no convergence or back end failure."
 )
+_LATER = {*LOG_OPTIONS, "servers", "where", "measured_slowdown", "growth", "report", "against"}
+
+
+class _Parser(argparse.ArgumentParser):
+    """An abbreviation that was released keeps its meaning, though a later option starts alike."""
+
+    def _get_option_tuples(self, option_string: str) -> list[Any]:
+        found = super()._get_option_tuples(option_string)
+        later = _LATER | ({"target"} if self.prog.endswith("solve") else set())
+        return [it for it in found if it[0].dest not in later] or found
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -86,10 +98,13 @@ def _window_parser() -> argparse.ArgumentParser:
 
 
 def _solve_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("smp-gui solve", description="Solve a model.", epilog=_STATUS)
+    parser = _Parser("smp-gui solve", description="Solve a model.", epilog=_STATUS)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file, a .m script, or blocks in CSV, text, xlsx, .mat, .npz or .npy")
+    add_input(parser, "a model file, a .m script, or blocks in CSV, text, xlsx, .mat, .npz or .npy")
     _add_output(parser)
+    _add_report(parser)
+    add("--target", action="append", help="such as 'response_percentiles.99<=2'; the status is 1 unless all are met")
+    add("--against", nargs=2, metavar=("LOG", "N"), help="predict the N servers that wrote another log, and compare")
     add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
     add("--tolerance", type=float, default=TOLERANCE, help=f"of the stopping rule (default: {TOLERANCE:g})")
     add("--no-shift", dest="shift", action="store_false", help="reduce without the shift")
@@ -110,8 +125,8 @@ def _solve_parser() -> argparse.ArgumentParser:
 
 def _simulate_parser() -> argparse.ArgumentParser:
     about = "Simulate a queue as it is stated, and give each figure with its 95% interval."
-    parser = argparse.ArgumentParser("smp-gui simulate", description=about, epilog=_STATUS)
-    parser.add_argument("model", metavar="MODEL", help="a model file with a queue")
+    parser = _Parser("smp-gui simulate", description=about, epilog=_STATUS)
+    add_input(parser, "a model file with a queue")
     _add_output(parser)
     about = "how many to count, such as 1e7 (default: until the main figures are within 2%%)"
     parser.add_argument("--customers", type=float, metavar="N", help=about)
@@ -143,8 +158,8 @@ def _fit_parser() -> argparse.ArgumentParser:
 
 
 def _study_parser(name: str, about: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(f"smp-gui {name}", description=about, epilog=_STATUS)
-    parser.add_argument("model", metavar="MODEL", help="a model file")
+    parser = _Parser(f"smp-gui {name}", description=about, epilog=_STATUS)
+    add_input(parser, "a model file")
     parser.add_argument("--json", action="store_true", help="print whole results as JSON")
     parser.add_argument("--levels", type=int, metavar="N", help="with --json, list levels 0 to N - 1")
     _add_asked(parser)
@@ -166,15 +181,18 @@ def _size_parser() -> argparse.ArgumentParser:
     parser = _study_parser("size", "Find the fewest servers that meet every target.")
     _add_targets(parser)
     parser.add_argument("--most-traffic", action="store_true", help="keep the servers, and find the most traffic")
+    about = "also list the servers for so many times the users, such as 1.5,2,3"
+    parser.add_argument("--growth", action="append", default=[], metavar="K", help=about)
+    _add_report(parser)
     parser.set_defaults(command=commands.size)
     return parser
 
 
 def _plan_parser() -> argparse.ArgumentParser:
     about = "Find the servers for each interval of a profile or a log, with the backlog carried over, and print CSV."
-    parser = argparse.ArgumentParser("smp-gui plan", description=about, epilog=_STATUS)
+    parser = _Parser("smp-gui plan", description=about, epilog=_STATUS)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file whose arrivals are a profile or a log")
+    add_input(parser, "a model file whose arrivals are a profile or a log")
     _add_targets(parser)
     add("--interval", metavar="TIME", help="such as 30min (default: the profile's own, or one that suits the log)")
     add("--shrinkage", metavar="SHARE", help="of the staff's time that goes to breaks and the like, such as 30%%")
@@ -191,6 +209,10 @@ def _plan_parser() -> argparse.ArgumentParser:
 def _add_targets(parser: argparse.ArgumentParser) -> None:
     about = "such as 'response_percentiles.99<=2.5' or 'served_within.20>=0.8'; repeat it (default: the file's own)"
     parser.add_argument("--target", action="append", help=about)
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="FILE", help="also write a report, as .html or .pdf")
 
 
 def _add_asked(parser: argparse.ArgumentParser) -> None:

@@ -48,7 +48,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Inspection:
-    """`cheap` models are solved again as the user types. An `overloaded` queue is sound but for its servers."""
+    """`cheap` models are solved again as the user types. An `overloaded` queue is sound but for its servers.
+
+    With `likely_ran_on`, a log's durations still hold waits, and there is no verdict until the count is confirmed.
+    """
 
     message: str
     valid: bool = False
@@ -60,6 +63,8 @@ class Inspection:
     exact: bool = True
     overloaded: bool = False
     load: str = ""
+    groups: tuple[str, ...] = ()
+    likely_ran_on: int | None = None
 
 
 def inspect(draft: Draft, report: Report = ignore) -> Inspection:
@@ -120,7 +125,9 @@ def _stability(station: Station) -> str:
 def _of_a_replay(station: Station, stated: dict[Place, Sketch]) -> Inspection:
     assert isinstance(station.arrivals, Timeline)
     sketches = {("arrivals",): sketch(station.arrivals), ("service",): sketch(station.service)} | stated
-    return Inspection(NO_CHAIN, True, station.arrivals.customers <= _CHEAP_REPLAY, sketches=sketches, exact=False)
+    found = Inspection(NO_CHAIN, True, station.arrivals.customers <= _CHEAP_REPLAY, sketches=sketches, exact=False)
+    likely = station.observed.likely_ran_on if station.observed else None
+    return replace(found, groups=station.group_names, likely_ran_on=likely)
 
 
 def _with_chain(station: Station, inspection: Inspection) -> Inspection:

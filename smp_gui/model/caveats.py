@@ -32,6 +32,13 @@ class Kind(Enum):
     STARVED = auto()
     UNMET = auto()
     SKIPPED_LINES = auto()
+    ASSUMED_UNIT = auto()
+    HIDDEN_WAITS = auto()
+    DOUBTFUL_POOL = auto()
+    SLOWDOWN = auto()
+    CLOSED_LOOP = auto()
+    SHORTER_BURSTS = auto()
+    COMPARED = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()
@@ -53,6 +60,12 @@ class Kind(Enum):
     SHORTENED_DAY = auto()
 
 
+_GRAVE = {
+    *(Kind.NOT_SIMULATED, Kind.OVERLOADED, Kind.STARVED, Kind.SHORT_RUN, Kind.ASSUMED_UNIT),
+    *(Kind.HIDDEN_WAITS, Kind.DOUBTFUL_POOL, Kind.SLOWDOWN, Kind.CLOSED_LOOP, Kind.SHORTER_BURSTS),
+}
+
+
 @dataclass(frozen=True)
 class Caveat:
     """`touches` holds the keys of the result that may be off. A warning touches none."""
@@ -60,6 +73,11 @@ class Caveat:
     kind: Kind
     sentence: str
     touches: frozenset[str] = frozenset()
+
+    @property
+    def is_grave(self) -> bool:
+        """Whether it can overturn a verdict. A doubt about the farthest percentiles alone shows in their intervals."""
+        return self.kind in _GRAVE and not (self.touches and self.touches <= DELAYS)
 
 
 def warning(kind: Kind, sentence: str) -> Caveat:

@@ -32,7 +32,13 @@ _PARTS = {"response_percentiles": percent_key, "wait_percentiles": percent_key, 
 _NAMES = {name: key for key, words in _WORDS.items() for name in (key, words, _PLAIN[key]) if "{" not in name}
 _SHARES = ("wait_probability", "loss_probability", "utilization", "abandon_probability", "served_within")
 _RISING = ("served_within", "throughput")
+# A group's name is any cell of a log, so its path is split at the measure's key.
+_OF_A_GROUP = re.compile(
+    rf"groups\.(.+)\.((?:{'|'.join(_WORDS)}|\w+_distribution|customers|p[\d.]+[ _-]+\w+|mean \w+)(?:\..*)?)", re.DOTALL
+)
 
+OF_THE_SERVERS = ("utilization", "mean_in_system", "mean_batch")
+"""The measures that the groups of a log lack."""
 COMMON = (
     *(f"{name}_percentiles.{key}" for name in ("response", "wait") for key in ("99", "50", "90", "95", "99.9")),
     *("mean_response", "mean_wait", "wait_probability", "loss_probability", "mean_in_system", "utilization"),
@@ -41,14 +47,19 @@ COMMON = (
 
 
 class Measure(NamedTuple):
-    """The path "classes.0.wait_percentiles.99.9" has the group 0, the key "wait_percentiles" and the part "99.9"."""
+    """The path "classes.0.wait_percentiles.99.9" has the group 0, the key "wait_percentiles" and the part "99.9".
 
-    group: int | None
+    A group is a class by its number, or a value of a log's `split_by`, as in "groups./item.mean_response".
+    """
+
+    group: int | str | None
     key: str
     part: str = ""
 
     @classmethod
     def at(cls, path: str) -> "Measure":
+        if of_a_group := _OF_A_GROUP.fullmatch(path):
+            return cls.at(of_a_group[2])._replace(group=of_a_group[1])
         group, rest = path.split(".", 2)[1:] if path.startswith("classes.") else (None, path)
         key, _, part = rest.partition(".")
         return cls(None if group is None else int(group), key, part)
@@ -59,6 +70,8 @@ class Measure(NamedTuple):
 
         The percentile or the time of an `unfinished` one is kept as it is, so that it can be saved half typed.
         """
+        if of_a_group := _OF_A_GROUP.fullmatch(text.strip()):
+            return cls.typed(of_a_group[2], (), unfinished)._replace(group=of_a_group[1])
         text = re.sub(r"\[(\w+)\]", r".\1", text.strip()) if text.strip().lower().startswith("classes") else text
         if of_a_class := re.fullmatch(r"classes\.([^.]+)\.(.+)", by_number(text, class_names), re.I | re.DOTALL):
             return cls.typed(of_a_class[2], (), unfinished)._replace(group=_group(of_a_class[1], class_names))
@@ -74,7 +87,12 @@ class Measure(NamedTuple):
 
     @property
     def path(self) -> str:
-        return ".".join(filter(None, ("" if self.group is None else f"classes.{self.group}", self.key, self.part)))
+        owner = "" if self.group is None else f"{'groups' if isinstance(self.group, str) else 'classes'}.{self.group}"
+        return ".".join(filter(None, (owner, self.key, self.part)))
+
+    @property
+    def class_index(self) -> int | None:
+        return self.group if isinstance(self.group, int) else None
 
     @property
     def is_percentile(self) -> bool:
@@ -102,7 +120,7 @@ def words(path: str, class_names: Sequence[str] = (), plain: bool = False) -> st
     text = (_PLAIN if plain else _WORDS)[key].format(part)
     if group is None:
         return text
-    name = dict(enumerate(class_names)).get(group, f"class {group + 1}")
+    name = group if isinstance(group, str) else dict(enumerate(class_names)).get(group, f"class {group + 1}")
     return f"{text} ({name})" if key == "served_within" else f"{text} of {name}"  # not "within 20 s of web"
 
 

@@ -1,5 +1,6 @@
 """A multi-server queue, as its file states it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import getitem
@@ -29,6 +30,7 @@ LAWS: dict[str, dict[str, Any]] = {
     "phase_type": {"alpha": [1, 0], "S": [[-2, 1], [0, -1]]},
     "gamma": {"mean": 1, "cv": 1.5},
     "lognormal": {"mean": 1, "cv": 1},
+    "percentiles": {"median": 0.8, "p99": 3.75},
     "uniform": {"low": 0.5, "high": 1.5},
     "empirical": {"samples": [0.4, 0.7, 0.9, 2]},
 }
@@ -53,13 +55,15 @@ LOG_KEYS = {
         "from",
         "to",
         "growth",
+        "users",
+        "split_by",
     ),
-    "service": ("column", "unit"),
+    "service": ("column", "unit", "ran_on", "upstream", "scale"),
 }
 """The keys of the type "log", which has no values to start from. All but the file are optional."""
 DIMENSIONS = {
     **dict.fromkeys(("mean", "value", "low", "high", "samples", "calm_time", "burst_time"), units.TIME),
-    **dict.fromkeys(("interval", "from", "to", "think_time"), units.TIME),
+    **dict.fromkeys(("interval", "from", "to", "think_time", "median", "p99"), units.TIME),
     **dict.fromkeys(("rate", "rates", "calm_rate", "burst_rate", "switching", "D0", "D1", "D", "S"), units.RATE),
 }
 
@@ -122,9 +126,21 @@ class Queue:
         return any(law["type"] in ("log", *PROFILE) for place, law in self.laws.items() if place[-1] == "arrivals")
 
     @property
-    def log_file(self) -> Path | None:
+    def log_files(self) -> list[Path]:
+        """As they are named: one may be a pattern. Empty unless every name is text."""
         file = self.arrivals.get("file")
-        return Path(file) if file and isinstance(file, str) else None
+        names: list[Any] = file if isinstance(file, list) else [file]
+        return list(map(Path, names)) if all(it and isinstance(it, str) and "\0" not in it for it in names) else []
+
+    @property
+    def log_name(self) -> str:
+        names = [path.name for path in self.log_files]
+        return f"{names[0]} and {len(names) - 1} more" if names[1:] else "".join(names)
+
+    def with_log_names(self, rename: Callable[[Path], str]) -> "Queue":
+        if not (names := list(map(rename, self.log_files))):
+            return self
+        return self.changed(("arrivals", "file"), names if isinstance(self.arrivals["file"], list) else names[0])
 
 
 def class_names_of(model: object) -> tuple[str, ...]:

@@ -85,3 +85,7 @@ def time_text(time: Estimate, digits: int) -> str:
     """Such as "250 ms" or "2.41 ± 0.04 s", from seconds."""
     unit = readable(time.value or time.high)
     return f"{time.times(1 / SECONDS[unit]).text(digits)} {unit}"
+
+
+def seconds_text(seconds: float, digits: int = 3) -> str:
+    return time_text(Estimate(seconds, seconds, seconds), digits)

@@ -55,7 +55,10 @@ class TraceLink:
 
 @dataclass(frozen=True)
 class Work:
+    """`planned` is the last plan of a day, with the digest of its `question`."""
+
     targets: tuple[Bound, ...] = ()
     sweep: SweepSettings = SweepSettings()
     trace: TraceLink | None = None
     plan: PlanSettings = PlanSettings()
+    planned: dict[str, Any] | None = None

@@ -21,7 +21,8 @@ from smp_gui.queueing.laws.correlated import Correlated
 from smp_gui.queueing.laws.fields import Fields
 from smp_gui.queueing.laws.gamma import as_erlang
 from smp_gui.queueing.laws.reading import built
-from smp_gui.queueing.laws.timelines import Timeline
+from smp_gui.queueing.laws.timelines import Requests, Timeline
+from smp_gui.queueing.observed import Observed
 
 Logged = Mapping[str, Timeline | Law]
 NO_CHAIN = "A log or a profile has no chain, and is only replayed. Fit a chain to it first."
@@ -60,6 +61,7 @@ class Station:
     slowdown: Array = field(default_factory=lambda: np.ones(1))
     batch: rules.Batch = field(default_factory=rules.Batch)
     asked: Asked = field(default_factory=Asked)
+    observed: Observed | None = None
 
     @classmethod
     def of(cls, queue: Queue, logged: Logged | None = None) -> "Station":
@@ -100,6 +102,11 @@ class Station:
     def groups(self) -> tuple[CustomerClass, ...]:
         """The classes, or all customers as one."""
         return self.classes or (CustomerClass("", self.arrivals, self.service),)
+
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        """The values of a log's `split_by`."""
+        return self.arrivals.groups.names if isinstance(self.arrivals, Requests) and self.arrivals.groups else ()
 
     @property
     def features(self) -> Feature:

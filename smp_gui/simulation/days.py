@@ -14,9 +14,11 @@ from smp_gui.simulation import event_state as the
 from smp_gui.simulation.event_line import EventLine, Setup, sources_of
 from smp_gui.simulation.event_measures import Counted
 from smp_gui.simulation.event_state import Counters
+from smp_gui.simulation.groups import GroupTally
 from smp_gui.simulation.line import Line
 from smp_gui.simulation.measures import Seen
-from smp_gui.simulation.replay_measures import TIE, OneRun, Replayed, busy_time, customer_time
+from smp_gui.simulation.outcomes import TIE, Outcomes
+from smp_gui.simulation.replay_measures import OneRun, Replayed, busy_time, customer_time
 from smp_gui.simulation.sources import source
 from smp_gui.simulation.tally import Binning, Tally
 
@@ -27,13 +29,17 @@ class Days(ABC):
     runs = 0
     totals: Array
     tally: Tally | Counters
+    groups: GroupTally | None
 
     def run_to(self, runs: int) -> None:
         while self.runs < runs:
-            self.run()
+            outcomes = self.run()
+            if self.groups:
+                self.groups.add(outcomes)
 
     @abstractmethod
-    def run(self) -> object: ...
+    def run(self) -> Outcomes:
+        """Returns those of the last piece, which for a log is all of it."""
 
     @abstractmethod
     def once(self) -> OneRun:
@@ -52,7 +58,7 @@ def days_of(station: Station, seeds: list[SeedSequence], levels: int, edges: Arr
     if not station.features:
         return [_InOrder(station, traffic, seed, levels, times[:-1]) for seed in seeds]
     servers, binning = np.full(len(times) - 1, station.servers), Binning.fine(station.service.mean)
-    kept = int(traffic.customers) if len(seeds) == 1 else 0
+    kept = int(traffic.customers) if len(seeds) == 1 or station.group_names else 0
     setup = Setup(station, servers, times[1:], levels, binning, len(seeds), sources_of(station), kept=kept)
     return [_ByEvents(setup, seed) for seed in seeds]
 
@@ -66,19 +72,19 @@ class _InOrder(Days):
         self._random, services = (Generator(SFC64(child)) for child in seed.spawn(2))
         self._services = source(station.service).start(services)
         self.tally, self.totals = self.line.tally, np.zeros((3, len(starts)))
+        self.groups = GroupTally.of(station)
 
-    def run(self) -> tuple[Array, Array]:
-        """Returns the waits and the services of the last piece, which for a log is all of it."""
+    def run(self) -> Outcomes:
         now, longest = 0.0, np.zeros(len(self._starts))
-        for times, durations in self.traffic.draw(self._random):
+        for times, durations, groups in self.traffic.draw(self._random):
             services, waits = self._services(len(times)) if durations is None else durations, np.zeros(len(times))
             self.line.serve(np.diff(times, prepend=now), services, waits)
             self._add(times, waits, services, longest)
-            now = times[-1] if len(times) else now
+            now, outcomes = times[-1] if len(times) else now, Outcomes(waits, waits + services, groups)
         self.line.close(max(self.traffic.span - now, 0))
         self.totals[2] += longest
         self.runs += 1
-        return waits, services
+        return outcomes
 
     def _add(self, times: Array, waits: Array, services: Array, longest: Array) -> None:
         firsts, admitted = np.searchsorted(times, self._starts), ~np.isnan(waits)
@@ -89,10 +95,8 @@ class _InOrder(Days):
         self.worked += float(services.sum(where=admitted))
 
     def once(self) -> OneRun:
-        waits, services = self.run()
-        admitted, servers = ~np.isnan(waits), self.station.servers
-        times = busy_time(self.tally, servers), customer_time(self.tally, servers)
-        return OneRun(waits[admitted], (waits + services)[admitted], self.tally.time_at, *times, int((~admitted).sum()))
+        outcomes, servers = self.run(), self.station.servers
+        return OneRun(outcomes, self.tally.time_at, busy_time(self.tally, servers), customer_time(self.tally, servers))
 
     @staticmethod
     def seen(streams: Sequence["_InOrder"]) -> Seen:
@@ -106,20 +110,21 @@ class _ByEvents(Days):
     def __init__(self, setup: Setup, seed: SeedSequence) -> None:
         self.line = EventLine(setup, seed)
         self.tally, self.totals = self.line.tally, np.zeros((3, len(setup.ends)))
+        self.groups = GroupTally.of(setup.station)
 
-    def run(self) -> None:
+    def run(self) -> Outcomes:
         self.line.run_a_day()
         sums = self.tally.sums[:-1]
         self.totals[:2] = sums[..., [the.SERVED, the.WAITED]].sum(axis=1).T
         self.totals[2] += sums[..., the.LONGEST].max(axis=1)
         sums[..., the.LONGEST] = 0
         self.runs += 1
+        return self.line.outcomes
 
     def once(self) -> OneRun:
-        self.run()
-        sums, (waits, responses) = self.tally.sums.sum(axis=(0, 1)), self.line.kept.T
-        counts = int(sums[the.LOST]), int(sums[the.GAVE_UP]), sums[the.BATCHES]
-        return OneRun(waits, responses, self.tally.time_at, sums[the.BUSY], sums[the.PRESENT], *counts)
+        outcomes = self.run()
+        sums = self.tally.sums.sum(axis=(0, 1))
+        return OneRun(outcomes, self.tally.time_at, sums[the.BUSY], sums[the.PRESENT], sums[the.BATCHES])
 
     @staticmethod
     def seen(streams: Sequence["_ByEvents"]) -> Seen:

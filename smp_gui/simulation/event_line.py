@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, repeat, tee
+from itertools import chain, repeat
 
 import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
@@ -16,6 +16,7 @@ from smp_gui.queueing.laws.timelines import Piece, Requests, Timeline
 from smp_gui.queueing.station import Station
 from smp_gui.simulation import event_state as the
 from smp_gui.simulation.event_state import NOBODY, Counters, Floor
+from smp_gui.simulation.outcomes import Outcomes
 from smp_gui.simulation.sources import Source, source
 from smp_gui.simulation.tally import Binning
 
@@ -60,6 +61,8 @@ class EventLine:
         }
         self._feeds = {key: _endless(each, self._random[key]) for key, each in setup.sources.items()}
         self._floor = _empty_floor(setup)
+        self._has_run = False
+        self._groups: Array | None = None
         self._grow(256)
         self._begin()
 
@@ -68,8 +71,9 @@ class EventLine:
         return self._floor.counters
 
     @property
-    def kept(self) -> Array:
-        return self._floor.kept[: self._floor.state["kept"][0]]
+    def outcomes(self) -> Outcomes:
+        """Of the last day, where the setup keeps them."""
+        return Outcomes(self._floor.kept[:, the.WAIT], self._floor.kept[:, the.RESPONSE], self._groups)
 
     def forget(self) -> None:
         """Count afresh, and leave the customers where they are."""
@@ -86,14 +90,17 @@ class EventLine:
 
     def run_a_day(self) -> None:
         """From an empty system, until the last customer has left."""
-        self.run(_UNLIMITED)
-        if not self.setup.kept:
+        if self._has_run:
             self._begin()
+        self._has_run = True
+        self.run(_UNLIMITED)
 
     def _begin(self) -> None:
         floor = self._floor
-        for name, value in (("now", 0), ("work", 0), ("shift", 0), ("least", self.setup.station.batch.least)):
-            floor.state[name] = value
+        for name in ("now", "work", "shift", "arrivals"):
+            floor.state[name] = 0
+        floor.state["least"] = self.setup.station.batch.least
+        floor.kept[:] = np.nan
         for index, group in enumerate(self.setup.station.groups):
             if isinstance(group.arrivals, Timeline):
                 self._open_timeline(index, group.arrivals)
@@ -103,9 +110,11 @@ class EventLine:
 
     def _open_timeline(self, index: int, traffic: Timeline) -> None:
         pieces = traffic.draw(self._random[index, the.GAP])
-        if isinstance(traffic, Requests) and traffic.durations is not None:
-            pieces, logged = tee(pieces)
-            self._use(index, the.SERVICE, (durations for _, durations in logged if durations is not None))
+        if isinstance(traffic, Requests):
+            (log,) = pieces
+            pieces, self._groups = iter([log]), log.groups
+            if log.durations is not None:
+                self._use(index, the.SERVICE, iter([log.durations]))
         self._use(index, the.GAP, _gaps(pieces))
 
     def _use(self, index: int, kind: int, parts: Feed) -> None:
@@ -143,7 +152,7 @@ def _endless(law: Source, random: Generator) -> Feed:
 
 def _gaps(pieces: Iterator[Piece]) -> Feed:
     last = 0.0
-    for times, _ in pieces:
+    for times, *_ in pieces:
         yield np.diff(times, prepend=last)
         last = times[-1] if len(times) else last
 

@@ -23,7 +23,7 @@ _OF_EVERY_QUEUE = (
 )
 
 
-def counted_measures(station: Station, group: int | None, percentiles: Sequence[str]) -> list[Measure]:
+def counted_measures(station: Station, group: int | str | None, percentiles: Sequence[str]) -> list[Measure]:
     """Those that apply, for one class or for all customers."""
     keys = [
         *_OF_EVERY_QUEUE,
@@ -70,6 +70,13 @@ class Counts:
             return None
         rows = how(totals, counts, cluster)
         return Estimate(*rows[:, 0].tolist()) if key == "served_within" else single(rows)
+
+    def parts(self, measure: Measure, limit: float) -> tuple[Array, Array, float]:
+        """For each row, two counts, whose ratio passes the third number where the measure passes the `limit`."""
+        if not measure.is_percentile:
+            return *self._ratio(measure)[1:3], limit
+        beyond = self.bins[:, int(measure.key.startswith("response")), np.searchsorted(self.edges, limit, "right") :]
+        return beyond.sum(axis=1), self.sums[the.SERVED], 1 - float(measure.part) / 100
 
     def _ratio(self, measure: Measure) -> tuple[Callable[..., Array], Array, Array, float]:
         """With the least size of a cluster that may have been missed."""

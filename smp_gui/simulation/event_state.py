@@ -21,13 +21,13 @@ def _record(floats: str, integers: str) -> np.dtype:
     return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()])
 
 
-CUSTOMER = _record("arrived since work waited delay", "group shift before after leader members")
+CUSTOMER = _record("arrived since work waited delay", "group number shift before after leader members")
 """A class's customers are linked in order of arrival, those in service first. `since` is when the present wait began.
 The first of a batch is its `leader`, and holds its `members` and the `work` that it has left."""
 GROUP = _record("next due", "users present waiting busy last first_waiting correlated endless")
 """`next` is the time of the next arrival. A population's gap runs as fast as its users think: `due` is its rest."""
 ENTRY = _record("time", "slot")
-STATE = _record("now work", "shift least busy present waiting deadlines vacant dry kept")
+STATE = _record("now work", "shift least busy present waiting deadlines vacant dry arrivals")
 """`work` is a clock that runs at the speed of one busy server. `dry` says that a pool has run out."""
 RULES = _record("tie", "capacity room most preemptive impatient first_bin dropped_bits")
 
@@ -46,7 +46,7 @@ class Counters(NamedTuple):
 
 
 class Floor(NamedTuple):
-    """Shift i has `servers[i]` until `ends[i]`. `kept` is empty, or takes the wait and the response of all served."""
+    """Shift i has `servers[i]` until `ends[i]`. `kept` is empty, or has a row of `Outcomes` for each arrival."""
 
     rules: Array
     state: Array

@@ -49,7 +49,11 @@ def nested(station: Station, figures: dict[str, Any]) -> dict[str, Any]:
     classes, fields = [ClassResult(name=each.name) for each in station.classes], dict[str, Any]()
     for path, value in figures.items():
         group, key, part = Measure.at(path)
-        owner, value = fields if group is None else classes[group], value if isinstance(value, dict) else float(value)
+        if isinstance(group, str):
+            owner = fields.setdefault("groups", {}).setdefault(group, ClassResult())
+        else:
+            owner = fields if group is None else classes[group]
+        value = value if isinstance(value, dict) else int(value) if key == "customers" else float(value)
         owner[key] = owner.get(key, {}) | {part: value} if part else value
     return fields | ({"classes": classes} if classes else {})
 
@@ -132,7 +136,7 @@ class Seen(ABC):
     def customers(self) -> int:
         """A log's requests count once, however often they were run."""
         traffic = self.station.arrivals
-        return len(traffic.times) if isinstance(traffic, Requests) else int(self.arrived.sum())
+        return int(traffic.customers) if isinstance(traffic, Requests) else int(self.arrived.sum())
 
     def sentence(self, basis: str) -> str:
         if not self.runs:

@@ -16,14 +16,16 @@ from smp_gui.model import limits
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.timelines import Profile, Requests, Timeline
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 from smp_gui.simulation.days import Days, days_of
+from smp_gui.simulation.groups import with_groups
 from smp_gui.simulation.intervals import STREAMS, STUDENT
-from smp_gui.simulation.measures import measured
+from smp_gui.simulation.measures import measured, nested
+from smp_gui.simulation.outcomes import described
 from smp_gui.simulation.replay_measures import counted_once
 from smp_gui.simulation.run import PRECISION, cores, counted_levels, goals
 from smp_gui.solver.distribution import FEWEST_LEVELS, MOST_PAST_BOUNDARY
-from smp_gui.solver.records import OVER_TIME, Report, Result, ignore
+from smp_gui.solver.records import OVER_TIME, ClassResult, Report, Result, ignore
 
 BINS = 240  # of the figures over time: a few pixels each
 BUDGET = 16_000_000  # customers: a second or two, so that a sizing can try ten counts
@@ -51,14 +53,28 @@ def replay(
     else:
         result = _repeated(station, streams, levels, max(int(affordable / count), 1), report)
     caveats = (*station.caveats, *_overload(station), *result.caveats)
-    return replace(result, over_time=_over_time(traffic, edges, streams)).with_caveats(*caveats)
+    return replace(result, over_time=_over_time(traffic, edges, streams), logged=logged(station)).with_caveats(*caveats)
 
 
 def is_certain(station: Station) -> bool:
     """Whether nothing is left to draw at random."""
     traffic, patience = station.arrivals, station.patience
-    logged = isinstance(traffic, Requests) and traffic.durations is not None and not traffic.tick
-    return logged and (not patience or patience.fixed)
+    is_logged = isinstance(traffic, Requests) and traffic.durations is not None and traffic.is_certain
+    return is_logged and (not patience or patience.fixed)
+
+
+def logged(station: Station) -> ClassResult | None:
+    """What the station's log measured, under the keys that docs/results.md lists."""
+    if not (seen := station.observed):
+        return None
+    keys = {key: getattr(seen, key) for key in ("began", "ended", "servers", "likely_ran_on")}
+    keys["slowdown"] = np.array(seen.slowdown) if seen.slowdown else None
+    if seen.responses is not None:
+        keys |= nested(station, {"customers": len(seen.responses), **described("response", seen.responses, station)})
+        is_plain = not station.features & ~Feature.SLOWDOWN and not station.capacity
+        keys["same_traffic"] = seen.is_as_logged
+        keys["same_pool"] = seen.is_as_logged and is_plain and seen.servers == station.servers
+    return ClassResult({key: it for key, it in keys.items() if it is not None and not (isinstance(it, str) and not it)})
 
 
 def _repeated(station: Station, streams: Sequence[Days], levels: int | None, most: int, report: Report) -> Result:
@@ -70,7 +86,7 @@ def _repeated(station: Station, streams: Sequence[Days], levels: int | None, mos
         basis = "simulated" if isinstance(station.arrivals, Profile) else "replayed"
         result = measured(seen, levels or _listed(station, streams), basis)
         if runs == most or all(result.estimate(path).precision <= PRECISION for path in goals(result)):
-            return result
+            return with_groups(result, station, [it.groups for it in streams if it.groups], seen)
         runs = min(runs * _GROWTH, most)
 
 

@@ -3,7 +3,6 @@
 Time runs from the first arrival to the last, or on until nobody waits.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +13,11 @@ from smp_gui.queueing.laws.timelines import Requests
 from smp_gui.queueing.station import Station
 from smp_gui.simulation.intervals import ratio
 from smp_gui.simulation.measures import as_result, single
-from smp_gui.simulation.percentiles import POINTS
+from smp_gui.simulation.outcomes import Outcomes
 from smp_gui.simulation.plain_measures import InOrder
 from smp_gui.simulation.tally import Tally
 from smp_gui.solver.records import Result
 from smp_gui.solver.series import from_above
-
-TIE = 1e-6  # of the mean service: logged times often coincide, and rounding must not decide their order
-_DIGITS = 10  # significant: beyond them a logged time holds only the rounding of its sums
 
 
 class Replayed(InOrder):
@@ -49,43 +45,29 @@ class Replayed(InOrder):
 
 
 class OneRun(NamedTuple):
-    """The waits and responses of the served, the time at each level, and the integrals of the busy and the present."""
+    """With the time at each level, and the integrals of the busy and the present."""
 
-    waits: Array
-    responses: Array
+    outcomes: Outcomes
     time_at: Array
     busy: float
     present: float
-    lost: int
-    gave_up: int = 0
     batches: float = 0
 
 
 def counted_once(station: Station, run: OneRun, levels: int) -> Result:
-    """The result of one run in which nothing was random. A percentile is one of the times themselves."""
-    waits, responses, time = np.sort(run.waits), np.sort(run.responses), float(run.time_at.sum())
-    admitted, asked = len(waits) + run.gave_up, station.asked
-    in_time = np.searchsorted(waits, np.array(list(asked.within.values())) + TIE * station.service.mean, "right")
-    figures = {
+    """The result of one run in which nothing was random."""
+    time, outcomes = float(run.time_at.sum()), run.outcomes
+    figures = outcomes.figures(station, time) | {
         "utilization": run.busy / time / station.servers,
-        "throughput": len(waits) / time,
         "mean_level": run.present / time,
         "mean_in_system": run.present / time,
-        "mean_wait": waits.mean(),
-        "mean_response": responses.mean(),
-        "wait_probability": (np.count_nonzero(waits) + run.gave_up) / admitted,
-        "loss_probability": run.lost / (admitted + run.lost),
-        "wait_distribution": _curve(waits, station.service.mean),
-        "response_distribution": _curve(responses, station.service.mean),
-        **{f"wait_percentiles.{p}": _percentile(waits, p) for p in asked.percentiles},
-        **{f"response_percentiles.{p}": _percentile(responses, p) for p in asked.percentiles},
-        **{f"served_within.{key}": count / (admitted + run.lost) for key, count in zip(asked.within, in_time)},
-        **({"abandon_probability": run.gave_up / admitted} if station.patience else {}),
-        **({"mean_batch": len(waits) / run.batches} if station.batch.most > 1 else {}),
     }
+    if station.batch.most > 1:
+        figures["mean_batch"] = np.count_nonzero(outcomes.served) / run.batches
+    for name, own in zip(station.group_names, outcomes.by_group()):
+        figures |= {f"groups.{name}.{path}": it for path, it in own.figures(station, time).items()}
     shares = np.pad(run.time_at.clip(0) / time, (0, levels))
-    result = as_result(station, figures, shares[:levels], from_above(shares)[1 : levels + 1], "replayed")
-    return replace(result, customers=admitted + run.lost)
+    return as_result(station, figures, shares[:levels], from_above(shares)[1 : levels + 1], "replayed")
 
 
 def busy_time(tally: Tally, servers: int) -> float:
@@ -95,14 +77,3 @@ def busy_time(tally: Tally, servers: int) -> float:
 def customer_time(tally: Tally, servers: int) -> float:
     """It holds however far the line grew past the levels that are counted."""
     return busy_time(tally, servers) + float(tally.waited[0])
-
-
-def _percentile(ordered: Array, percent: str) -> float:
-    """The shortest time that this share of the customers did not exceed."""
-    rank = int(np.ceil(round(len(ordered) * float(percent) / 100, 6)))
-    return float(f"{ordered[max(rank, 1) - 1]:.{_DIGITS}g}")
-
-
-def _curve(ordered: Array, scale: float) -> dict[str, Array]:
-    times = np.linspace(0, ordered[-1] or scale, POINTS)
-    return {"t": times, "tail": 1 - np.searchsorted(ordered, times, "right") / len(ordered)}

@@ -1,9 +1,10 @@
 """A day under a plan of servers, run many times from an empty system, with each interval's customers counted apart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -27,16 +28,25 @@ _STREAMS = 16  # half as many as elsewhere, since each has bins for every interv
 _KEPT_BITS, _OCTAVES = 7, 12  # bins at most 0.8% wide, from 1/4096 of the mean service to 4096 times that
 _RUN = 4  # bins of the wait that are taken as one where a service is added: at most 3% wide
 _LEAST_COST = 3000  # customers: starting a day takes as long as so many
+_ROUNDING = 1e-9
+
+
+class Limit(NamedTuple):
+    measure: Measure
+    value: float
+    is_ceiling: bool
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What `runs` days under one plan gave."""
+    """What `runs` days under one plan gave. `missed` is by day, limit and interval."""
 
     station: Station
     tallies: list[Counters]
     edges: Array
     runs: int
+    draw: int
+    missed: Array
 
     def counts(self, interval: int, group: int | None) -> Counts:
         sums, bins = (np.array([getattr(it, name)[interval] for it in self.tallies]) for name in ("sums", "bins"))
@@ -44,7 +54,7 @@ class Outcome:
         return Counts(self.station, of_a_class(sums, group), clock, of_a_class(bins, group), self.edges, cluster)
 
     def estimates(self, measure: Measure) -> Iterator[Estimate | None]:
-        return (self.counts(interval, measure.group).estimate(measure) for interval in range(len(self.ever_full)))
+        return (self.counts(interval, measure.class_index).estimate(measure) for interval in range(len(self.ever_full)))
 
     def had_customers(self, group: int | None) -> Array:
         return of_a_class(self._arrived, group) > 0
@@ -75,31 +85,51 @@ class Shifts:
         """In one day."""
         return float(self.ends[-1]) / self.station.arrivals.mean
 
+    @property
+    def cost(self) -> float:
+        """Of one day, in customers."""
+        return max(self.customers, _LEAST_COST)
+
     def runs(self, budget: float) -> int:
         """The whole days that so many customers come to."""
-        days = budget / max(self.customers, _LEAST_COST)
+        days = budget / self.cost
         streams = max((count for count in STUDENT if count <= min(days, _STREAMS)), default=min(STUDENT))
         return 1 if is_certain(self.station) else streams * max(int(days / streams), 1)
 
-    def cost(self, budget: float) -> float:
-        return self.runs(budget) * max(self.customers, _LEAST_COST)
+    def run(self, servers: Array, budget: float, draw: int = 0, judged: Sequence[Limit] = ()) -> Outcome:
+        """Each `draw` has other random numbers. Every single day is held against the limits that are `judged`."""
+        return self.run_days(servers, self.runs(budget), draw, judged)
 
-    def run(self, servers: Array, budget: float) -> Outcome:
-        count = min(self.runs(budget), _STREAMS)
-        each = self.runs(budget) // count
+    def run_days(self, servers: Array, runs: int, draw: int, judged: Sequence[Limit]) -> Outcome:
+        count, seed = min(runs, _STREAMS), SeedSequence([self.seed, draw] if draw else self.seed)
         setup = Setup(self.station, servers, self.ends, 1, self.binning, cores(), self._sources, bins_by_shift=True)
         with ThreadPoolExecutor(min(cores(), count)) as pool:
-            tallies = list(pool.map(partial(self._days, setup, each), SeedSequence(self.seed).spawn(count)))
+            tallies, missed = zip(*pool.map(partial(self._days, setup, runs // count, judged), seed.spawn(count)))
         # Copies of a lone run agree, so its intervals have no width.
-        return Outcome(self.station, tallies * (min(STUDENT) if count == 1 else 1), self.binning.edges(), count * each)
+        copies = list(tallies) * (min(STUDENT) if count == 1 else 1)
+        return Outcome(self.station, copies, self._edges, runs, draw, np.concatenate(missed))
 
-    def _days(self, setup: Setup, days: int, seed: SeedSequence) -> Counters:
-        line = EventLine(setup, seed)
-        for _ in range(days):
+    def _days(self, setup: Setup, days: int, judged: Sequence[Limit], seed: SeedSequence) -> tuple[Counters, Array]:
+        line, excess = EventLine(setup, seed), np.zeros((days + 1, len(judged), len(self.ends)))
+        for day in range(days):
             line.run_a_day()
+            for index, limit in enumerate(judged):
+                excess[day + 1, index] = self._excess(line.tally, limit)
         for group, spread in enumerate(self._spreads):
             _with_expected_services(line.tally, group, spread, self.station.groups[group].service.mean)
-        return line.tally
+        return line.tally, np.diff(excess, axis=0) > _ROUNDING
+
+    def _excess(self, tally: Counters, limit: Limit) -> Array:
+        """For each interval, a sum over the days so far, which rises on a day that misses the limit."""
+        group = limit.measure.class_index if self.station.classes else 0
+        sums, bins = of_a_class(tally.sums[:-1], group), of_a_class(tally.bins, group)
+        counts = Counts(self.station, sums, tally.clock[:-1], bins, self._edges, 0)
+        totals, among, most = counts.parts(limit.measure, limit.value)
+        return totals - most * among if limit.is_ceiling else most * among - totals
+
+    @cached_property
+    def _edges(self) -> Array:
+        return self.binning.edges()
 
     @cached_property
     def _spreads(self) -> list[Array]:

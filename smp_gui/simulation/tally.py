@@ -29,6 +29,9 @@ class Binning(NamedTuple):
     def fine(cls, mean_service: float) -> "Binning":
         return cls.around(mean_service, _KEPT_BITS, _OCTAVES)
 
+    def of(self, times: Array) -> Array:
+        return ((times.view(np.int64) >> self.dropped_bits) - self.first).clip(0, self.size - 1)
+
     def edges(self) -> Array:
         """Bin i holds the times from edge i up to edge i + 1."""
         edges = ((self.first + np.arange(self.size + 1)) << self.dropped_bits).view(np.float64)

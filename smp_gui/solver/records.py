@@ -57,12 +57,16 @@ def ignore(event: object) -> None:
 
 
 class ClassResult(dict[str, Any]):
-    """The measures of one class of customers, as keys and as attributes."""
+    """The measures of one class or group of customers, as keys and as attributes."""
 
     def __getattr__(self, key: str) -> Any:
-        if key != "name" and key not in Result.__dataclass_fields__:
+        if key != "name" and key not in self and key not in Result.__dataclass_fields__:
             raise AttributeError(key)
         return self.get(key)
+
+    def at(self, path: str) -> float:
+        _, key, part = Measure.at(path)
+        return float(self[key][part] if part else self[key])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,6 +115,8 @@ class Result:
     classes: list[ClassResult] | None = field(default=None, repr=False)
     parameters: dict[str, float] | None = None
     signal: Array | None = None
+    groups: dict[str, ClassResult] | None = field(default=None, repr=False)
+    logged: ClassResult | None = field(default=None, repr=False)
     caveats: tuple[Caveat, ...] = field(default=(), repr=False)
 
     def with_caveats(self, *caveats: Caveat) -> "Result":
@@ -139,8 +145,8 @@ class Result:
 
     def _at(self, path: str) -> Any:
         group, key, part = Measure.at(path)
-        owner = self if group is None else dict(enumerate(self.classes or ())).get(group)
-        value = getattr(owner, key, None)
+        owners: dict[Any, Any] = {None: self, **dict(enumerate(self.classes or ())), **(self.groups or {})}
+        value = getattr(owners.get(group), key, None)
         if not part or value is None:
             return value
         return value.get(part) if isinstance(value, dict) else value[int(part)]

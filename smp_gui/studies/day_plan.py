@@ -1,12 +1,19 @@
 """A plan for a day, as it is handed back: by interval, in words, and as a table."""
 
-from dataclasses import dataclass, field
+import json
+from dataclasses import astuple, dataclass, field
+from hashlib import sha256
 from typing import Any
 
+from smp_gui.errors import ModelError
+from smp_gui.files.logs.file_sets import matching
 from smp_gui.files.results.tables import Table, flat
 from smp_gui.model import units
 from smp_gui.model.estimate import Estimate
+from smp_gui.model.fields import number
 from smp_gui.model.measures import Measure
+from smp_gui.model.queue import Queue
+from smp_gui.model.work import PlanSettings
 from smp_gui.studies.targets import Standing, Target
 from smp_gui.studies.verdict import amount, limit, named
 
@@ -22,7 +29,7 @@ class Interval(dict[str, Any]):
         return self[key]
 
     def estimate(self, path: str) -> Estimate | None:
-        group, key, part = Measure.at(path)
+        (_, key, part), group = Measure.at(path), Measure.at(path).class_index
         value = (self if group is None else dict(enumerate(self.get("classes") or ())).get(group, {})).get(key)
         value = value.get(part) if part and value else value
         return None if value is None else Estimate(value, *self["intervals"].get(path, [value] * 2))
@@ -115,6 +122,54 @@ class Plan:
             "intervals",
         )
         return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+
+def share_of(text: str, name: str) -> float | None:
+    if not text.strip(" %"):
+        return None
+    if not 0 <= (share := number(text, f"The {name}", ("plan", name))) < 1:
+        cause = f"The {name} is {text.strip()}, but must be a share below 1, such as 30% or 0.3."
+        raise ModelError(cause, ("plan", name))
+    return share
+
+
+def with_occupancy(targets: list[Target], settings: PlanSettings) -> list[Target]:
+    occupancy = share_of(settings.occupancy, "occupancy")
+    if not (targets := targets if occupancy is None else [*targets, Target("utilization", "≤", occupancy)]):
+        raise ModelError("Give at least one target.")
+    for target in targets:
+        if isinstance(target.measure.group, str):
+            raise ModelError(f"A plan cannot take a target on one group of a log, as {target} is. Size for it instead.")
+        if not target.is_helped() or (target.measure.key == "utilization" and target.value <= 0):
+            raise ModelError(f"A plan adds servers until its targets are met, and no number of them brings {target}.")
+    return targets
+
+
+def question_of(queue: Queue, targets: list[Target], settings: PlanSettings) -> str:
+    """A digest of all that a plan rests on. The servers that the queue has now are no part of it."""
+    named = queue.changed(("servers",), None).with_log_names(lambda path: path.name)
+    sizes = [it.stat().st_size for name in queue.log_files for it in matching(name) if it.is_file()]
+    stated = [named.settings, sizes, [astuple(it) for it in targets], astuple(settings)]
+    return sha256(json.dumps(stated, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def restored(kept: dict[str, Any], targets: list[Target], in_seconds: bool) -> Plan:
+    """From what `to_dict` gave. Raises ModelError if a part is missing."""
+    try:
+        sentences = (list(map(str, kept[key])) for key in ("approximations", "warnings"))
+        plan = Plan(
+            list(map(Interval, kept["intervals"])),
+            kept["basis"],
+            kept["runs"],
+            next(sentences),
+            next(sentences),
+            targets,
+            in_seconds,
+        )
+        _ = plan.verdict, plan.table()
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise ModelError(f"The saved plan cannot be read ({error}). Press Plan for a new one.") from None
+    return plan
 
 
 def _cell(value: Any) -> Any:

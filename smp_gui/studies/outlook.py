@@ -12,23 +12,28 @@ from smp_gui.model.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.parameters import Setting
-from smp_gui.studies.points import Point, first_look, solve_point
+from smp_gui.studies.points import Point, solve_point
 from smp_gui.studies.sizing import USERS, Sizing, fewest_servers
 from smp_gui.studies.targets import Target, Unreachable, asking
 
 _AROUND = range(-2, 3)  # strides from the answer: enough to see the knee
+_NEAR = 3  # counts on each side of the answer, of which none is skipped
 _CURVE_POINTS, _CURVE_CUSTOMERS = 12, 1_000_000  # where they are simulated, all take a few seconds
 _CURVE_LOADS = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95)
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """`obstacle` says why the targets have no sizing. A pending point is a rough fitted chain's."""
+    """`obstacle` says why the targets have no sizing."""
 
     sizing: Sizing | None = None
     obstacle: str = ""
     points: dict[int, Point] = field(default_factory=dict)
     unreachable: bool = False
+
+    @classmethod
+    def of(cls, sizing: Sizing) -> "Outlook":
+        return cls(sizing, points={int(point.setting["queue.servers"]): point for point in sizing.points})
 
 
 def outlook(
@@ -40,10 +45,11 @@ def outlook(
     report(found)
     centre = found.sizing.result.servers if found.sizing else None
     points = dict(found.points)
+    brief = replace(options, customers=min(options.customers or _CURVE_CUSTOMERS, _CURVE_CUSTOMERS))
     for count in _counts(station, centre or station.servers):
         if count not in points:
             report(f"Trying servers = {count}")
-            points[count] = first_look(queue, {"queue.servers": count}, options)
+            points[count] = solve_point(queue, {"queue.servers": count}, brief, rough=options.simulation)
     return replace(found, points=dict(sorted(points.items())))
 
 
@@ -76,11 +82,14 @@ def _sized(queue: Queue, targets: list[Target], options: Options, near: int | No
         sizing = fewest_servers(queue, targets, options, report, near)
     except SmpError as error:
         return Outlook(obstacle=str(error), unreachable=isinstance(error, Unreachable))
-    return Outlook(sizing, points={int(point.setting["queue.servers"]): point for point in sizing.points})
+    return Outlook.of(sizing)
 
 
 def _counts(station: Station, centre: int) -> list[int]:
     """Measures change over about √load servers."""
     least, most = station.fewest_possible, station.most_possible
     stride, centre = max(int(station.load**0.5 / 4), 1), max(centre, least)
-    return [count for step in _AROUND if least <= (count := centre + step * stride) <= most]
+    counts = {centre + step * stride for step in _AROUND} | set(range(centre - _NEAR, centre + _NEAR + 1))
+    if station.observed and station.observed.servers:
+        counts.add(station.observed.servers)
+    return sorted(count for count in counts if least <= count <= most)

@@ -113,7 +113,7 @@ def parameters(model: Model) -> dict[str, float | None]:
 
 def _of_a_law(law: dict[str, Any], place: Place) -> Iterator[tuple[str, float | None]]:
     if law.get("type") == "log":
-        law = {"growth": law.get("growth") or 1} if place[-1] == "arrivals" else {}
+        law = {key: law.get(key) or 1 for key in (("growth", "users") if place[-1] == "arrivals" else ("scale",))}
     for key, value in law.items():
         if key not in ("type", "samples", "fitted_to"):
             yield from _leaves(value, ".".join(map(str, ("queue", *place, key))))
@@ -170,7 +170,7 @@ def with_utilization(queue: Queue, utilization: float) -> Queue:
     station = station_of(queue)
     factor = station.load / station.servers / utilization
     if queue.arrivals.get("type") == "log":
-        return queue.changed(("arrivals", "growth"), selection_of(queue.arrivals)[2] / factor)
+        return queue.changed(("arrivals", "growth"), selection_of(queue.arrivals).growth / factor)
     return queue.with_laws({place: _slower(queue, place, factor) for place in queue.laws if place[-1] == "arrivals"})
 
 

@@ -11,29 +11,25 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
-from smp_gui.model import limits, units
+from smp_gui.model import units
 from smp_gui.model.chain import Array
 from smp_gui.model.estimate import Estimate
-from smp_gui.model.fields import number
-from smp_gui.model.measures import is_time
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.model.work import PlanSettings
-from smp_gui.queueing.laws.timelines import Profile, Timeline
+from smp_gui.queueing.laws.timelines import Profile
 from smp_gui.queueing.station import Station
 from smp_gui.simulation.event_measures import counted_measures
 from smp_gui.simulation.measures import nested
-from smp_gui.simulation.shifts import Outcome, Shifts
+from smp_gui.simulation.shifts import Outcome
 from smp_gui.solver.records import Report, ignore
-from smp_gui.studies import day, staffing
-from smp_gui.studies.day_plan import Interval, Plan
+from smp_gui.studies.day_plan import Interval, Plan, share_of, with_occupancy
+from smp_gui.studies.plan_search import Search
+from smp_gui.studies.sizing import require_reachable
 from smp_gui.studies.steady import steady_servers
 from smp_gui.studies.targets import Standing, Target, asking
 
-BUDGET = 12_000_000  # customers for one close look at a plan: under two seconds, of which a search takes about 16
-_REACH = 3, 8  # the fewest and the most intervals that one's servers are taken to affect
 _MOST_NAMED = 5  # intervals in a warning
-_TURNS = 6, 60  # of lowering: where each takes a whole budget, and where a log is run just once
 
 
 def plan_day(
@@ -41,125 +37,55 @@ def plan_day(
 ) -> Plan:
     if not (isinstance(model, Queue) and model.is_replayed):
         raise ModelError("A plan needs traffic that changes through the day: a profile or a log.", ("arrivals", "type"))
-    shrinkage, targets = _share(settings.shrinkage, "shrinkage"), _with_occupancy(targets, settings)
+    shrinkage, targets = share_of(settings.shrinkage, "shrinkage"), with_occupancy(targets, settings)
     station = station_of(model, asking(options, targets).asked)
     for target in targets:
-        target.require_reachable(station, any_load=target.measure.key == "throughput")
-    search = _Search(station, targets, settings.interval, options, report)
+        require_reachable(target, station, any_load=target.measure.key == "throughput")
+    search = Search(station, targets, settings.interval, options, report)
     steady = steady_servers(station, search.rates, targets, report)
     servers = search.fewest(steady)
-    outcome = search.outcome(servers, 1)
-    intervals = [search.interval(index, servers, outcome, shrinkage) for index in range(len(servers))]
+    is_sure = search.surely_met(servers)
+    servers, outcome = search.checked(servers)
+    intervals = [_interval(search, index, servers, outcome, is_sure[index]) for index in range(len(servers))]
+    if shrinkage is not None:
+        for own in intervals:
+            own["staff"] = ceil(round(own.servers / (1 - shrinkage), 9))
     if steady is not None:
         _add_steady(intervals, steady, search.outcome(steady, 1 / 4), targets)
     warnings = [
         *(it.sentence for it in station.caveats if not it.touches),
         *_unmet(intervals, targets, station, model.has_units),
+        *_unstaffed(intervals, outcome, model.has_units),
     ]
-    warnings += _unstaffed(intervals, outcome, model.has_units)
     basis = "simulated" if isinstance(station.arrivals, Profile) else "replayed"
-    return Plan(
-        intervals,
-        basis,
-        outcome.runs,
-        _approximations(station, outcome, search.shares),
-        warnings,
-        targets,
-        model.has_units,
+    approximations = _approximations(search, servers, outcome)
+    return Plan(intervals, basis, outcome.runs, approximations, warnings, targets, model.has_units)
+
+
+def _estimates(search: Search, outcome: Outcome, index: int) -> dict[str, Estimate]:
+    found: dict[str, Estimate] = {}
+    for group in (None, *range(len(search.station.classes))):
+        counts = outcome.counts(index, group)
+        estimates = {it.path: counts.estimate(it) for it in counted_measures(search.station, group, search.percentiles)}
+        found |= {path: estimate for path, estimate in estimates.items() if estimate}
+    return found
+
+
+def _interval(search: Search, index: int, servers: Array, outcome: Outcome, is_sure: bool) -> Interval:
+    """It is met if it surely was in the search, and the fresh days agree."""
+    found = _estimates(search, outcome, index) if servers[index] else {}
+    start, end = search.edges[index : index + 2].tolist()
+    wanted = (it for it in search.targets if outcome.had_customers(it.measure.class_index)[index])
+    return Interval(
+        start=start,
+        end=end,
+        arrival_rate=float(search.rates[index].sum()),
+        load=float(search.load[index]),
+        servers=int(servers[index]),
+        met=bool(is_sure) and all(it.key in found and it.judged(found[it.key], 0) is Standing.MET for it in wanted),
+        **nested(search.station, {path: it.value for path, it in found.items()}),
+        intervals={path: [it.low, it.high] for path, it in found.items() if it.low < it.high},
     )
-
-
-def _share(text: str, name: str) -> float | None:
-    if not text.strip(" %"):
-        return None
-    if not 0 <= (share := number(text, f"The {name}", ("plan", name))) < 1:
-        cause = f"The {name} is {text.strip()}, but must be a share below 1, such as 30% or 0.3."
-        raise ModelError(cause, ("plan", name))
-    return share
-
-
-def _with_occupancy(targets: list[Target], settings: PlanSettings) -> list[Target]:
-    occupancy = _share(settings.occupancy, "occupancy")
-    if not (targets := targets if occupancy is None else [*targets, Target("utilization", "≤", occupancy)]):
-        raise ModelError("Give at least one target.")
-    for target in targets:
-        if not target.is_helped() or (target.measure.key == "utilization" and target.value <= 0):
-            raise ModelError(f"A plan adds servers until its targets are met, and no number of them brings {target}.")
-    return targets
-
-
-class _Search:
-    def __init__(
-        self, station: Station, targets: list[Target], interval: str, options: Options, report: Report
-    ) -> None:
-        assert isinstance(station.arrivals, Timeline)
-        self.station, self.targets, self.report, self.budget = station, targets, report, options.customers or BUDGET
-        self.edges = day.edges_of(station.arrivals, interval)
-        self.rates = day.rates_of(station, self.edges)
-        self.load = self.rates @ [each.service.mean for each in station.groups] / station.batch.most
-        targeted = (it.measure.part for it in targets if it.measure.is_percentile)
-        self.percentiles = list(dict.fromkeys([*options.percentile, *targeted]))
-        waits = [*station.asked.within.values(), *(it.value for it in targets if is_time(it.key))]
-        self.shares = day.simulated_shares(station, self.edges, max(waits, default=0))
-        self.shifts = Shifts(*day.shortened(station, self.edges, self.shares), bool(self.percentiles), options.seed)
-        limits.require(self.shifts.customers, limits.LOG_ROWS, "The day has {} customers", "Select fewer hours.")
-        self._last: tuple[object, Outcome] | None = None
-        self._tried = 0
-
-    def fewest(self, steady: Array | None) -> Array:
-        station, load, most = self.station, self.load, self.station.most_possible
-        guess = np.ceil(load + load**0.5).astype(int) if steady is None else steady
-        # A shortened interval would hide a line that grows slowly.
-        must_keep_up = (self.shares < 1) & (not (station.capacity or station.patience))
-        least = np.minimum(np.floor(load * station.slowdown.min() * must_keep_up).astype(int) + (load > 0), most)
-        reach = int(np.clip(2 + 2 * station.service.mean / self.shifts.ends[0], *_REACH))
-        turns = int(np.clip(_TURNS[0] * self.budget / self.shifts.cost(self.budget), reach, _TURNS[1]))
-        return staffing.fewest(self._needs_more, guess.clip(least, most), least, most, reach, turns)
-
-    def outcome(self, servers: Array, effort: float) -> Outcome:
-        question = servers.tolist(), effort
-        if not self._last or self._last[0] != question:
-            self._tried += 1
-            self.report(f"Simulating plan {self._tried}, with up to {servers.max():,} servers")
-            self._last = question, self.shifts.run(servers, effort * self.budget)
-        return self._last[1]
-
-    def _needs_more(self, servers: Array, effort: float) -> Array:
-        """A rough look narrows its intervals to what a close one will have."""
-        outcome = self.outcome(servers, effort)
-        caution = (outcome.runs / self.shifts.runs(self.budget)) ** 0.5
-        # More servers lower the occupancy even where some were always free.
-        helps = (outcome.ever_full | (target.measure.key == "utilization") for target in self.targets)
-        return np.any([_missed(outcome, target, caution) & where for target, where in zip(self.targets, helps)], axis=0)
-
-    def _estimates(self, outcome: Outcome, index: int) -> dict[str, Estimate]:
-        found: dict[str, Estimate] = {}
-        for group in (None, *range(len(self.station.classes))):
-            counts = outcome.counts(index, group)
-            estimates = {it.path: counts.estimate(it) for it in counted_measures(self.station, group, self.percentiles)}
-            found |= {path: estimate for path, estimate in estimates.items() if estimate}
-        return found
-
-    def interval(self, index: int, servers: Array, outcome: Outcome, shrinkage: float | None) -> Interval:
-        found = self._estimates(outcome, index) if servers[index] else {}
-        (start, end), count = self.edges[index : index + 2].tolist(), int(servers[index])
-        wanted = (target for target in self.targets if outcome.had_customers(target.measure.group)[index])
-        return Interval(
-            start=start,
-            end=end,
-            arrival_rate=float(self.rates[index].sum()),
-            load=float(self.load[index]),
-            servers=count,
-            **({} if shrinkage is None else {"staff": ceil(round(count / (1 - shrinkage), 9))}),
-            met=all(it.key in found and it.judged(found[it.key]) is Standing.MET for it in wanted),
-            **nested(self.station, {path: it.value for path, it in found.items()}),
-            intervals={path: [it.low, it.high] for path, it in found.items() if it.low < it.high},
-        )
-
-
-def _missed(outcome: Outcome, target: Target, caution: float) -> Array:
-    met = [bool(it and target.judged(it, caution) is Standing.MET) for it in outcome.estimates(target.measure)]
-    return outcome.had_customers(target.measure.group) & ~np.array(met)
 
 
 def _add_steady(intervals: list[Interval], steady: Array, outcome: Outcome, targets: list[Target]) -> None:
@@ -203,13 +129,18 @@ def _starts(intervals: list[Interval], in_seconds: bool) -> str:
     return ", ".join(texts) + ", …" * (len(intervals) > _MOST_NAMED)
 
 
-def _approximations(station: Station, outcome: Outcome, shares: Array) -> list[str]:
-    sentences = {
-        f"The day was run {outcome.runs:,} times. An interval meets a target if its whole 95% interval does; "
-        "a single day differs by more.": outcome.runs > 1,
-        "The plan holds for this log's requests; another day may need more.": not isinstance(station.arrivals, Profile),
-        f"The traffic is so dense that only a part of each interval was run, {shares.min():.2g} of it at least, "
-        "and taken to stand for the whole.": shares.min() < 1,
-    }
-    fitted = [caveat.sentence for caveat in station.caveats if caveat.touches]
-    return [*(sentence for sentence, applies in sentences.items() if applies), *fitted]
+def _approximations(search: Search, servers: Array, outcome: Outcome) -> list[str]:
+    days = "like days, drawn from the log" if search.is_a_log else "days"
+    sentences = [f"The figures are of {outcome.runs:,} {days}, on random numbers that the search never saw."]
+    if (shortest := search.shares.min()) < 1:
+        sentences.append(
+            f"The traffic is so dense that only a part of each interval was run, {shortest:.2g} of it at least, "
+            "and taken to stand for the whole."
+        )
+    else:
+        missed, anyway = search.misses_in_a_day(servers)
+        rest = f", {anyway:.1f} of them with any number of servers" if round(anyway, 1) else ""
+        sentences.append(f"On a single such day, {missed:.1f} of the {len(servers):,} intervals miss on average{rest}.")
+    if search.is_a_log:
+        sentences.append("A day that is busier as a whole may need more.")
+    return [*sentences, *(caveat.sentence for caveat in search.station.caveats if caveat.touches)]

@@ -22,7 +22,7 @@ from smp_gui.queueing.station import Station
 from smp_gui.solver.records import Report, Result, ignore
 from smp_gui.studies.points import Point
 from smp_gui.studies.search import first_passing
-from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.targets import Standing, Target, Unreachable
 from smp_gui.studies.trials import Trials, beyond_sight
 
 USERS = "queue.arrivals.size"
@@ -30,7 +30,7 @@ _AMPLE = 20  # times the load, and as many again squared: no burst keeps so many
 # Of a search's customers, what one candidate may spend. At most two counts are close to a target, but many loads are.
 COUNT_SHARE, LOAD_SHARE = 1 / 3, 1 / 10
 _FATES = {"abandon_probability": "give up", "loss_probability": "are turned away"}
-_COUNT_THE_UNSERVED = (*_FATES, "served_within", "throughput")
+COUNT_THE_UNSERVED = ("served_within", "throughput")
 _MANY = 0.05  # the share who give up that call centres commonly allow
 
 
@@ -61,15 +61,11 @@ class Sizing:
         return f"{self._answer()} {self.qualifications()}".strip()
 
     def qualifications(self) -> str:
-        return " ".join(filter(None, (self._unserved(), self._doubt(), self._basis())))
+        return " ".join(filter(None, (*self.reservations(), self.doubt(), self.basis())))
 
-    def _unserved(self) -> str:
-        """Waits are those of the served, so turning customers away is one way to meet a target on them."""
-        if any(target.measure.key in _COUNT_THE_UNSERVED for target in self.targets):
-            return ""
-        shares = {fate: getattr(self.result, key) or 0 for key, fate in _FATES.items()}
-        many = [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > _MANY]
-        return f"But {' and '.join(many)}, whom no target counts." * bool(many)
+    def reservations(self) -> list[str]:
+        """What could overturn the answer, beside its result's own caveats."""
+        return list(filter(None, (unserved(self.targets, self.result), self._unseen())))
 
     def _answer(self) -> str:
         (value,), wanted = self.answer.setting.values(), " and ".join(map(str, self.targets))
@@ -83,7 +79,7 @@ class Sizing:
             f"is the most {'that surely gives' if self.close else 'with'} {wanted}."
         )
 
-    def _doubt(self) -> str:
+    def doubt(self) -> str:
         if not self.close:
             return ""
         other = (
@@ -93,10 +89,15 @@ class Sizing:
         )
         return f"Simulation cannot tell whether {other} would do, so this is the safe answer."
 
-    def _basis(self) -> str:
+    def _unseen(self) -> str:
         if unseen := [target for target in self.targets if beyond_sight(target, self.result)]:
             bound = f"{unseen[0].words()} {self.result.estimate(unseen[0].key).text()}"
             return f"Simulation can show only {bound}; beyond that, this rests on a fitted chain, which can be far off."
+        return ""
+
+    def basis(self) -> str:
+        if self._unseen():
+            return ""
         if self.result.basis == "simulated":
             return "The answer was simulated, and holds with 95% confidence."
         if self.result.basis == "replayed":
@@ -127,6 +128,18 @@ class Sizing:
             "neighbours": [{"varied": it.setting, **(it.measures() or {"error": it.error})} for it in others],
             "verdict": self.verdict(),
         }
+
+
+def unserved(targets: list[Target], result: Result) -> str:
+    """Waits are those of the served, so turning customers away is one way to meet a target on them."""
+    counted = {target.measure.key for target in targets}
+    if not counted.isdisjoint(COUNT_THE_UNSERVED):
+        return ""
+    shares = {fate: getattr(result, key) or 0 for key, fate in _FATES.items() if key not in counted}
+    if not (many := [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > _MANY]):
+        return ""
+    servers = f"{result.servers:,} server{'s' * (result.servers != 1)}"
+    return f"But with {servers} {' and '.join(many)}, whom no target counts."
 
 
 def _cell(result: Result, key: str) -> object:
@@ -207,8 +220,16 @@ def begin(
         raise ModelError("Give at least one target.")
     station = station_of(model)
     for target in targets:
-        target.require_reachable(station, any_load=path != "queue.servers")
+        require_reachable(target, station, any_load=path != "queue.servers")
     return station, Trials(model, targets, options, path, share, report)
+
+
+def require_reachable(target: Target, station: Station, any_load: bool) -> None:
+    """A refusal comes with what could overturn it, such as waits that are still in the services."""
+    try:
+        target.require_reachable(station, any_load)
+    except Unreachable as error:
+        raise Unreachable(" ".join([str(error), *(it.sentence for it in station.caveats if it.is_grave)])) from None
 
 
 def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:

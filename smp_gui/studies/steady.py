@@ -37,7 +37,7 @@ def steady_servers(station: Station, rates: Array, targets: list[Target], report
             found[row] = 0
             continue
         steady = _exponential(station, np.array(row))
-        wanted = [it for it in targets if it.measure.group is None or row[it.measure.group]]
+        wanted = [it for it in targets if (index := it.measure.class_index) is None or row[index]]
         try:
             found[row] = _fewest(steady, wanted, round(steady.load + spare * steady.load**0.5))
         except SmpError:

@@ -7,13 +7,17 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from math import isclose
 
+import numpy as np
+
 from smp_gui.errors import ModelError
 from smp_gui.model import units
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import number, shown
-from smp_gui.model.measures import Measure, is_share, is_time, rises, words
+from smp_gui.model.measures import OF_THE_SERVERS, Measure, is_share, is_time, rises, words
 from smp_gui.model.options import Options
 from smp_gui.model.work import Bound
+from smp_gui.queueing.laws.base import Law
+from smp_gui.queueing.laws.empirical import Empirical
 from smp_gui.queueing.laws.timelines import Requests
 from smp_gui.queueing.station import Station
 from smp_gui.queueing.waits import delays
@@ -21,6 +25,7 @@ from smp_gui.solver.records import Result
 
 _ROUNDING = 1e-12  # percentiles are rounded to twelve digits
 _RELATIONS = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, ">": operator.gt}
+_LISTED = 8  # groups in a message
 _DIMENSIONS = {"throughput": units.RATE}
 
 
@@ -45,7 +50,8 @@ class Target:
 
     @classmethod
     def parse(cls, text: str, class_names: Sequence[str] = ()) -> "Target":
-        parts = re.split("([≤≥<>])", text.replace("<=", "≤").replace(">=", "≥"))
+        signs = "([≤≥<>])(?=[^≤≥<>]*$)" if text.lstrip().startswith("groups.") else "([≤≥<>])"  # as in /item/<id>
+        parts = re.split(signs, text.replace("<=", "≤").replace(">=", "≥"))
         if len(parts) != 3:
             raise ModelError(
                 f"The target {shown(text)} must have the form MEASURE<=VALUE, such as response_percentiles.99<=2.5."
@@ -95,7 +101,7 @@ class Target:
 
     def require_reachable(self, station: Station, any_load: bool = False) -> None:
         """Refuse a target that would be missed even if nobody ever waited."""
-        self._require_meaning(station)
+        self.require_meaning(station)
         if not self.is_helped(any_load):
             return
         best, reason = _without_waiting(self.measure, station, any_load)
@@ -106,11 +112,15 @@ class Target:
         if not self._holds(best) or (on_the_mark and not (attained or station.capacity or station.features)):
             raise Unreachable(f"No {'traffic' if any_load else 'number of servers'} gives {self}: {reason}.")
 
-    def _require_meaning(self, station: Station) -> None:
+    def require_meaning(self, station: Station) -> None:
         group, key, _ = self.measure
+        is_of_a_log, names = isinstance(group, str), station.group_names
         obstacles = {
-            f"the queue has {len(station.classes) or 'no'} classes, counted from 0": (group or 0) >= len(station.groups)
-            or (group is not None and not station.classes),
+            f"the queue has {len(station.classes) or 'no'} classes, counted from 0": isinstance(group, int)
+            and group >= len(station.classes),
+            "only a log with split_by has groups": is_of_a_log and not names,
+            f"the log's groups start with {', '.join(names[:_LISTED])}": is_of_a_log and group not in names,
+            "all groups share the servers, so that measure is of all requests": is_of_a_log and key in OF_THE_SERVERS,
             "nobody gives up in a queue without patience": key == "abandon_probability" and not station.patience,
             "this queue does not serve in batches": key == "mean_batch" and station.batch.most == 1,
             "a share is at most 1; write 80% or 0.8": is_share(self.key) and not self.is_ceiling and self.value > 1,
@@ -138,6 +148,12 @@ def stated(bounds: Iterable[Bound], class_names: Sequence[str] = ()) -> list[Tar
     return targets
 
 
+def standing_of(targets: Iterable[Target], result: Result) -> Standing:
+    """The worst of them."""
+    standings = {target.standing(result) for target in targets}
+    return next((it for it in (Standing.MISSED, Standing.OPEN) if it in standings), Standing.MET)
+
+
 def asking(options: Options, targets: Iterable[Target]) -> Options:
     """The options, with the percentiles and the times that these targets need."""
     measures = [target.measure for target in targets]
@@ -154,7 +170,7 @@ def was_asked(result: Result, targets: Iterable[Target]) -> bool:
 def _without_waiting(measure: Measure, station: Station, any_load: bool) -> tuple[float, str]:
     """The best value of a measure, and the reason for it."""
     group, key, _ = measure
-    rate = 1 / (station if group is None else station.classes[group]).arrivals.mean
+    rate = 1 / (station.classes[group] if isinstance(group, int) else station).arrivals.mean
     if "response" in key:
         return _service_alone(measure, station)
     if key == "mean_in_system" and not (station.capacity or station.features or any_load):
@@ -168,7 +184,7 @@ def _without_waiting(measure: Measure, station: Station, any_load: bool) -> tupl
 
 def _service_alone(measure: Measure, station: Station) -> tuple[float, str]:
     """Where some are turned away or give up, those who are served may all be of the quickest class."""
-    laws = [station.service if measure.group is None else station.classes[measure.group].service]
+    laws = [_service_of(measure.group, station)]
     if measure.group is None and station.bears_overload:
         laws = [each.service for each in station.groups]
     fastest, part = float(station.slowdown.min()), measure.part
@@ -177,3 +193,13 @@ def _service_alone(measure: Measure, station: Station) -> tuple[float, str]:
         return floor, f"the service alone takes {floor:.6g} on average"
     floor = fastest * min(delays.described(law.tail, law.mean, law.mean, [part])[0][part] for law in laws)
     return floor, f"the p{part} of the service alone is {floor:.6g}"
+
+
+def _service_of(group: int | str | None, station: Station) -> Law:
+    traffic = station.arrivals
+    if isinstance(group, int):
+        return station.classes[group].service
+    if group is None or not isinstance(traffic, Requests) or traffic.durations is None or not traffic.groups:
+        return station.service
+    durations = traffic.durations[traffic.groups.codes == traffic.groups.names.index(group)]
+    return Empirical(durations) if durations.any() else Empirical(np.full(1, _ROUNDING))

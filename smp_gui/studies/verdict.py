@@ -1,14 +1,14 @@
 """A queue against its targets, in the sentences that the window and the report lead with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smp_gui.model import units
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.measures import Measure, is_share, is_time, words
 from smp_gui.solver.records import Result
 from smp_gui.studies.outlook import Outlook
-from smp_gui.studies.sizing import Sizing
-from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.sizing import Sizing, unserved
+from smp_gui.studies.targets import Standing, Target, standing_of
 
 _DIGITS = range(3, 13)  # more are shown only where a figure would read like its target
 _LEAST_PERCENT = 1e-5  # a smaller share reads better as a power of ten
@@ -17,11 +17,20 @@ USUAL = "response_percentiles.99"
 
 @dataclass(frozen=True)
 class Verdict:
-    """`standing` is that of the queue as it is, and None where it has no targets or no result."""
+    """`standing` is that of the queue as it is, and None where it has no targets or no result.
+
+    The `caveats` could overturn it, so they are shown in full, and a queue that meets its targets is then not green.
+    """
 
     headline: str
     detail: str = ""
     standing: Standing | None = None
+    caveats: tuple[str, ...] = ()
+
+    def with_caveats(self, *sentences: str) -> "Verdict":
+        caveats = tuple(dict.fromkeys(filter(None, (*self.caveats, *sentences))))
+        standing = Standing.OPEN if caveats and self.standing is Standing.MET else self.standing
+        return replace(self, standing=standing, caveats=caveats)
 
 
 def amount(path: str, estimate: Estimate, in_seconds: bool, digits: int = _DIGITS[0]) -> str:
@@ -48,22 +57,35 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
     """`result` is the queue's as it is. Either it or the outlook may be yet to come."""
     outlook = outlook or Outlook()
     result = _best_known(result, outlook.sizing)
-    standing = _standing(targets, result) if result and targets else None
+    standing = standing_of(targets, result) if result and targets else None
     as_it_is = _as_it_is(targets, result, standing, in_seconds) if result else ""
     if outlook.unreachable:
         remedy = f"{'Times are in seconds. ' * in_seconds}Raise the target, or shorten the service."
-        return Verdict("No number of servers will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
-    if not outlook.sizing:
-        return Verdict(as_it_is, outlook.obstacle, standing)
-    return Verdict(*_with_sizing(outlook.sizing, result, as_it_is, in_seconds), standing)
+        found = Verdict("No number of servers will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
+        return found.with_caveats(*_grave(result))
+    own = [*_grave(result), unserved(targets, result) if result and standing is Standing.MET else ""]
+    if not (sizing := outlook.sizing):
+        return Verdict(as_it_is, outlook.obstacle, standing).with_caveats(*own)
+    found = Verdict(*_with_sizing(sizing, result, as_it_is, in_seconds), standing)
+    found = found if standing is Standing.MISSED else found.with_caveats(*own)
+    return found.with_caveats(*_grave(sizing.result), *sizing.reservations())
+
+
+def _grave(result: Result | None) -> list[str]:
+    return [caveat.sentence for caveat in result.caveats if caveat.is_grave] if result else []
 
 
 def _with_sizing(sizing: Sizing, result: Result | None, as_it_is: str, in_seconds: bool) -> tuple[str, str]:
     fewer, spare = sizing.points[0].result, (result.servers or 0) - (sizing.result.servers or 0) if result else None
-    if result and spare == 0:
+    if result and spare == 0 and _is_yours(result):
         as_it_is = f"That is what you have, with {_figures(sizing.targets, result, in_seconds)}."
     headline = _sized(sizing, result if spare == -1 else fewer, in_seconds)  # one figure for one queue
-    return headline, f"{as_it_is} {sizing.qualifications()}".strip()
+    return headline, " ".join(filter(None, (as_it_is, sizing.doubt(), sizing.basis())))
+
+
+def _is_yours(result: Result) -> bool:
+    """Of a log, only the servers that wrote it are known to exist."""
+    return result.logged is None or result.logged.servers == result.servers
 
 
 def _best_known(result: Result | None, sizing: Sizing | None) -> Result | None:
@@ -71,11 +93,6 @@ def _best_known(result: Result | None, sizing: Sizing | None) -> Result | None:
     tried = [point.result for point in sizing.points if point.result] if sizing and result else []
     same = [other for other in tried if result and other.servers == result.servers]
     return max([result, *same], key=lambda it: it.customers or 0) if result else None
-
-
-def _standing(targets: list[Target], result: Result) -> Standing:
-    standings = {target.standing(result) for target in targets}
-    return next(standing for standing in (Standing.MISSED, Standing.OPEN, Standing.MET) if standing in standings)
 
 
 def _sized(sizing: Sizing, fewer: Result | None, in_seconds: bool) -> str:
@@ -107,7 +124,7 @@ def _as_it_is(targets: list[Target], result: Result, standing: Standing | None, 
         Standing.OPEN: f"{_servers(count, 'come')} too close to {which} to tell",
         Standing.MISSED: f"{_servers(count, 'fall')} short",
     }
-    return f"Your {fares[standing]}, with {_figures(decisive, result, in_seconds)}."
+    return f"{'Your ' if _is_yours(result) else ''}{fares[standing]}, with {_figures(decisive, result, in_seconds)}."
 
 
 def _servers(count: int, verb: str) -> str:
@@ -164,4 +181,4 @@ def with_check(found: Verdict, targets: list[Target], checked: Result, in_second
     if not missed or found.standing is not Standing.MET:
         return found
     doubt = f"But when {checked.basis}, your queue falls short, with {_figures(missed, checked, in_seconds)}."
-    return Verdict(found.headline, f"{doubt} {found.detail}", Standing.OPEN)
+    return found.with_caveats(doubt)

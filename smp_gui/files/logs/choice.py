@@ -16,6 +16,8 @@ BY_INTERVAL = ("counts", "rates", "totals")
 ASKED, NAMED, ONLY = "as you chose", "by its name", "the only one that can be"
 _LISTED_COLUMNS = 20  # keeps the message short for a wide file
 PLUS = " + "
+FILE, ONE_POOL = "file", "none"
+"""What may stand for a column of upstreams."""
 _AMOUNTS = "arrivals of each interval"
 
 Test = Callable[[Column], object]
@@ -120,6 +122,20 @@ class Chooser:
         return next(
             (it.name for it in between if it.says(*signs) and not it.says(names.ARRIVALS) and not it.is_day), ""
         )
+
+    def label(self, asked: str, part: str, key: str) -> Pick:
+        """Any column, or the file that a row stands in."""
+        return Pick(asked if asked in ("", FILE) else self.named(asked, part, key), ASKED)
+
+    def upstream(self, asked: str) -> Pick:
+        """The column that says which pool served a request."""
+        if asked == ONE_POOL and asked not in self.columns:
+            return Pick()
+        named = (it.name for it in self.columns.values() if it.says(names.UPSTREAMS) and self.layout.cells(it.name))
+        found = (
+            self.label(asked, "service", "upstream") or self.by_tool(self.tool.upstream) or Pick(next(named, ""), NAMED)
+        )
+        return found or Pick()
 
     def no_column(self, what: str, part: str) -> ModelError:
         likely = [it.name for it in self._usable if not it.is_label and (part != "service" or it.may_be_durations)]

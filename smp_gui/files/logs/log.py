@@ -1,6 +1,6 @@
 """A log, read: its traffic in seconds from the first stamp, what was chosen and why, and what was left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
@@ -8,21 +8,25 @@ from pathlib import Path
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.files.logs import clocks, names, parsers, requests, stamps
-from smp_gui.files.logs.choice import ASKED, BY_INTERVAL, NAMED, PLUS, Chooser, Pick
+from smp_gui.files.logs import clocks, joining, names, parsers, requests, stamps
+from smp_gui.files.logs.choice import ASKED, BY_INTERVAL, FILE, NAMED, PLUS, Chooser, Pick
+from smp_gui.files.logs.entries import Entries
 from smp_gui.files.logs.intervals import profile_of
+from smp_gui.files.logs.joining import Rows
 from smp_gui.files.logs.options import Durations, Reading, doubt, seconds_of
 from smp_gui.files.logs.parsers import Parser
 from smp_gui.files.logs.readers import open_table
-from smp_gui.files.logs.rows import read_rows
+from smp_gui.files.logs.rows import nothing_kept, read_rows
 from smp_gui.files.logs.tools import tool_of
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import shown
-from smp_gui.queueing.laws.timelines import Profile, Requests
+from smp_gui.queueing.laws.timelines import Labels, Profile, Requests
 
 _MICROSECONDS = 6  # decimals: a date's float holds no more
 _MOSTLY_FILLED = 0.75
 _ASSUMED = "nothing says otherwise"
+_LABELS = {"split_by": "arrivals", "upstream": "service"}
+_FEWEST_SERVED = 10  # requests for each upstream: with fewer, the addresses are those of clients
 
 Found = dict[str, Pick]
 """What was chosen, by the fields of a Reading. `time` and `day` are the columns of the stamps."""
@@ -30,12 +34,23 @@ Found = dict[str, Pick]
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """`began` is the date and time of its 0, if it has one."""
+    """`origin` is the moment of its 0, if it has dates. `client` is the load tester that wrote it, if one did."""
 
-    traffic: Requests | Profile
+    contents: Entries | Profile
     found: Found
     notes: list[str] = field(default_factory=list)
-    began: str = ""
+    origin: float | None = None
+    is_local: bool = False
+    client: str = ""
+
+    @property
+    def traffic(self) -> Requests | Profile:
+        return self.contents if isinstance(self.contents, Profile) else self.contents.requests()
+
+    def date_at(self, time: float) -> str:
+        if self.origin is None:
+            return ""
+        return f"{stamps.moment_at(self.origin + time):%Y-%m-%d %H:%M:%S}{'' if self.is_local else ' UTC'}"
 
 
 class LogReader:
@@ -44,22 +59,68 @@ class LogReader:
         self.layout, self.tool = self.table.layout, tool_of(self.table.layout)
         self.chooser = Chooser(self.layout, self.tool)
 
-    def log(self, reading: Reading, wanted: Durations) -> Log:
+    def log(self, reading: Reading, wanted: Durations, others: Sequence[Path] = ()) -> Log:
+        """The `others` are further files of the same log."""
         found, notes = self._chosen(reading, wanted), list[str]()
+        found |= self._labels(reading, found, wanted)
         order = parsers.date_order(self.table, (found["day"] or found["time"]).value, reading.dates)
-        values, kept = read_rows(self.table, self.chooser, reading.where, self._parsers(found, reading, order), notes)
+        rows = self._all_rows(reading, wanted, found, others, notes)
         if found["holds"].value == "gaps":
-            return Log(_after_gaps(values, kept, found, notes), found, notes)
-        clock = clocks.clock_of(self.layout, found["time"].value, values["time"], reading, order, notes)
-        times, durations, began = self._on_the_clock(clock, values, found, reading.zone, notes)
+            return Log(_after_gaps(rows, found, notes), found, notes)
+        clock = clocks.clock_of(self.layout, found["time"].value, rows.values["time"], reading, order, notes)
+        times, elapsed = self._on_the_clock(clock, rows.values, found, reading.zone, notes)
+        origin = float(times.min()) if clock.dated else None
+        times = (times - times.min()).round(_MICROSECONDS) if clock.dated or clock.daily else times - times.min()
         found["unit"] = Pick("s", "they have a day") if found["day"] else clock.unit
-        if "amount" in values:
-            rows = times[kept], values["amount"][kept]
-            return Log(profile_of(*rows, found["holds"].value, found["column"].value, notes), found, notes, began)
-        if "end" in values:
+        if "amount" in rows.values:
+            kept = times[rows.kept], rows.values["amount"][rows.kept]
+            profile = profile_of(*kept, found["holds"].value, found["column"].value, notes)
+            return Log(profile, found, notes, origin, clock.local)
+        if "end" in elapsed:
             found["duration_unit"] = clock.unit
-        traffic = self._requests(times[kept], None if durations is None else durations[kept], found, clock, notes)
-        return Log(replace(traffic, durations=None) if wanted is Durations.UNUSED else traffic, found, notes, began)
+        entries = self._in_order(_entries(times, rows, elapsed, found), found, clock, notes)
+        entries = replace(entries, durations=None) if wanted is Durations.UNUSED else entries
+        return Log(entries, found, notes, origin, clock.local, self.tool.title if self.tool.is_client else "")
+
+    def _all_rows(
+        self, reading: Reading, wanted: Durations, found: Found, others: Sequence[Path], notes: list[str]
+    ) -> Rows:
+        codes: dict[str, dict[str, int]] = {key: {} for key in _LABELS if found.get(key)}
+        if not others:
+            return self._rows(reading, found, codes, notes, is_alone=True)
+        if found["holds"].value == "gaps" or (self.chooser.columns[found["time"].value].is_clock and not found["day"]):
+            raise ModelError("The files have no dates, so they cannot be put in order. Join them first.")
+        parts = []
+        for path in (self.path, *others):
+            with joining.naming(path, notes) as own_notes:
+                reader = self if path == self.path else LogReader(path, reading.format)
+                joining.require_alike(reader._chosen(reading, wanted), found, self.path)
+                parts.append(reader._rows(reading, found, codes, own_notes, is_alone=False))
+        rows = joining.joined(parts, notes)
+        if not rows.kept.any():
+            raise nothing_kept(self.chooser, reading.where)
+        if rows.overlap and "upstream" in found and not (found["upstream"] or reading.upstream):
+            found["upstream"] = Pick(FILE, "the files overlap in time")
+        return rows
+
+    def _rows(
+        self, reading: Reading, found: Found, codes: dict[str, dict[str, int]], notes: list[str], is_alone: bool
+    ) -> Rows:
+        order = parsers.date_order(self.table, (found["day"] or found["time"]).value, reading.dates)
+        wanted = self._parsers(found, reading, order)
+        for key, known in codes.items():
+            if (column := found[key].value) != FILE or column in self.layout.names:
+                wanted[key] = parsers.labels(self.chooser.named(column, _LABELS[key], key), known)
+        values, kept = read_rows(self.table, self.chooser, reading.where, wanted, notes, not is_alone)
+        return Rows(values, kept, codes, {self.path: len(kept)})
+
+    def _labels(self, reading: Reading, found: Found, wanted: Durations) -> Found:
+        labels = {"split_by": self.chooser.label(reading.split_by, "arrivals", "split_by")}
+        if labels["split_by"] and found["holds"].value in BY_INTERVAL:
+            cause = f"{self.path.name} holds {found['holds'].value} by interval, and so no requests to split."
+            raise ModelError(cause, ("arrivals", "split_by"))
+        has_durations = "duration" in found and wanted is not Durations.UNUSED
+        return labels | {"upstream": self.chooser.upstream(reading.upstream)} if has_durations else labels
 
     def unit_of(self, column: str, stated: str) -> Pick:
         """Of a column of durations or gaps. It is false where nothing tells."""
@@ -132,33 +193,44 @@ class LogReader:
             return wanted | {"amount": parsers.amounts(self.layout, found["column"].value)}
         if not (column := found.get("duration", Pick()).value):
             return wanted
-        if holds == "gaps" or not self.chooser.ends(column, time):
+        if holds == "gaps":
             return wanted | self.duration_parsers(column, reading.duration_unit)
-        ends = {"end": column, "served": self.chooser.service_start(time, column)}
+        served = self.chooser.service_start(time, column)
+        if not self.chooser.ends(column, time):
+            return wanted | self.duration_parsers(column, reading.duration_unit) | self._waits(column, served, order)
+        ends = {"end": column, "served": served}
         return wanted | {key: parsers.moments(self.layout, name, order) for key, name in ends.items() if name}
+
+    def _waits(self, durations: str, served: str, order: str) -> dict[str, Parser]:
+        """Those that the log records beside its durations, or else the stamps at which they ended."""
+        if self.tool.wait and durations == self.tool.duration:
+            seconds = seconds_of(self.tool.unit, "service")
+            return {"wait": parsers.optional(parsers.numbers(self.layout, self.tool.wait, seconds))}
+        if served and self.layout.kind(served) == "stamp" and not self.tool.title:
+            return {"served": parsers.optional(parsers.moments(self.layout, served, order))}
+        return {}
 
     def _on_the_clock(
         self, clock: clocks.Clock, values: dict[str, Array], found: Found, zone: str, notes: list[str]
-    ) -> tuple[Array, Array | None, str]:
-        """The times from the first, the durations, and when the first was."""
+    ) -> tuple[Array, dict[str, Array]]:
+        """The times in seconds, and how long after each its service began and ended, where the log says so."""
         days = clocks.days_in_seconds(self.layout, found["day"].value, values["day"]) if found["day"] else None
-        ends = np.array([values[key] for key in ("end", "served") if key in values]) if "end" in values else None
-        where = zone, found["time"].value
+        later = {
+            key: np.where(np.isnan(it), values["time"], it) for key, it in values.items() if key in ("end", "served")
+        }
+        ends, where = np.array(list(later.values())) if later else None, (zone, found["time"].value)
         times, elapsed = clocks.steadied(clock, clocks.with_minutes(values), days, ends, where, notes)
-        began = f"{stamps.moment_at(times.min()):%Y-%m-%d %H:%M:%S}{' UTC' * (not clock.local)}" if clock.dated else ""
-        times = times - times.min()
-        durations = total(values) if elapsed is None else _until_the_end(elapsed, found)
-        return times.round(_MICROSECONDS) if clock.dated or clock.daily else times, durations, began
+        return times, {} if elapsed is None else dict(zip(later, elapsed))
 
-    def _requests(
-        self, times: Array, durations: Array | None, found: Found, clock: clocks.Clock, notes: list[str]
-    ) -> Requests:
-        may_spread, at_end = found["holds"].value == "stamps", found["stamps"].value == "end"
-        tick = requests.tick_of(times, durations, clock.dated or clock.daily, notes) if may_spread else 0.0
-        notes.extend(self._on_durations(found) if durations is not None else self._on_rows(found))
-        if not self.tool.title and (np.diff(times) < 0).any():  # a tool writes each request as it ends
+    def _in_order(self, entries: Entries, found: Found, clock: clocks.Clock, notes: list[str]) -> Entries:
+        kept, is_dated = entries.only(entries.kept), clock.dated or clock.daily
+        may_spread = found["holds"].value == "stamps"
+        tick = requests.tick_of(kept.times, kept.durations, is_dated, notes) if may_spread else 0.0
+        notes.extend(self._on_durations(found) if kept.durations is not None else self._on_rows(found))
+        if not self.tool.title and (np.diff(kept.times) < 0).any():  # a tool writes each request as it ends
             notes.append("The time stamps were out of order, and were sorted.")
-        return requests.in_order(times, durations, at_end, tick, notes)
+        entries = replace(entries, tick=tick, resolution=requests.step_of(entries.times, is_dated) * may_spread)
+        return requests.in_order(entries, found["stamps"].value == "end", notes)
 
     def _on_durations(self, found: Found) -> Iterator[str]:
         time, durations = self.chooser.columns[found["time"].value], found["duration"]
@@ -179,13 +251,36 @@ class LogReader:
             yield f"Only {most / rows:.0%} of the rows have a duration. If the others are no requests, filter them out."
 
 
-def _after_gaps(values: dict[str, Array], kept: Array, found: Found, notes: list[str]) -> Requests:
+def _entries(times: Array, rows: Rows, elapsed: dict[str, Array], found: Found) -> Entries:
+    durations = _until_the_end(elapsed, found) if "end" in elapsed else total(rows.values)
+    waits = rows.values.get("wait", elapsed.get("served"))
+    waits = None if waits is None else np.nan_to_num(waits).clip(0).round(_MICROSECONDS)
+    groups = rows.labels("split_by") if found["split_by"] else None
+    return Entries(times, durations, rows.kept, waits, _upstreams(rows, found), groups)
+
+
+def _upstreams(rows: Rows, found: Found) -> Labels | None:
+    if not found.get("upstream"):
+        return None
+    labels = rows.labels("upstream")
+    is_plausible = 0 < len(labels.names) <= max(len(labels.codes) / _FEWEST_SERVED, 1)
+    if labels.codes.max() < len(labels.names) and (is_plausible or found["upstream"].why == ASKED):
+        return labels
+    if found["upstream"].why == ASKED:
+        raise ModelError(
+            f"{shown(found['upstream'].value)} has too many values for upstreams.", ("service", "upstream")
+        )
+    found["upstream"] = Pick()
+    return None
+
+
+def _after_gaps(rows: Rows, found: Found, notes: list[str]) -> Entries:
     """Beside a duration, a gap is the one before that request. Alone, n gaps lie between n + 1 arrivals."""
     notes.append(f"{shown(found['time'].value)} was read as the gaps between arrivals.")
-    times = np.cumsum(values["time"])
-    if (durations := total(values)) is not None:
-        return requests.in_order(times[kept] - times[0], durations[kept], False, 0, notes)
-    return requests.in_order(np.append(0, times[kept]), None, False, 0, notes)
+    times = np.cumsum(rows.values["time"])
+    if total(rows.values) is not None or found["split_by"]:
+        return requests.in_order(_entries(times - times[0], rows, {}, found), False, notes)
+    return requests.in_order(Entries(np.append(0, times), None, np.append(True, rows.kept)), False, notes)
 
 
 def total(values: dict[str, Array]) -> Array | None:
@@ -193,9 +288,8 @@ def total(values: dict[str, Array]) -> Array | None:
     return reduce(np.add, parts) if parts else None
 
 
-def _until_the_end(elapsed: Array, found: Found) -> Array:
-    """`elapsed` has the times from each arrival to its end and, if it is known, to the start of its service."""
-    durations = (elapsed[0] - elapsed[1:].sum(axis=0)).round(_MICROSECONDS)
+def _until_the_end(elapsed: dict[str, Array], found: Found) -> Array:
+    durations = (elapsed["end"] - elapsed.get("served", 0)).round(_MICROSECONDS)
     if durations.min() < 0:
         start, end = (shown(found[key].value) for key in ("time", "duration"))
         cause = f"In row {int(np.argmax(durations < 0)) + 1:,} of the data, {end} lies before {start}."

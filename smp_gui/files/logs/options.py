@@ -16,6 +16,7 @@ CHOICES = {
 }
 READING_KEYS = ("format", "unit", "zone", "where", *CHOICES)
 """The options that `fit` shares with a model, beside the column."""
+_OF_THE_SERVICE = {"duration": "column", "duration_unit": "unit", "upstream": "upstream"}
 Where = tuple[tuple[str, tuple[str, ...]], ...]
 """Columns, each with the cells that a row may have there."""
 
@@ -30,18 +31,19 @@ class Doubt(ModelError):
     """The file can be read in two ways. `place` names the option that settles it, and `cause` says what is unclear."""
 
     cause = ""
+    values: tuple[str, ...] = ()
 
 
 def doubt(cause: str, part: str, key: str, *values: str) -> Doubt:
     flag = f"--{key}{':' * (key == 'column')} {', '.join(values) if key == 'column' else ' or '.join(values)}"
     error = Doubt(f'{cause} Settle it with the key "{key}" of a model\'s {part}, or for fit with {flag}.', (part, key))
-    error.cause = cause
+    error.cause, error.values = cause, values
     return error
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The keys of the arrivals, and as `duration` and `duration_unit` those of the service."""
+    """The keys of the arrivals, and from `duration` on those of the service. `file` is the first of a set."""
 
     file: Path
     format: str = ""
@@ -52,18 +54,21 @@ class Reading:
     dates: str = ""
     zone: str = ""
     where: Where = ()
+    split_by: str = ""
     duration: str = ""
     duration_unit: str = ""
+    upstream: str = ""
 
     @classmethod
     def of(cls, arrivals: dict[str, Any], service: dict[str, Any]) -> "Reading":
         file = arrivals.get("file")
         if not file or not isinstance(file, str) or "\0" in file:
             raise ModelError("queue.arrivals.file must name the log.", ("arrivals", "file"))
-        texts = {key: _text(arrivals, "arrivals", key) for key in ("format", "column", "unit", "zone", *CHOICES)}
+        keys = ("format", "column", "unit", "zone", "split_by", *CHOICES)
+        texts = {key: _text(arrivals, "arrivals", key) for key in keys}
         for key, known in CHOICES.items():
             texts[key] = texts[key] and choice(texts[key], known, f"a value of {key}", ("arrivals", key))
-        own = {"duration": _text(service, "service", "column"), "duration_unit": _text(service, "service", "unit")}
+        own = {field: _text(service, "service", key) for field, key in _OF_THE_SERVICE.items()}
         return cls(Path(file), where=_where(arrivals.get("where") or {}), **texts, **own)
 
 

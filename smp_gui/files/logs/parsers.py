@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from math import nan
 from typing import Any
@@ -28,13 +28,17 @@ _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 @dataclass(frozen=True)
 class Parser:
-    """`one` reads a cell, or raises ModelError. `many` is a quicker way for usual cells, and may fail."""
+    """`one` reads a cell, or raises ModelError. `many` is a quicker way for usual cells, and may fail.
+
+    A row is left out if it lacks a value that `is_needed`.
+    """
 
     column: str
     one: Callable[[Any], float]
     many: Callable[[Sequence[Any]], Any] | None = None
     least: float = -np.inf
     missing: float = nan
+    is_needed: bool = True
 
 
 def numbers(layout: Layout, column: str, seconds: float = 1.0, least: float = -np.inf) -> Parser:
@@ -100,6 +104,28 @@ def is_weekday(cell: Any) -> bool:
 def matching(column: str, test: Callable[[str], object]) -> Parser:
     """1 for a cell that passes the test, and else 0."""
     return Parser(column, lambda cell: float(bool(test(str(cell)))), missing=float(bool(test(""))))
+
+
+def labels(column: str, codes: dict[str, int]) -> Parser:
+    """Each text's number in `codes`, which grows. Texts past the limit share the last one."""
+
+    def one(cell: Any) -> float:
+        name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        return codes.setdefault(name, len(codes)) if len(codes) < limits.LABELS else codes.get(name, limits.LABELS)
+
+    return Parser(column, one, missing=-1, is_needed=False)
+
+
+def optional(parser: Parser) -> Parser:
+    """A cell that it cannot read is missing, and costs no row."""
+
+    def one(cell: Any) -> float:
+        try:
+            return parser.one(cell)
+        except ModelError:
+            return nan
+
+    return replace(parser, one=one, is_needed=False)
 
 
 def date_order(table: Table, column: str, stated: str) -> str:

@@ -19,7 +19,12 @@ _LISTED_CELLS = 10
 
 
 def read_rows(
-    table: Table, chooser: Chooser, where: Where, wanted: dict[str, Parser], notes: list[str]
+    table: Table,
+    chooser: Chooser,
+    where: Where,
+    wanted: dict[str, Parser],
+    notes: list[str],
+    may_keep_none: bool = False,
 ) -> tuple[dict[str, Array], Array]:
     """The values of the rows that have them all, and which of those rows the filters keep.
 
@@ -28,9 +33,9 @@ def read_rows(
     only, filters = _filters(chooser, where)
     arrays = parsers.read_columns(table, [*wanted.values(), *filters], only, notes)
     values, kept = dict(zip(wanted, arrays)), np.all([np.ones(len(arrays[0]), bool), *arrays[len(wanted) :]], axis=0)
-    if not kept.any():
-        raise _nothing_kept(chooser, (*only, *where))
-    whole = _whole([(parser.column, values[key]) for key, parser in wanted.items()], kept, notes)
+    if not (kept.any() or may_keep_none):
+        raise nothing_kept(chooser, (*only, *where))
+    whole = _whole([(it.column, values[key]) for key, it in wanted.items() if it.is_needed], kept, notes)
     return (values, kept) if whole.all() else ({key: it[whole] for key, it in values.items()}, kept[whole])
 
 
@@ -40,9 +45,9 @@ def _whole(columns: list[tuple[str, Array]], kept: Array, notes: list[str]) -> A
         if count := np.count_nonzero(np.isnan(values) & whole & kept):
             notes.append(f"{count:,} line(s) without a value in {shown(name)} were left out.")
         whole &= ~np.isnan(values)
-        if not (whole & kept).any():
+        if kept.any() and not (whole & kept).any():
             raise ModelError(f"The column {shown(name)} is empty.")
-    if whole[-1] and any(_ends_with_its_sum(values[whole]) for _, values in columns):
+    if whole[-1:].any() and any(_ends_with_its_sum(values[whole]) for _, values in columns):
         notes.append("The last line holds the sum of the others, and was left out.")
         whole[-1] = False
     return whole
@@ -64,7 +69,7 @@ def _any_of(cells: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(patterns), re.IGNORECASE | re.DOTALL)
 
 
-def _nothing_kept(chooser: Chooser, where: Where) -> ModelError:
+def nothing_kept(chooser: Chooser, where: Where) -> ModelError:
     if not where:
         return ModelError("The log has no rows.")
     wanted = " and ".join(f"{' or '.join(map(shown, cells))} in {shown(name)}" for name, cells in where)

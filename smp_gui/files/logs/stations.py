@@ -5,30 +5,52 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import lru_cache
 from math import inf
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from smp_gui.errors import ModelError
+from smp_gui.files.logs.entries import commonest
+from smp_gui.files.logs.file_sets import files_of, state_of
 from smp_gui.files.logs.options import Durations, Reading, doubt
-from smp_gui.model import units
+from smp_gui.files.logs.pool import Pool, pool_of, ran_on_of
+from smp_gui.model import limits, units
 from smp_gui.model.asked import Asked
-from smp_gui.model.caveats import Kind, warning
+from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.fields import shown
 from smp_gui.model.queue import Queue
 from smp_gui.queueing.laws.empirical import Empirical
 from smp_gui.queueing.laws.fields import Fields
 from smp_gui.queueing.laws.timelines import Profile, Requests
+from smp_gui.queueing.observed import Observed
+from smp_gui.queueing.rules import slowdown_of
 from smp_gui.queueing.station import Logged, Station
 
 if TYPE_CHECKING:
     from smp_gui.files.logs.log import Log, LogReader
 
-MAY_INCLUDE_WAITING = "A logged duration may already include waiting; if so, these waits come out too long."
 _ABSURD_LOAD = 100  # for each server: no real system ran so, and a duration in milliseconds would make it look so
+_SHORTER_BURSTS = (
+    "The log is replayed at a faster pace (growth), which also shortens each burst. More users would wait longer than "
+    "this; to ask about them, multiply the users instead."
+)
 
-Selection = tuple[float, float, float]
-"""From and to, on the log's clock, and the growth."""
+
+class Selection(NamedTuple):
+    """From and to, on the log's clock; and the factors on the pace of the traffic, its users and the services."""
+
+    first: float = -inf
+    last: float = inf
+    growth: float = 1.0
+    users: float = 1.0
+    scale: float = 1.0
+
+
+class _Replayed(NamedTuple):
+    laws: Logged
+    observed: Observed
+    caveats: tuple[Caveat, ...]
 
 
 def station_of(queue: Queue, asked: Asked | None = None) -> Station:
@@ -41,87 +63,141 @@ def _station(queue: Queue) -> Station:
         if service.get("type") == "log":
             raise ModelError("Durations from a log need the arrivals of that log.", ("service", "type"))
         return Station.of(queue)
-    log = log_of(Reading.of(arrivals, service if service["type"] == "log" else {}), _wanted(service["type"]))
-    station = Station.of(queue, _logged(log, selection_of(arrivals)))
-    notes = [*log.notes, *_on_units(log, station)] + [MAY_INCLUDE_WAITING] * (service["type"] == "log")
-    return replace(station, caveats=(*(warning(Kind.READING, note) for note in notes), *station.caveats))
+    own = service if service["type"] == "log" else {}
+    selection, ran_on = selection_of(arrivals, own), ran_on_of(own)
+    log = log_of(arrivals, own, Durations.NEEDED if own else Durations.UNUSED)
+    slowdown = tuple(slowdown_of(Fields(queue.settings, ())).tolist())
+    found = _replayed(log, pool_in(log, ran_on, slowdown), selection)
+    station = replace(Station.of(queue, found.laws), observed=found.observed)
+    notes = (warning(Kind.READING, note) for note in log.notes)
+    caveats = (*notes, *_on_units(log, station), *found.caveats, *_past_the_pool(station), *station.caveats)
+    return replace(station, caveats=caveats)
 
 
-def log_of(reading: Reading, wanted: Durations) -> Log:
-    """A sizing asks for the same log again and again, so it is kept until the file changes."""
+def log_of(arrivals: dict[str, Any], service: dict[str, Any], wanted: Durations) -> Log:
+    """A sizing asks for the same log again and again, so it is kept until a file changes."""
     try:
-        return _log(file_of(reading), reading, wanted)
+        first, *others = files_of(arrivals)
+        reading = Reading.of(arrivals | {"file": str(first)}, service)
+        return _log(file_of(arrivals), reading, wanted, tuple(others), tuple(map(state_of, others)))
     except ModelError as error:
         error.place = error.place or ("arrivals", "file")
         raise
 
 
-def file_of(reading: Reading) -> LogReader:
-    try:
-        status = reading.file.stat()
-    except OSError as error:
-        raise ModelError(f"Cannot read the log {reading.file}: {error.strerror}.", ("arrivals", "file")) from None
-    if not reading.file.is_file():  # a pipe or a device would never end
-        raise ModelError(f"The log {reading.file} is not a file.", ("arrivals", "file"))
-    return _file(Reading(reading.file, reading.format), status.st_mtime_ns, status.st_size)
+def file_of(arrivals: dict[str, Any]) -> LogReader:
+    """The first, of several."""
+    path = files_of(arrivals)[0]
+    return _file(path, Reading.of(arrivals | {"file": str(path)}, {}).format, state_of(path))
 
 
-def selection_of(arrivals: dict[str, object]) -> Selection:
-    fields, usual = Fields(arrivals, ("arrivals",)), {"from": -inf, "to": inf, "growth": 1.0}
-    first, last, growth = (
-        value if units.split(arrivals.get(key))[0] in (None, "") else fields.positive(key, zero=key == "from")
-        for key, value in usual.items()
-    )
+@lru_cache(maxsize=2)  # a preview asks with and without the count
+def pool_in(log: Log, ran_on: float | None, slowdown: tuple[float, ...] = (1.0,)) -> Pool | None:
+    """None where the log has no durations."""
+    if isinstance(log.contents, Profile) or log.contents.durations is None:
+        return None
+    return pool_of(log.contents, log.client, ran_on, slowdown)
+
+
+def selection_of(arrivals: dict[str, object], service: dict[str, object] | None = None) -> Selection:
+    def stated(law: dict[str, object], part: str, key: str, usual: float) -> float:
+        is_empty = units.split(law.get(key))[0] in (None, "")
+        return usual if is_empty else Fields(law, (part,)).positive(key, zero=key == "from")
+
+    usual = dict(zip(("from", "to", "growth", "users"), Selection()))
+    first, last, growth, users = (stated(arrivals, "arrivals", key, value) for key, value in usual.items())
     if last <= first:
-        raise fields.error("to", "must be later than from")
-    return first or -inf, last, growth  # a request logged at its end can have begun before the first stamp
+        raise Fields(arrivals, ("arrivals",)).error("to", "must be later than from")
+    # A request logged at its end can have begun before the first stamp.
+    return Selection(first or -inf, last, growth, users, stated(service or {}, "service", "scale", 1.0))
 
 
 def selected(traffic: Requests | Profile, selection: Selection) -> Requests | Profile:
-    first, last, growth = selection
+    first, last, growth, users, scale = selection
     if first >= traffic.ends or last <= traffic.begins:
         length = f"{traffic.ends:,.0f} s"
         raise ModelError(
             f"The selection lies outside the log, which ends {length} after its first stamp.", ("arrivals", "from")
         )
     if isinstance(traffic, Profile):
-        part: Requests | Profile = traffic.part(first, last, growth)
+        part: Requests | Profile = traffic.part(first, last, growth * users)
     else:
-        rows = slice(*np.searchsorted(traffic.times, [first, last]))
-        durations = None if traffic.durations is None else traffic.durations[rows]
-        part = Requests(traffic.times[rows], durations, traffic.tick, growth)
+        rows = _rows(traffic, selection)
+        what = "With so many users the log has {} requests"
+        limits.require(
+            (rows.stop - rows.start) * users, limits.LOG_ROWS, what, "Select its busiest hours.", ("arrivals", "users")
+        )
+        durations = None if traffic.durations is None else traffic.durations[rows] * scale
+        part = Requests(
+            traffic.times[rows], durations, traffic.tick, growth, users, traffic.groups and traffic.groups[rows]
+        )
     if not (part.customers and part.span):
         raise ModelError("A replay needs requests at two or more different times.", ("arrivals", "file"))
     return part
 
 
-def _wanted(service: str) -> Durations:
-    return Durations.NEEDED if service == "log" else Durations.UNUSED
+def _rows(traffic: Requests, selection: Selection) -> slice:
+    return slice(*np.searchsorted(traffic.times, selection[:2]))
 
 
 @lru_cache(maxsize=1)
-def _file(reading: Reading, *state: int) -> LogReader:
+def _file(path: Path, format: str, state: object) -> LogReader:
     from smp_gui.files.logs.log import LogReader  # the readers would add a tenth to the time of a solve without a log
 
-    return LogReader(reading.file, reading.format)
+    return LogReader(path, format)
 
 
 @lru_cache(maxsize=1)
-def _log(file: LogReader, reading: Reading, wanted: Durations) -> Log:
-    return file.log(reading, wanted)
+def _log(file: LogReader, reading: Reading, wanted: Durations, others: tuple[Path, ...], states: object) -> Log:
+    return file.log(reading, wanted, others)
 
 
 @lru_cache(maxsize=1)
-def _logged(log: Log, selection: Selection) -> Logged:
-    traffic = selected(log.traffic, selection)
-    if isinstance(traffic, Profile) or traffic.durations is None:
-        return {"arrivals": traffic}
+def _replayed(log: Log, pool: Pool | None, selection: Selection) -> _Replayed:
+    whole = pool.entries.requests() if pool else log.traffic
+    traffic = selected(whole, selection)
+    observed = Observed(log.date_at(traffic.begins), log.date_at(traffic.ends))
+    if isinstance(traffic, Profile):
+        return _Replayed({"arrivals": traffic}, observed, ())
+    notes = list[str]()
+    traffic = replace(traffic, groups=traffic.groups and commonest(traffic.groups, notes))
+    caveats = (*(warning(Kind.READING, note) for note in notes), *_on_growth(traffic))
+    if not pool:
+        return _Replayed({"arrivals": traffic}, observed, caveats)
+    assert isinstance(whole, Requests) and traffic.durations is not None
     if not traffic.durations.any():
         raise ModelError(f"Every duration in {shown(log.found['duration'].value)} is 0.", ("service", "column"))
-    return {"arrivals": traffic, "service": Empirical(traffic.durations)}
+    observed = replace(
+        observed,
+        responses=np.sort(pool.responses[pool.entries.kept][_rows(whole, selection)]),
+        servers=pool.servers,
+        likely_ran_on=pool.likely or None,
+        slowdown=pool.slowdown,
+        is_as_logged=selection[2:] == Selection()[2:],
+    )
+    return _Replayed(
+        {"arrivals": traffic, "service": Empirical(traffic.durations)}, observed, (*pool.caveats, *caveats)
+    )
 
 
-def _on_units(log: Log, station: Station) -> list[str]:
+def _on_growth(traffic: Requests) -> list[Caveat]:
+    caveats = [warning(Kind.SHORTER_BURSTS, _SHORTER_BURSTS)] if traffic.growth > 1 else []
+    if traffic.users > 1:
+        shift = units.seconds_text(traffic.shift, 2)
+        sentence = f"The added users repeat the logged requests, each moved at random by up to {shift}."
+        caveats.append(warning(Kind.READING, sentence))
+    return caveats
+
+
+def _past_the_pool(station: Station) -> list[Caveat]:
+    logged = station.observed and station.observed.servers
+    if not logged or station.servers <= logged or len(station.slowdown) == 1:
+        return []
+    sentence = f"The log shows the slowdown only up to its {logged:,} servers; for more, the factors are assumed."
+    return [warning(Kind.DOUBTFUL_POOL, sentence)]
+
+
+def _on_units(log: Log, station: Station) -> list[Caveat]:
     """Numbers without a unit are seconds, unless that is absurd."""
     unknown = {"arrivals": ("unit", "time"), "service": ("duration_unit", "duration")}
     columns = {
@@ -135,4 +211,6 @@ def _on_units(log: Log, station: Station) -> list[str]:
             f"{station.load / station.servers:,.0f} times what the servers can do."
         )
         raise doubt(cause, "service", "unit", "ms", "µs", "ns")
-    return [f"{shown(column)} names no unit, and was read in seconds." for column in columns.values()]
+    return [
+        warning(Kind.ASSUMED_UNIT, f"{shown(it)} names no unit, and was read in seconds.") for it in columns.values()
+    ]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Tool:
     """A log is a tool's if it has the columns `stamp` and `sign`, and if `fits` says so.
 
     `only` holds the cells of the rows that are requests. Of `duration`, `end` and `rates`, it has one at most.
+    `wait` is a wait for a server that the duration leaves out. A client's durations also hold the network's time.
     """
 
     title: str
@@ -34,6 +36,9 @@ class Tool:
     parts: Callable[[Layout], Parts] = lambda layout: {}
     fits: Callable[[Layout], bool] = lambda layout: True
     note: str = ""
+    wait: str = ""
+    upstream: str = ""
+    is_client: bool = False
 
 
 def _jmeter_parts(layout: Layout) -> Parts:
@@ -58,15 +63,16 @@ def _ends_with_sizes(layout: Layout) -> bool:
     return bool(more) and 0 <= min(more) <= max(more) < _LONGEST_HEADERS
 
 
+_aws = partial(Tool, sign="elb_status_code", duration="target_processing_time", unit="s", upstream="target")
 _K6 = "http_req_duration"
 _APACHE_NOTE = (
     "The number after the usual fields was read as Apache's %D, in microseconds. If it is not, state its unit."
 )
 TOOLS = (
-    Tool("JMeter", "timeStamp", "elapsed", duration="elapsed", unit="ms", parts=_jmeter_parts),
-    Tool("k6", "timestamp", "metric_name", "end", "metric_value", "ms", only={"metric_name": _K6}),
-    Tool("k6", "data.time", "metric", "end", "data.value", "ms", only={"metric": _K6, "type": "Point"}),
-    Tool("Gatling", "request_start", "response_end", end="response_end"),
+    Tool("JMeter", "timeStamp", "elapsed", duration="elapsed", unit="ms", parts=_jmeter_parts, is_client=True),
+    Tool("k6", "timestamp", "metric_name", "end", "metric_value", "ms", only={"metric_name": _K6}, is_client=True),
+    Tool("k6", "data.time", "metric", "end", "data.value", "ms", only={"metric": _K6, "type": "Point"}, is_client=True),
+    Tool("Gatling", "request_start", "response_end", end="response_end", is_client=True),
     Tool("Locust", "Timestamp", "User Count", rates="Requests/s", only={"Name": "Aggregated"}),
     *(
         Tool("nginx", stamp, "request_time", "end", "request_time", "s")
@@ -86,18 +92,10 @@ TOOLS = (
     Tool("Apache", "time_local", "last_number", "start", "last_number", "µs", fits=_in_microseconds, note=_APACHE_NOTE),
     Tool("Apache", "time_local", "last_number", duration="last_number"),
     Tool("nginx or Apache", "time_local", "client"),
-    Tool("HAProxy", "request_date", "Ta_less_Tw", duration="Ta_less_Tw", unit="ms"),
-    Tool("AWS ALB", "request_creation_time", "elb_status_code", duration="target_processing_time", unit="s"),
-    Tool(
-        "AWS ALB",
-        "time",
-        "elb_status_code",
-        "end",
-        "target_processing_time",
-        "s",
-        fits=lambda it: bool(it.cells("type")),
-    ),
-    Tool("AWS Classic Load Balancer", "time", "elb_status_code", duration="target_processing_time", unit="s"),
+    Tool("HAProxy", "request_date", "Ta_less_Tw", duration="Ta_less_Tw", unit="ms", wait="Tw"),
+    _aws("AWS ALB", "request_creation_time"),
+    _aws("AWS ALB", "time", stamps="end", fits=lambda it: bool(it.cells("type"))),
+    _aws("AWS Classic Load Balancer", "time"),
     Tool("Caddy", "ts", "request.uri", "end", "duration", "s", only={"msg": "handled request"}),
     Tool("Traefik", "StartUTC", "Duration", duration="Duration", unit="ns"),
     Tool("Elastic's schema", "@timestamp", "event.duration", duration="event.duration", unit="ns"),

@@ -88,5 +88,5 @@ class TraceFile(LogReader):
 def arrival_times(traffic: Timeline) -> Array:
     """Once through, from 0, and the same each time."""
     limits.require(traffic.customers, limits.SAMPLES, "The trace has {} arrivals", "Fit a part of it.")
-    times = np.concatenate([times for times, _ in traffic.draw(np.random.default_rng(0))])
+    times = np.concatenate([piece.times for piece in traffic.draw(np.random.default_rng(0))])
     return times - times[:1]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from smp_gui.files.resources import RESOURCES
 
-SAMPLE_LOG = RESOURCES / "examples" / "shop-log.csv"
-"""Half an hour of made-up requests."""
+SAMPLE_LOG = RESOURCES / "examples" / "access.log.gz"
+"""What nginx wrote for four gunicorn workers, in tests/benchmarks/pools.py."""
 
 
 @dataclass(frozen=True)

@@ -80,19 +80,17 @@ def draft(document: Any, folder: Path = Path()) -> Draft:
     if "queue" in found:
         if extra := sorted(found.keys() - {"format", "name", "queue", "work"}):
             raise ModelError(f"The key {extra[0]!r} belongs to a chain, so it cannot stand beside 'queue'.")
-        return _with_log_found(Queue.of(found["queue"], name), folder)
+        return Queue.of(found["queue"], name).with_log_names(lambda log: _found(log, folder))
     if not found.keys() & {"A", "script"}:
         raise ModelError("The model has neither blocks under 'A', nor a 'script', nor a 'queue'.")
     chain = replace(_of_a_script(found) if "script" in found else _of_blocks(found), name=name)
     return _with_rate(chain, found.get("arrival_rate"))
 
 
-def _with_log_found(queue: Queue, folder: Path) -> Queue:
+def _found(log: Path, folder: Path) -> str:
     """In memory, a log's path is absolute. One that is not where the model says may have been put beside it."""
-    if not (log := queue.log_file) or "\0" in str(log):
-        return queue
     places = folder / log, folder / log.name
-    return queue.changed(("arrivals", "file"), os.path.abspath(next(filter(os.path.exists, places), places[0])))
+    return os.path.abspath(next(filter(os.path.exists, places), places[0]))
 
 
 def _require_known_format(document: Any) -> None:
@@ -183,8 +181,7 @@ def _block(value: Any, level: int | None, jump: int, written: dict[Cell, str]) -
 def document(model: Draft, folder: Path | None = None) -> dict[str, Any]:
     """A log is named from the `folder` where the document will lie, or without one by its bare name."""
     if isinstance(model, Queue):
-        if log := model.log_file:
-            model = model.changed(("arrivals", "file"), relative_name(log, folder or log.parent))
+        model = model.with_log_names(lambda log: relative_name(log, folder or log.parent))
         return {"format": FORMAT, **({"name": model.name} if model.name else {}), "queue": model.settings}
 
     model = scripted.completed(model)

@@ -7,6 +7,7 @@ from typing import Any
 
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import read_bytes, write_atomically
+from smp_gui.files.logs.file_sets import matching
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models import json_format, scripted, work_format
 from smp_gui.files.models.blocks import Labelled
@@ -71,7 +72,8 @@ def inputs_of(path: Path) -> list[Path]:
 
 
 def logs_of(draft: Draft, work: Work) -> list[Path]:
-    return [path for path in (isinstance(draft, Queue) and draft.log_file, work.trace and work.trace.path) if path]
+    logs = [path for name in draft.log_files for path in matching(name)] if isinstance(draft, Queue) else []
+    return [*logs, work.trace.path] if work.trace else logs
 
 
 def read_draft(path: Path, convention: str | None = None) -> Draft:

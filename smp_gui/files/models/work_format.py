@@ -48,6 +48,7 @@ def document(project: Project, folder: Path) -> dict[str, Any]:
         "targets": [{"measure": it.measure, _side(it.measure): it.limit} for it in work.targets],
         "sweep": None if work.sweep == SweepSettings() else _sweep_document(work.sweep),
         "plan": {key: value for key, value in asdict(work.plan).items() if value},
+        "planned": work.planned,
         "trace": work.trace and _trace_document(work.trace, folder),
         "runs": [_run_document(run, project.draft, folder) for run in project.runs],
     }
@@ -95,7 +96,7 @@ def project(document: Any, folder: Path) -> Project:
     """A model file's document. Raises ModelError, naming the part, where the model or its work is malformed."""
     draft = json_format.draft(document, folder)
     work: Any = next((value for key, value in document.items() if key.strip().lower() == "work"), {})
-    found = members(work, ("targets", "sweep", "plan", "trace", "runs"), "the work")
+    found = members(work, ("targets", "sweep", "plan", "planned", "trace", "runs"), "the work")
 
     def each(key: str, read: Callable[[Any], Part]) -> tuple[Part, ...]:
         items = found.get(key) or []
@@ -105,7 +106,8 @@ def project(document: Any, folder: Path) -> Project:
 
     sweep = _part("work.sweep", _sweep, found.get("sweep") or {})
     trace = _part("work.trace", lambda it: _trace(it, folder), found["trace"]) if found.get("trace") else None
-    around = Work(each("targets", _bound), sweep, trace, _part("work.plan", _plan, found.get("plan") or {}))
+    planned = _part("work.planned", dict, found["planned"]) if found.get("planned") else None
+    around = Work(each("targets", _bound), sweep, trace, _part("work.plan", _plan, found.get("plan") or {}), planned)
     return Project(draft, around, each("runs", lambda it: _run(it, draft, folder)))
 
 

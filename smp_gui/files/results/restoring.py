@@ -64,13 +64,16 @@ def _array(value: Any, axes: int) -> Array:
 
 # Any other key holds one number.
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("kind", "method", "backend", "basis", "name"), str),
-    **dict.fromkeys(("iterations", "servers", "capacity", "customers"), int),
+    **dict.fromkeys(("kind", "method", "backend", "basis", "name", "began", "ended"), str),
+    **dict.fromkeys(("iterations", "servers", "capacity", "customers", "likely_ran_on"), int),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
-    **dict.fromkeys(("level_probability", "tail", "signal"), partial(_array, axes=1)),
+    **dict.fromkeys(("level_probability", "tail", "signal", "slowdown"), partial(_array, axes=1)),
     **dict.fromkeys(("wait_distribution", "response_distribution"), _curve),
     **dict.fromkeys(("wait_percentiles", "response_percentiles", "served_within", "parameters"), _by_name),
     "classes": lambda classes: [ClassResult(_read(each)) for each in classes],
+    "groups": lambda groups: {name: ClassResult(_read(each)) for name, each in groups.items()},
+    "logged": lambda logged: ClassResult(_read(logged)),
+    **dict.fromkeys(("same_traffic", "same_pool"), bool),
     "pi": lambda levels: [_array(level, 1) for level in levels],
     "intervals": lambda intervals: {path: [float(low), float(high)] for path, (low, high) in intervals.items()},
     "over_time": lambda columns: dict(zip(OVER_TIME, _array([columns[key] for key in OVER_TIME], 2))),

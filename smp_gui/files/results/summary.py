@@ -5,7 +5,7 @@ from functools import partial
 
 from smp_gui.model.asked import PERCENTILES
 from smp_gui.model.chain import Array
-from smp_gui.solver.records import Result
+from smp_gui.solver.records import ClassResult, Result
 
 _PRINTED_PHASES, _PRINTED_LEVELS = 8, 10  # what fits a terminal
 _FITTED_DIGITS = 3
@@ -31,6 +31,8 @@ _OF_A_QUEUE = {
     "Throughput": "throughput",
 }
 
+_OF_A_GROUP = ("mean_wait", "mean_response", "response_percentiles.99", "loss_probability", "abandon_probability")
+
 
 def figure(value: float, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
@@ -40,7 +42,7 @@ def cell_text(value: object) -> str:
     return figure(value) if isinstance(value, float) else str(value)
 
 
-def _answers(result: Result) -> dict[str, str]:
+def labelled(result: Result) -> dict[str, str]:
     """The path of each figure that was asked about the model, by its label."""
     if not result.servers:
         return {label: path for label, path in _OF_A_CHAIN.items() if getattr(result, path, 0) is not None}
@@ -58,9 +60,33 @@ def by_class(result: Result, text: Callable[[Result, str], str]) -> tuple[list[s
     more = {f"p{percent} {time}": f"{time}_percentiles.{percent}" for percent in asked for time in ("wait", "response")}
     rows = [
         [label, *(text(result, owner + path) if result.gives(owner + path) else "none" for owner in owners)]
-        for label, path in (_answers(result) | more).items()
+        for label, path in (labelled(result) | more).items()
     ]
     return ["Class", *result.class_names], rows if owners else []
+
+
+def by_group(result: Result, text: Callable[[Result, str], str]) -> tuple[list[str], list[list[str]]]:
+    """A table with a row for each value of a log's `split_by`."""
+    paths = {label: path for label, path in labelled(result).items() if path in _OF_A_GROUP}
+
+    def cell(name: str, path: str) -> str:
+        return text(result, own) if result.gives(own := f"groups.{name}.{path}") else "none"
+
+    groups = (result.groups or {}).items()
+    rows = [[name, f"{own.customers:,}", *(cell(name, path) for path in paths.values())] for name, own in groups]
+    return ["Group", "Requests", *paths], rows
+
+
+def as_measured(logged: ClassResult) -> str:
+    return f"measured on {logged.servers:,} server{'s' * (logged.servers > 1)}" if logged.servers else "as logged"
+
+
+def about_the_log(result: Result) -> str:
+    if not (result.logged and result.logged.get("same_pool")):
+        return ""
+    return (
+        "These servers wrote the log, so the replay matches it by construction. That proves nothing about other counts."
+    )
 
 
 def written(result: Result, path: str, digits: int = 6) -> str:
@@ -76,11 +102,11 @@ def marked(result: Result, path: str, digits: int = 6) -> str:
 
 
 def answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
-    return [(label, written(result, path, digits)) for label, path in _answers(result).items()]
+    return [(label, written(result, path, digits)) for label, path in labelled(result).items()]
 
 
 def marked_answers(result: Result, digits: int = 6) -> list[tuple[str, str]]:
-    return [(label, marked(result, path, digits)) for label, path in _answers(result).items()]
+    return [(label, marked(result, path, digits)) for label, path in labelled(result).items()]
 
 
 def percentiles(result: Result, time: str, digits: int = 6) -> dict[str, str]:
@@ -139,9 +165,11 @@ def workings(result: Result) -> list[tuple[str, str]]:
 
 def as_text(result: Result, name: str = "") -> str:
     paragraphs = [
-        ([name] if name else []) + _labelled(answers(result, 10)),
-        _classes(result),
-        _labelled(workings(result)),
+        ([name] if name else []) + _aligned(answers(result, 10)),
+        _in_columns(by_class(result, partial(written, digits=7))),
+        _in_columns(by_group(result, partial(written, digits=7))),
+        _in_columns(_beside_the_log(result)) + list(filter(None, [about_the_log(result)])),
+        _aligned(workings(result)),
         *([f"Approximate: {sentence}"] for sentence in result.approximations),
         _percentiles(result),
         *(_matrix(key, getattr(result, key)) for key in ("G", "R") if result.basis != "simulated"),
@@ -150,15 +178,21 @@ def as_text(result: Result, name: str = "") -> str:
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
-def _labelled(rows: list[tuple[str, str]]) -> list[str]:
+def _aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:<23} {value}" for label, value in rows]
 
 
-def _classes(result: Result) -> list[str]:
-    header, rows = by_class(result, partial(written, digits=7))
-    return [
-        f"{label:<24}" + "".join(f"{cell:<23} " for cell in cells).rstrip() for label, *cells in (header, *rows) if rows
-    ]
+def _in_columns(table: tuple[list[str], list[list[str]]]) -> list[str]:
+    header, rows = table
+    return ["".join(f"{cell:<23} " for cell in cells).rstrip() for cells in (header, *rows) if rows]
+
+
+def _beside_the_log(result: Result) -> tuple[list[str], list[list[str]]]:
+    if not (logged := result.logged) or logged.mean_response is None:
+        return [], []
+    paths = {"mean": "mean_response"} | {f"p{it}": f"response_percentiles.{it}" for it in logged.response_percentiles}
+    rows = [[label, written(result, path, 4), figure(logged.at(path), 4)] for label, path in paths.items()]
+    return ["Response", f"predicted for {result.servers:,}", as_measured(logged)], rows
 
 
 def _percentiles(result: Result) -> list[str]:

@@ -45,12 +45,14 @@ def _singles(keys: Mapping[str, Any], owner: str) -> Iterator[tuple[str, Any]]:
     for key, value in keys.items():
         if isinstance(value, int | float | str):
             yield owner + key, value
-        elif key.endswith(("percentiles", "served_within", "steady", "parameters")):
+        elif key.endswith(("percentiles", "served_within", "steady", "parameters", "logged")):
             yield from _singles(value or {}, f"{owner}{key}.")
         elif key == "classes":
             yield from (
                 pair for index, each in enumerate(value or ()) for pair in _singles(each, f"{owner}classes.{index}.")
             )
+        elif key == "groups":
+            yield from (pair for name, each in (value or {}).items() for pair in _singles(each, f"groups.{name}."))
         elif key in ("approximations", "warnings"):
             yield key, " ".join(value)
 

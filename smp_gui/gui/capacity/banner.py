@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QPainter, QPaintEvent
 
+from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.widgets.cards import PADDING, Card, paint_card
-from smp_gui.gui.widgets.controls import TONES, button, colour, column, row
+from smp_gui.gui.widgets.controls import TONES, Note, button, colour, column, row
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.studies.targets import Standing
 from smp_gui.studies.verdict import Verdict
@@ -14,17 +15,29 @@ _TONES = {Standing.MET: "good", Standing.OPEN: "warning", Standing.MISSED: "erro
 
 
 class Banner(Card):
-    def __init__(self, use: Callable[[], object]) -> None:
+    def __init__(self, use: Callable[[], object], slow_down: Callable[[], object]) -> None:
         self.headline, self.detail = (
             Lines("Verdict", 1, 1.55, bold=True, shrinks=True),
             Lines("The queue as it is", 2, 1),
         )
-        self.use = button("Use that many", "Give the queue the number of servers that the verdict names.", use)
-        words = column(self.headline, row(self.detail, self.use))
+        self.use = button("Use that many", "Take the number of servers that the verdict names.", use)
+        self.caveats = Note()
+        self.slow_down = button(
+            "Use the measured slowdown", "Let the servers slow each other as the log shows.", slow_down
+        )
+        caveats = row(self.caveats, self.slow_down)
+        caveats.setStretch(0, 1)
+        words = column(self.headline, row(self.detail, self.use), caveats)
         words.setSpacing(2)
         super().__init__(words)
         self.tone = ""
         self.offer(None, False)
+        self.caveats.say("")
+        self.slow_down.hide()
+
+    def ask_to_confirm(self, ran_on: int) -> None:
+        self.use.setText(f"Yes, {ran_on:,}")
+        self.use.setEnabled(True)
 
     def offer(self, servers: int | None, is_other: bool) -> None:
         self.use.setText(f"Use {servers:,} server{'s' * (servers > 1)}" if servers else "Use that many")
@@ -33,13 +46,14 @@ class Banner(Card):
 
     def show_verdict(self, verdict: Verdict) -> None:
         self.headline.say(verdict.headline)
-        self.detail.say(verdict.detail)
+        self.detail.say(with_labels(verdict.detail))
+        self.caveats.say("\n".join(map(with_labels, verdict.caveats)), "warning")
         if (tone := _TONES[verdict.standing] if verdict.standing else "") != self.tone:
             self.tone = tone
             self.update()
 
     def text(self) -> str:
-        return f"{self.headline.text()} {self.detail.text()}".strip()
+        return " ".join(filter(None, (part.text() for part in (self.headline, self.detail, self.caveats))))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -111,9 +111,9 @@ def _following(work: Work, moved: dict[int, int | None]) -> Work:
     """Each class's targets go where it goes."""
     measures = ((Measure.at(bound.measure), bound.limit) for bound in work.targets)
     kept = (
-        Bound((it if it.group is None else it._replace(group=moved[it.group])).path, limit)
+        Bound((it if it.class_index is None else it._replace(group=moved[it.class_index])).path, limit)
         for it, limit in measures
-        if it.group is None or it.group in moved
+        if it.class_index is None or it.class_index in moved
     )
     return replace(work, targets=tuple(kept))
 

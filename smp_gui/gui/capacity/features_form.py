@@ -12,6 +12,7 @@ from smp_gui.gui.capacity.classes_form import with_classes, without_classes
 from smp_gui.gui.capacity.law_form import LawForm, with_labels
 from smp_gui.gui.capacity.typed_values import as_text, as_value
 from smp_gui.gui.state.document import Document
+from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.gui.widgets.controls import Note, check_box, column, line_edit, mark_fault, panel, row, spin
 from smp_gui.gui.widgets.panes import Fold
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
@@ -125,7 +126,7 @@ class FeaturesForm(Fold):
         for key, feature in self.features.items():
             feature.box.setChecked(used := settings.get(key) is not None)
             feature.body.setVisible(used and key != "classes")
-        self.features["classes"].box.setEnabled(not queue.log_file)
+        self.features["classes"].box.setEnabled(not queue.log_files)
         for place, box in self._counts.items():
             show_count(box, (settings.get("batch") or {}).get(place[1]) if place[1:] else settings.get(place[0]))
         if settings.get("slowdown") is not self._slowdown:  # else it is being typed in
@@ -156,7 +157,9 @@ class FeaturesForm(Fold):
             return
         work, name = self.document.work, feature.box.text().lower()
         if feature.box.isChecked():
-            self.document.edit(feature.switched_on(queue), f"add {name}")
+            queue = feature.switched_on(queue)
+            sheds = feature.key in ("patience", "waiting_room")
+            self.document.edit(queue, f"add {name}", work=with_share_targets(queue, work) if sheds else work)
         elif feature.key == "classes":
             queue, work = without_classes(queue, work)
             self.document.edit(queue, f"remove {name}", work=work)

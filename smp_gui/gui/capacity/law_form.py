@@ -2,14 +2,12 @@
 
 import re
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from smp_gui.files.logs.stations import MAY_INCLUDE_WAITING
 from smp_gui.gui.capacity.law_picture import LawPicture
 from smp_gui.gui.capacity.quantity import UNSTATED, Quantities, Quantity
 from smp_gui.gui.capacity.typed_values import as_text, as_value
@@ -33,7 +31,7 @@ from smp_gui.gui.widgets.controls import (
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.jobs.inspection import Inspection
 from smp_gui.model import units
-from smp_gui.model.queue import DIMENSIONS, LAWS, LOG_KEYS, TYPES, Place, new_law, with_unit
+from smp_gui.model.queue import DIMENSIONS, LAWS, LOG_KEYS, TYPES, Place, Queue, new_law, with_unit
 
 _TITLES = {
     "poisson": "Random (Poisson)",
@@ -45,6 +43,7 @@ _TITLES = {
     "profile": "Rate by interval",
     "log": "From a log",
     "phase_type": "Phase-type",
+    "percentiles": "Median and p99",
     "empirical": "Samples",
 }
 _OWN_TITLES = {("service", "map"): "Correlated (MAP)", ("patience", "deterministic"): "Time-out"}
@@ -71,6 +70,8 @@ _FIELDS = {
     "alpha": ("Start α", "The probability of starting in each phase, separated by spaces."),
     "S": ("Rates S", "The rates between phases, a row on each line. What a row lacks of 0 is its rate of finishing."),
     "cv": ("Variation (cv)", "The standard deviation over the mean: 0 is fixed, 1 is as variable as exponential."),
+    "median": ("Median", "Half take longer than this, without any wait."),
+    "p99": ("p99", "One in a hundred takes longer than this, without any wait."),
     "low": ("Shortest", "The shortest duration."),
     "high": ("Longest", "The longest duration."),
     "samples": ("Samples", "Measured durations, separated by spaces. Paste a column, or use From file."),
@@ -79,9 +80,15 @@ _FIELDS = {
     "interval": ("Interval", "How long each rate lasts."),
     "from": ("From", "How long after the log's first stamp the replay begins. Empty is the start."),
     "to": ("To", "How long after the log's first stamp the replay ends. Empty is the end."),
-    "growth": ("Traffic ×", "What if the traffic grows? 2 halves every gap."),
+    "users": ("Users ×", "What if there are so many times the users? Bursts keep their length."),
+    "growth": ("Pace ×", "Replay the log so many times as fast. 2 halves every gap, and every burst."),
+    "ran_on": ("Ran on", "The servers of each upstream that wrote the log; or unlimited, if no wait is in it."),
+    "scale": ("Service ×", "What if each service takes so many times as long? 0.8 is code that takes 20% less time."),
 }
-_OF_A_LOG: dict[str, dict[str, str]] = {"arrivals": {"growth": "1", "from": "start", "to": "end"}}
+_OF_A_LOG = {
+    "arrivals": {"users": "1", "growth": "1", "from": "start", "to": "end"},
+    "service": {"ran_on": "unknown", "scale": "1"},
+}
 """The keys that are typed in the form, with what each means while it is empty. The others are in the preview."""
 _OTHER_LABELS = {
     "capacity": "The room",
@@ -229,8 +236,9 @@ class LawForm(Card):
 
 
 def with_labels(message: str) -> str:
-    """The form's own words in place of the file's paths."""
-    return re.sub(r"queue\.(?:classes\.\d+\.)?(?:\w+\.)?(\w+)", lambda path: _label_of(path[1]), message)
+    """The form's own words in place of the file's paths, and without the command line's flags."""
+    message = re.sub(r"queue\.(?:classes\.\d+\.)?(?:\w+\.)?(\w+)", lambda path: _label_of(path[1]), message)
+    return re.sub(r" \(--[\w -]+\)", "", message).replace("ran_on", _label_of("ran_on"))
 
 
 def _label_of(key: str) -> str:
@@ -239,10 +247,10 @@ def _label_of(key: str) -> str:
 
 def _of_the_log(law: dict[str, Any]) -> str:
     if "file" not in law:
-        return f"Each request's own duration. {MAY_INCLUDE_WAITING}"
+        return "Each request's own duration, less its wait for the servers that it ran on."
     where = law.get("where")
     only = "".join(f", where {name} is {cell}" for name, cell in where.items()) if isinstance(where, dict) else ""
-    return f"Replays {Path(str(law['file'])).name}{only}."
+    return f"Replays {Queue({'arrivals': law}).log_name}{only}."
 
 
 def _title(kind: str, part: str) -> str:

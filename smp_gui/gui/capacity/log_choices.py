@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel
 
-from smp_gui.files.logs.choice import ASKED, Pick
+from smp_gui.files.logs.choice import ASKED, FILE, ONE_POOL, Pick
 from smp_gui.files.logs.readers import FORMATS
 from smp_gui.gui.widgets.cards import Card, Heading
 from smp_gui.gui.widgets.controls import choose, combo, fill, mark_fault, narrow
@@ -64,6 +64,8 @@ _ROWS = {
         typed=True,
         hint="or type one, such as 25 ms",
     ),
+    "upstream": _Row("Upstreams", "The column that says which pool served a request.", ("service", "upstream")),
+    "split_by": _Row("Split by", "Give each value of this column its own figures.", ("arrivals", "split_by")),
     "dates": _Row(
         "Dates",
         "The order in a date such as 01/02/24.",
@@ -108,7 +110,13 @@ class LogChoices(Card):
 
     def show_preview(self, seen: Preview, stated: dict[tuple[str, str], str], faulty: tuple[object, ...]) -> None:
         columns = dict(zip(seen.usable, seen.usable))
-        offered = {"column": columns, "duration": {NO_DURATIONS: "None: use the service law"} | columns}
+        labels = dict(zip(seen.cells, seen.cells)) | {FILE: "The file"}
+        offered = {
+            "column": columns,
+            "duration": {NO_DURATIONS: "None: use the service law"} | columns,
+            "upstream": {ONE_POOL: "None: one pool"} | labels,
+            "split_by": {"": "Nothing"} | labels,
+        }
         for key, row in _ROWS.items():
             pick = Pick(stated.get(row.place, ""), ASKED) or seen.found.get(key) or _unfound(key, seen)
             self._shown[key] = pick.value
@@ -127,6 +135,8 @@ class LogChoices(Card):
 
 
 def _unfound(key: str, seen: Preview) -> Pick:
+    if key == "upstream" and key in seen.found:
+        return Pick(ONE_POOL)
     return Pick(NO_DURATIONS, "no column is named so") if key == "duration" and not seen.problem else Pick()
 
 

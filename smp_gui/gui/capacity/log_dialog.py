@@ -8,24 +8,40 @@ from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from smp_gui.errors import ModelError, SmpError
-from smp_gui.files.logs.stations import MAY_INCLUDE_WAITING, selection_of
+from smp_gui.files.logs.readers import SUFFIXES
+from smp_gui.files.logs.stations import selection_of
+from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.capacity.log_choices import NO_DURATIONS, LogChoices
+from smp_gui.gui.capacity.pool_question import PoolQuestion
 from smp_gui.gui.plots.scales import Scale
 from smp_gui.gui.plots.time_plot import TimePlot, as_typed, rate_label
 from smp_gui.gui.state.runner import Runner
+from smp_gui.gui.widgets import controls
 from smp_gui.gui.widgets.cards import GAP, Card
 from smp_gui.gui.widgets.controls import Busy, button, choose, column, combo, fill, line_edit, mark_fault, narrow, row
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.jobs.log_preview import Preview, Traffic, preview
 from smp_gui.model import units
-from smp_gui.model.estimate import Estimate
+from smp_gui.model.queue import Queue
 
 _SELECTION = {
     "from": ("From", "How long after the first stamp the replay begins, such as 10 min.", "start"),
     "to": ("To", "How long after the first stamp it ends.", "end"),
-    "growth": ("Traffic ×", "What if the traffic grows? 2 halves every gap.", "1"),
+    "users": ("Users ×", "What if there are so many times the users?", "1"),
 }
-_SIZE = 1080, 480
+_SIZE = 1080, 620
+_REPLAY = "Replay this log"
+LOGS = f"Logs ({' '.join('*' + suffix for suffix in SUFFIXES)} *.log.*)"
+
+
+def ask_logs(parent: QWidget, title: str) -> list[Path]:
+    return controls.ask_open_many(parent, title, LOGS)
+
+
+def named(paths: list[Path]) -> str | list[str]:
+    """As a model names the files of its log."""
+    names = [str(path.absolute()) for path in paths]
+    return names if names[1:] else names[0]
 
 
 class LogDialog(QDialog):
@@ -34,9 +50,12 @@ class LogDialog(QDialog):
     def __init__(self, parent: QWidget, arrivals: dict[str, Any], service: dict[str, Any] | None) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(f"Replay {Path(arrivals['file']).name}")
+        self.setWindowTitle(f"Replay {Queue({'arrivals': arrivals}).log_name}")
         self.arrivals, self.service, self.seen, self.runner = dict(arrivals), service, Preview(), Runner(self)
+        self._chosen_files, self._may_suggest = arrivals["file"], "ran_on" not in (service or {})
         self._lay_out()
+        self.pool.answered.connect(self._answer)
+        self.rotated.clicked.connect(self._take_rotated)
         self.runner.finished.connect(self._show)
         self.runner.failed.connect(self._fail)
         self.finished.connect(self.runner.close)
@@ -52,7 +71,9 @@ class LogDialog(QDialog):
         self._read()
 
     def _lay_out(self) -> None:
-        self.choices, self.progress = LogChoices(), Busy()
+        self.choices, self.pool, self.progress = LogChoices(), PoolQuestion(), Busy()
+        self.rotated = controls.check_box("With its rotated files", "Read the whole rotated set as one log.")
+        self.rotated.hide()
         self.plot = TimePlot("Traffic", Scale("Time"), Scale("Arrivals"), "Drag over the hours that matter.")
         self.filter = narrow(combo("Filter: column", "Keep only the rows with a given cell in this column."))
         self.cell = narrow(combo("Filter: cell", "Pick one, or type one. * stands for any text."))
@@ -60,18 +81,18 @@ class LogDialog(QDialog):
         self.fields: dict[str, QLineEdit] = {
             key: line_edit(*words[:2], hint=words[2]) for key, words in _SELECTION.items()
         }
-        self.summary, self.notes = Lines("The selection", 1, 1, bold=True), Lines("Notes on the log", 3)
-        self.use = button("Replay this log", "Use it as the queue's traffic, and find the servers.", self.accept)
+        self.summary, self.notes = Lines("The selection", 1, 1, bold=True), Lines("Notes on the log", 4)
+        self.use = button(_REPLAY, "Use it as the queue's traffic, and find the servers.", self.accept)
         self.use.setDefault(True)
         times = row(*(part for key, field in self.fields.items() for part in (_SELECTION[key][0], field)))
-        only = row("Only", self.filter, "=", self.cell)
+        only = row("Only", self.filter, "=", self.cell, self.rotated)
         only.setStretch(3, 1)
         sides = row(self.choices, column(self.plot, Card(column(only, times)), grow=self.plot))
         sides.setStretch(1, 1)
         sides.setSpacing(GAP)
         buttons = row(self.summary, self.progress, self.use, button("Cancel", "Leave the model as it is.", self.reject))
         buttons.setStretch(0, 1)
-        self.setLayout(column(sides, self.notes, buttons, grow=sides, margin=GAP))
+        self.setLayout(column(sides, self.pool, self.notes, buttons, grow=sides, margin=GAP))
         room = self.screen().availableGeometry()
         self.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height()))
 
@@ -93,9 +114,19 @@ class LogDialog(QDialog):
         if part == "arrivals":
             self.arrivals = _with(self.arrivals, key, value)
         else:
-            before = self.service if self.service and key != "column" else {"type": "log"}
+            before = self.service or {"type": "log"}
+            before = _with(before, "unit", None) if key == "column" else before
             self.service = None if value == NO_DURATIONS else _with(before, key, value)
         self._read()
+
+    @Slot(object)
+    def _answer(self, ran_on: object) -> None:
+        self._may_suggest = False
+        self._choose(("service", "ran_on"), ran_on)
+
+    @Slot(bool)
+    def _take_rotated(self, wanted: bool) -> None:
+        self._choose(("arrivals", "file"), named(self.seen.rotated) if wanted else self._chosen_files)
 
     @Slot(float, float)
     def _select(self, first: float, last: float) -> None:
@@ -127,19 +158,33 @@ class LogDialog(QDialog):
     @Slot(object)
     def _show(self, seen: Preview) -> None:
         self.seen = seen
+        if self._may_suggest and seen.likely and self.service is not None:
+            self._answer(seen.likely)
+            return
         problem, place = self._problem()
+        self._show_pool(seen)
         self.choices.show_preview(seen, self._stated(), place)
         for key, field in self.fields.items():
             mark_fault(field, place == ("arrivals", key))
         self._show_filter()
         self._show_traffic(seen.traffic)
-        notes = [*seen.notes, *[MAY_INCLUDE_WAITING] * self.has_durations]
-        self.notes.say(problem or " ".join(notes), "error" if problem else "warning" * bool(notes))
+        tone = "error" if problem else "warning" * bool(seen.notes)
+        self.notes.say(with_labels(problem or " ".join(seen.notes)), tone)
         self.summary.say("" if problem or not seen.traffic else _in_words(seen.traffic))
         self.progress.hide()
         self.use.setEnabled(not problem)
         if not problem and self.focusWidget() in (None, self.choices.boxes["format"]):
             self.use.setFocus()
+
+    def _show_pool(self, seen: Preview) -> None:
+        """Pressing the button confirms the count, so the button names it."""
+        self.pool.setEnabled(self.has_durations)
+        self.pool.show_preview(seen, (self.service or {}).get("ran_on"))
+        count = seen.servers if self.has_durations else None
+        self.use.setText(f"Yes, {count:,} server{'s' * (count > 1)} wrote it" if count else _REPLAY)
+        if isinstance(self._chosen_files, str) and len(seen.rotated) > 1:
+            self.rotated.setText(f"All {len(seen.rotated)} rotated files")
+            self.rotated.show()
 
     def _problem(self) -> tuple[str, tuple[object, ...]]:
         """Here the unit can be asked for, so it is never assumed."""
@@ -183,7 +228,7 @@ def _with(law: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
 
 
 def _in_words(traffic: Traffic) -> str:
-    words = f"{traffic.customers:,.0f} requests in {units.time_text(Estimate(*[traffic.span] * 3), 3)}"
+    words = f"{traffic.customers:,.0f} requests in {units.seconds_text(traffic.span)}"
     if not traffic.load:
         return f"{words}. Without durations, set their service in the form."
     return f"{words}, which keep {traffic.load:.3g} servers busy on average."

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QGridLayout, QHeaderView, QWidget
 
+from smp_gui.files.results.summary import by_group
 from smp_gui.gui.plots import run_curves
 from smp_gui.gui.plots.curves import Curve, Mark
 from smp_gui.gui.plots.plot import Plot
@@ -20,7 +21,7 @@ from smp_gui.gui.widgets.tables import Table
 from smp_gui.model import units
 from smp_gui.model.asked import time_of
 from smp_gui.model.chain import Array
-from smp_gui.model.measures import is_share, is_time, rises, words
+from smp_gui.model.measures import Measure, is_share, is_time, rises, words
 from smp_gui.solver.records import Result
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.targets import Standing, Target
@@ -73,17 +74,18 @@ class Overview(QWidget):
 
     def show_classes(self, result: Result | None, figures: dict[str, str], in_seconds: bool) -> None:
         """`figures` are the paths of all customers' measures, by their labels."""
-        names = result.class_names if result else ()
-        self.by_class.setVisible(bool(names))
-        if not (result and names):
+        self.by_class.setVisible(bool(result and (result.classes or result.groups)))
+        if not (result and self.by_class.isVisibleTo(self)):
             return
+        text = partial(figure, in_seconds=in_seconds, digits=4)
         rows = [
-            [name, *(figure(result, f"classes.{index}.{path}", in_seconds, 4) for path in figures.values())]
-            for index, name in enumerate(names)
+            [name, *(text(result, f"classes.{index}.{path}") for path in figures.values())]
+            for index, name in enumerate(result.class_names)
         ]
-        self.classes.show(["Class", *figures], rows)
-        line, header = self.by_class.verticalHeader().defaultSectionSize(), self.by_class.horizontalHeader()
-        self.by_class.setFixedHeight(header.sizeHint().height() + line * min(len(rows), _CLASS_ROWS) + line // 2)
+        header, rows = (["Class", *figures], rows) if rows else by_group(result, text)
+        self.classes.show(header, rows)
+        line, heading = self.by_class.verticalHeader().defaultSectionSize(), self.by_class.horizontalHeader()
+        self.by_class.setFixedHeight(heading.sizeHint().height() + line * min(len(rows), _CLASS_ROWS) + line // 2)
 
     def _arrange(self, left: Sequence[Plot]) -> None:
         places = [(0, 1), (1, 1), (0, 0), (1, 0)] if left else [(0, 0), (0, 1)]
@@ -114,12 +116,17 @@ class Overview(QWidget):
         longest = runs[-1].result.estimate(f"{times[0]}_percentiles.99").value if runs and runs[-1].result else 0
         per = units.factor(unit := _unit(longest, in_seconds))
         self.tail.rescale(Scale(_labelled("Time", unit)), _LONGER)
-        self.tail.show_curves(run_curves.of_all(runs, partial(run_curves.waiting, unit=per, times=times)))
-        self.tail.show_marks([_corner(target, per, in_seconds) for target in percentiles])
+        measured = run_curves.of_all(runs, partial(run_curves.measured, unit=per)) if "response" in times else []
+        self.tail.show_curves([*run_curves.of_all(runs, partial(run_curves.waiting, unit=per, times=times)), *measured])
+        self.tail.show_marks(
+            [_corner(it, per, in_seconds) for it in percentiles if not isinstance(it.measure.group, str)]
+        )
 
-    def show_outlook(self, outlook: Outlook, own: Result | None, targets: list[Target], in_seconds: bool) -> None:
-        """`own` is the result of the queue as it is."""
-        if not self._last_outlook.differs(outlook, own, targets, in_seconds):
+    def show_outlook(
+        self, outlook: Outlook, own: Result | None, tested: list[Result], targets: list[Target], in_seconds: bool
+    ) -> None:
+        """`own` is the result of the queue as it is, and `tested` has those that were held against other logs."""
+        if not self._last_outlook.differs(outlook, own, tested, targets, in_seconds):
             return
         target = _binding(outlook, targets)
         key = target.key if target else USUAL
@@ -128,7 +135,9 @@ class Overview(QWidget):
         unit = _unit(target.value if target else max(values), in_seconds and is_time(key))
         log = max(values) > _DECADES * min(values) > 0 and not rises(key)
         self.by_servers.rescale(_SERVERS, Scale(_labelled(name, unit), log=log, probability=is_share(key)))
-        self.by_servers.show_curves(_by_servers(outlook, own, name, key, units.factor(unit)))
+        curves = _by_servers(outlook, own, name, key, units.factor(unit))
+        curves += _measured([own, *tested] if own else [], key, units.factor(unit))
+        self.by_servers.show_curves(curves)
         marks = [Mark(f"target: {limit(target, in_seconds)}", y=target.value / units.factor(unit))] if target else []
         self.by_servers.show_marks(marks)
 
@@ -188,18 +197,23 @@ def _binding(outlook: Outlook, targets: list[Target]) -> Target | None:
 
 
 def _by_servers(outlook: Outlook, own: Result | None, name: str, key: str, per: float) -> list[Curve]:
-    def results(pending: bool) -> dict[int, Result]:
-        return {count: it.result for count, it in outlook.points.items() if it.result and it.pending == pending}
-
     yours = {own.servers or 0: own} if own else {}
-    best = dict(sorted((results(pending=False) | yours).items(), key=lambda item: item[0]))
-    rough = {count: result for count, result in results(pending=True).items() if count not in best}
+    solved = {count: point.result for count, point in outlook.points.items() if point.result} | yours
     curves = [
-        _curve(key, per, name, best, 0, "solid", "o"),
-        _curve(key, per, "rough fitted chain", rough, 0, "none", "+"),
-        _curve(key, per, "yours", yours, 1, "none", "ring"),
+        _curve(key, per, name, dict(sorted(solved.items(), key=lambda item: item[0])), 0, "solid", "o"),
+        _curve(key, per, "as set" if own and own.logged else "yours", yours, 1, "none", "ring"),
     ]
     return [curve for curve in curves if np.size(curve.x)]
+
+
+def _measured(results: list[Result], key: str, per: float) -> list[Curve]:
+    """What the logs measured, where their traffic is the model's."""
+    logs = [it.logged for it in results if it.logged and it.logged.servers and it.logged.get("same_traffic")]
+    group, name, part = Measure.at(key)
+    logs = [it for it in logs if group is None and name in it and (not part or part in it[name])]
+    if not (logs and results[0].logged and results[0].logged.get("same_traffic")):
+        return []
+    return [Curve("measured", [it.servers for it in logs], [it.at(key) / per for it in logs], 2, "none", "d")]
 
 
 def _curve(key: str, per: float, name: str, results: dict[int, Result], tint: int, line: str, symbol: str) -> Curve:

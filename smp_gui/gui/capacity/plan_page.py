@@ -28,7 +28,8 @@ from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import units
 from smp_gui.model.measures import is_share, is_time
 from smp_gui.model.options import Options
-from smp_gui.studies.day_plan import Interval, Plan
+from smp_gui.model.queue import Queue
+from smp_gui.studies.day_plan import Interval, Plan, question_of, restored, with_occupancy
 from smp_gui.studies.targets import Target
 from smp_gui.studies.verdict import amount, limit
 
@@ -51,11 +52,12 @@ class PlanPage(QWidget):
         self.plan: Plan | None = None
         self._asked: object = None
         self._planned: object = None
+        self._kept: object = None
         self.fields = {key: line_edit(name, tip, hint=hint, width=8) for key, (name, tip, hint) in _FIELDS.items()}
         self.run = button("Plan", "Find the servers for each interval.", self._run)
         self.export = button("Export…", "Save the plan as a sheet.", self._export)
         self.as_table = check_box("Table", "Show the plan's numbers in place of its plots.")
-        self.note, self.table = Lines("The plan's verdict", 2, 1), Table(self)
+        self.note, self.table = Lines("The plan's verdict", 3, 1), Table(self)
         self.servers = Plot("Servers through the day", Scale("Time"), Scale("Servers"), "The work is in busy servers.")
         self.measure = Plot("Each interval", Scale("Time"), Scale("Measure"), "The measure of the first target.")
         self.grid = Grid(self.table, "The plan", "The servers and the targets' measures in each interval.")
@@ -76,7 +78,7 @@ class PlanPage(QWidget):
             leave_undo_to_the_document(field)
         self.as_table.toggled.connect(self.stack.setCurrentIndex)
         self.runner.reported.connect(self.note.say)
-        self.runner.finished.connect(self._show)
+        self.runner.finished.connect(self._keep)
         self.runner.failed.connect(self._fail)
         self.document.touched.connect(self._follow)
         self.document.opened.connect(self._forget)
@@ -106,7 +108,7 @@ class PlanPage(QWidget):
     @Slot()
     def _forget(self) -> None:
         self.runner.cancel()
-        self.plan = self._asked = self._planned = None
+        self.plan = self._asked = self._planned = self._kept = None
         self.table.show([], [])
         for plot in (self.servers, self.measure):
             plot.show_marks([])
@@ -118,7 +120,7 @@ class PlanPage(QWidget):
         for key, field in self.fields.items():
             if (text := getattr(self.document.work.plan, key)) != field.text():
                 field.setText(text)
-        if question == self._asked:
+        if self._restored(question) or question == self._asked:
             return
         self._asked, current = None, self.plan if question == self._planned else None
         if self.runner.busy:
@@ -127,6 +129,32 @@ class PlanPage(QWidget):
         obstacle = _NO_DAY if not (queue and queue.is_replayed) else "" if has_target else _NO_TARGET
         self.run.setEnabled(not obstacle)
         self._say(current, obstacle or _READY)
+
+    def _restored(self, question: object) -> bool:
+        """Whether a plan that came with the file is of this model, and now shown."""
+        queue, kept, targets = self.document.queue, self.document.work.planned, self.planner.targets
+        is_new, self._kept = kept is not self._kept, kept
+        if not (is_new and queue and kept and kept.get("question") == self._digest(queue)):
+            return False
+        self.run.setEnabled(True)
+        try:
+            plan = restored(kept, with_occupancy(targets, self.document.work.plan), queue.has_units)
+        except SmpError as error:
+            self._fail(error)
+            return True
+        self._asked = question
+        self._show(plan)
+        return True
+
+    def _digest(self, queue: Queue) -> str:
+        return question_of(queue, self.planner.targets, self.document.work.plan)
+
+    @Slot(object)
+    def _keep(self, plan: Plan) -> None:
+        assert self.document.queue
+        self._show(plan)
+        self._kept = kept = {"question": self._digest(self.document.queue), **plan.to_dict()}
+        self.document.edit_work(replace(self.document.work, planned=kept), "plan the day")
 
     def _say(self, current: Plan | None, otherwise: str) -> None:
         for field in self.fields.values():
@@ -153,7 +181,6 @@ class PlanPage(QWidget):
         )
         self.runner.start("smp_gui.studies.plan:plan_day", *arguments)
 
-    @Slot(object)
     def _show(self, plan: Plan) -> None:
         self.plan, self._planned = plan, self._asked
         self._say(plan, "")

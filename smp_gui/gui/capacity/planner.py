@@ -49,12 +49,12 @@ class Planner(QObject):
     def cancel(self) -> None:
         self._pressed = False
         if self.runner.busy or self._asked is None:
-            self._asked = self._question()
+            self._asked = self.question()
             self.runner.cancel()
 
     @Slot()
     def follow(self) -> None:
-        if (question := self._question()) == self._asked:
+        if (question := self.question()) == self._asked:
             return
         if self._asked is not None:
             self._asked, self.found = None, None
@@ -74,7 +74,7 @@ class Planner(QObject):
     def _start_afresh(self) -> None:
         self._near = None
 
-    def _question(self) -> object:
+    def question(self) -> object:
         """The servers that the queue has now are no part of it, unless the curve is drawn around them."""
         if not (queue := self.shared.document.queue):
             return ()
@@ -85,7 +85,7 @@ class Planner(QObject):
         """A simulation fills the cores, so the queue's own comes first."""
         inspector, runs = self.shared.inspector, self.shared.runs
         found = inspector.inspection
-        if not self.shared.document.queue or inspector.runner.busy:
+        if not self.shared.document.queue or inspector.runner.busy or found.likely_ran_on:
             return False
         if not found.valid:
             return found.overloaded

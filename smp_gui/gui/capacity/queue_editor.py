@@ -8,15 +8,15 @@ from typing import Any
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
-from smp_gui.files.logs.readers import SUFFIXES
 from smp_gui.gui.capacity.classes_form import ClassesForm, without_classes
 from smp_gui.gui.capacity.features_form import FeaturesForm, show_count
 from smp_gui.gui.capacity.fit_dialog import FitDialog
 from smp_gui.gui.capacity.law_form import LawForm, with_labels
-from smp_gui.gui.capacity.log_dialog import LogDialog
-from smp_gui.gui.capacity.log_use import queue_with, with_a_target
+from smp_gui.gui.capacity.log_dialog import LOGS, LogDialog, ask_logs, named
+from smp_gui.gui.capacity.log_use import queue_with
 from smp_gui.gui.capacity.targets_form import TargetsForm
 from smp_gui.gui.state.document import Document
+from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.gui.widgets import controls
 from smp_gui.gui.widgets.cards import GAP, Card, Heading
 from smp_gui.gui.widgets.controls import column, row, spin
@@ -27,8 +27,6 @@ from smp_gui.model import limits, units
 from smp_gui.model.measures import Measure, is_time
 from smp_gui.model.queue import PARTS, Place, Queue, new_queue, with_unit
 from smp_gui.model.work import Bound, Work
-
-_LOGS = f"Logs ({' '.join('*' + suffix for suffix in SUFFIXES)})"
 
 
 class QueueEditor(QWidget):
@@ -67,6 +65,7 @@ class QueueEditor(QWidget):
         for form in self.forms.values():
             form.show_inspection(found)
         self.features.show_inspection(found)
+        self.targets.offer_groups(found.groups)
         places = [*(form.place for form in self.forms.values()), *((key,) for key in FeaturesForm.KEYS)]
         own = queue and not found.valid and not any(found.place[: len(place)] == place for place in places)
         in_class = queue and len(found.place) > 2 and dict(enumerate(queue.class_names)).get(found.place[1])  # type: ignore[call-overload]
@@ -84,20 +83,20 @@ class QueueEditor(QWidget):
 
     def ask_trace(self, part: str) -> None:
         title = "Open time stamps" if part == "arrivals" else "Open durations"
-        if path := controls.ask_open(self, title, _LOGS):
+        if path := controls.ask_open(self, title, LOGS):
             self.import_trace(path, part)
 
     def ask_log(self) -> None:
-        if path := controls.ask_open(self, "Open a log", _LOGS):
-            self.import_log(path)
+        if paths := ask_logs(self, "Open a log, in one file or several"):
+            self.import_log(*paths)
 
-    def import_log(self, path: Path) -> None:
-        self._preview({"type": "log", "file": str(path.absolute())}, {"type": "log"})
+    def import_log(self, *paths: Path) -> None:
+        self._preview({"type": "log", "file": named(list(paths))}, {"type": "log"})
 
     @Slot(str)
     def _from_file(self, part: str) -> None:
         queue = self.document.queue
-        if queue and queue.log_file and queue.settings[part]["type"] == "log":
+        if queue and queue.log_files and queue.settings[part]["type"] == "log":
             service = queue.settings["service"]
             self._preview(queue.settings["arrivals"], service if service["type"] == "log" else None)
         elif part == "arrivals":
@@ -106,7 +105,7 @@ class QueueEditor(QWidget):
             self.ask_trace(part)
 
     def _from_log(self, part: str) -> None:
-        if part == "service" and (queue := self.document.queue) and queue.log_file:
+        if part == "service" and (queue := self.document.queue) and queue.log_files:
             self._preview(queue.settings["arrivals"], {"type": "log"})
         else:
             self.ask_log()
@@ -118,16 +117,14 @@ class QueueEditor(QWidget):
 
     def _use_log(self, dialog: LogDialog) -> None:
         """Another log makes another model, which must not be saved over the open one's file."""
-        assert dialog.seen.traffic
         before, work = without_classes(self.document.queue or new_queue(), self.document.work)
-        traffic = dialog.seen.traffic
-        queue = queue_with(before, dialog.arrivals, dialog.service if dialog.has_durations else None, traffic)
-        lost_service = before.settings["service"]["type"] == "log" and not dialog.has_durations
-        work = with_a_target(replace(work, targets=()) if lost_service else work, traffic)
-        if queue.log_file == before.log_file:
-            self.document.edit(queue, "change the log", work=work)
+        is_new = not set(before.log_files) & set(Queue({"arrivals": dialog.arrivals}).log_files)
+        service = dialog.service if dialog.has_durations else None
+        queue = queue_with(before, dialog.arrivals, service, dialog.seen.servers if is_new else None)
+        if is_new:
+            self.document.replace_model(replace(queue, name=queue.log_name), "replay a log", work)
         else:
-            self.document.replace_model(replace(queue, name=Path(dialog.arrivals["file"]).name), "replay a log", work)
+            self.document.edit(queue, "change the log", work=work)
         self.log_used.emit()
 
     def import_trace(self, path: Path, part: str) -> None:
@@ -162,7 +159,12 @@ class QueueEditor(QWidget):
         self.document.edit(queue.changed((*owner, part), law), f"fit {part}", work=work)
 
     def _count(self, key: str, value: int) -> None:
-        self._edit((key,), value or None)
+        queue, work = self.document.queue, self.document.work
+        if queue and key == "capacity" and queue.settings.get(key) is None:
+            limited = queue.changed((key,), value or None)
+            self.document.edit(limited, f"change {key}", (key,), with_share_targets(limited, work))
+        else:
+            self._edit((key,), value or None)
 
     def _edit(self, path: Place, value: Any) -> None:
         if queue := self.document.queue:

@@ -1,4 +1,4 @@
-"""The counts of servers around the answer as a table, and how much traffic the queue could take."""
+"""The counts of servers around the answer as a table, the servers at each growth, and the most traffic."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import SmpError
-from smp_gui.files.results import tables
+from smp_gui.gui.capacity.growth_table import GrowthTable
 from smp_gui.gui.capacity.planner import Planner
 from smp_gui.gui.pages.study import Study
 from smp_gui.gui.state.document import Document
@@ -17,15 +17,13 @@ from smp_gui.gui.widgets.controls import button, column, row
 from smp_gui.gui.widgets.grid import Grid
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.tables import Table
-from smp_gui.model.measures import words
 from smp_gui.model.options import Options
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.parameters import varied
-from smp_gui.studies.points import Point
-from smp_gui.studies.sizing import Sizing, judgement
-from smp_gui.studies.targets import Target
+from smp_gui.studies.report import counts_table
+from smp_gui.studies.sizing import Sizing
 from smp_gui.studies.traffic import most_traffic
-from smp_gui.studies.verdict import figure, headroom
+from smp_gui.studies.verdict import headroom
 
 _ASK = "How much more traffic could these servers take, and still meet the targets?"
 
@@ -43,25 +41,32 @@ class SizePage(QWidget):
         self.grid.verticalHeader().hide()
         self.grid.horizontalHeader().setStretchLastSection(True)
         self.grid.setSelectionBehavior(Grid.SelectionBehavior.SelectRows)
-        self.setLayout(column(self.grid, Card(row(self.note, self.find_traffic, self.use), GAP), grow=self.grid))
+        self.growth = GrowthTable(document, planner, options)
+        tables = row(self.grid, self.growth)
+        tables.setStretch(0, 3)
+        tables.setStretch(1, 2)
+        self.setLayout(column(tables, Card(row(self.note, self.find_traffic, self.use), GAP), grow=tables))
         self.runner.reported.connect(self.note.say)
         self.runner.finished.connect(self._show)
         self.runner.failed.connect(self._fail)
         document.touched.connect(self._follow)
 
     def show_outlook(self, outlook: Outlook) -> None:
-        self.table.show(*_table(outlook, self.planner.targets, self.document.in_seconds))
+        self.table.show(*counts_table(outlook, self.planner.targets, self.document.in_seconds))
+        self.grid.resizeColumnsToContents()
         if outlook.sizing:
             self.grid.selectRow(list(outlook.points).index(outlook.sizing.result.servers or 0))
 
     def studies(self) -> list[Study]:
         outlook, found = self.planner.found, []
         if outlook and outlook.sizing:
-            table = _table(outlook, self.planner.targets, self.document.in_seconds)
-            found.append(Study("Sizing", outlook.sizing.qualifications(), table))
+            table = counts_table(outlook, self.planner.targets, self.document.in_seconds)
+            found.append(Study("Sizing", "", table))
+        found += self.growth.studies()
         return [*found, Study("The most traffic", self.note.text())] if self.traffic else found
 
     def cancel(self) -> None:
+        self.growth.cancel()
         if self.runner.busy:
             self._asked = None
             self._follow()
@@ -95,20 +100,3 @@ class SizePage(QWidget):
     @Slot(object)
     def _fail(self, error: SmpError) -> None:
         self.note.say(str(error), "error")
-
-
-def _table(outlook: Outlook, targets: list[Target], in_seconds: bool) -> tables.Table:
-    keys = list(dict.fromkeys([*(target.key for target in targets), "utilization", "mean_wait"]))
-
-    def cells(point: Point) -> list[str]:
-        if not (result := point.result):
-            return [*[""] * len(keys), point.error]
-        verdict = "not simulated" if point.pending else judgement(targets, result) * bool(targets)
-        return [*(figure(result, key, in_seconds, 4) for key in keys), verdict]
-
-    header = [
-        "servers",
-        *(words(key, targets[0].class_names if targets else (), plain=True) for key in keys),
-        "verdict",
-    ]
-    return header, [[count, *cells(point)] for count, point in outlook.points.items()]

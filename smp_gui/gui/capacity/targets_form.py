@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QLabel, QToolButton, QWidget
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QToolButton, QWidget
 from smp_gui.errors import ModelError
 from smp_gui.gui.capacity.quantity import Quantity
 from smp_gui.gui.state.document import Document
+from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.gui.widgets.cards import Card, Heading
 from smp_gui.gui.widgets.controls import Note, button, choose, column, combo, described, fill, line_edit, narrow, row
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
@@ -79,7 +81,7 @@ class TargetRow(QWidget):
         self.percent.textEdited.connect(lambda text: self._change(part=text))
         self.remove.clicked.connect(lambda: self.edited.emit(None))
 
-    def show_target(self, target: Bound, queue: Queue | None, in_seconds: bool) -> None:
+    def show_target(self, target: Bound, queue: Queue | None, groups: tuple[str, ...], in_seconds: bool) -> None:
         self.target, self._in_seconds, measure = target, in_seconds, Measure.at(target.measure)
         own = measure._replace(group=None).path
         named = {path: words(path, plain=True) for path in measures_of(queue)}
@@ -89,7 +91,7 @@ class TargetRow(QWidget):
         choose(self.measure, measure.key if is_open else own)
         self.sign.setText("≥" if rises(own) else "≤")
         self._show_limit(target)
-        self._show_details(measure, is_open, class_names_of(queue))
+        self._show_details(measure, is_open, dict(enumerate(class_names_of(queue))) or dict(zip(groups, groups)))
 
     def _show_limit(self, target: Bound) -> None:
         self.time.setVisible(is_time(target.measure))
@@ -99,11 +101,11 @@ class TargetRow(QWidget):
         elif self.plain.text() != target.limit:
             self.plain.setText(target.limit)
 
-    def _show_details(self, measure: Measure, is_open: bool, class_names: tuple[str, ...]) -> None:
+    def _show_details(self, measure: Measure, is_open: bool, owners: dict[Any, str]) -> None:
         shown = (
             measure.key == "served_within",
             is_open and measure.is_percentile,
-            bool(class_names) or measure.group is not None,
+            bool(owners) or measure.group is not None,
         )
         for (field, label), visible in zip(self._labels.items(), shown):
             field.setVisible(visible)
@@ -112,7 +114,8 @@ class TargetRow(QWidget):
             self.within.show_value(measure.part, self._in_seconds)
         if shown[1] and self.percent.text() != measure.part:
             self.percent.setText(measure.part)
-        fill(self.group, {None: "all customers"} | dict(enumerate(class_names)))
+        own = {measure.group: measure.group} if isinstance(measure.group, str) else {}  # which the log may lack
+        fill(self.group, {None: "all customers"} | owners | own)
         self.group.setCurrentIndex(0 if measure.group is None else self.group.findData(measure.group))
 
     @Slot()
@@ -143,9 +146,15 @@ class TargetsForm(Card):
         super().__init__(column(row(Heading("Targets"), None, self.add), self._lines, self.fault))
         self.document = document
         self.rows: list[TargetRow] = []
+        self._groups: tuple[str, ...] = ()
         self.suggest = lambda measure: ""
         """A value to start a new target from."""
         document.touched.connect(self._show)
+
+    def offer_groups(self, names: tuple[str, ...]) -> None:
+        if names != self._groups:
+            self._groups = names
+            self._show()
 
     @Slot()
     def _show(self) -> None:
@@ -156,7 +165,7 @@ class TargetsForm(Card):
         while len(self.rows) < len(targets):
             self._add_row()
         for line, target in zip(self.rows, targets):
-            line.show_target(target, self.document.queue, self.document.in_seconds)
+            line.show_target(target, self.document.queue, self._groups, self.document.in_seconds)
         try:
             stated(targets, class_names_of(self.document.queue))
             self.fault.say("")
@@ -179,7 +188,7 @@ class TargetsForm(Card):
         impatient = ["abandon_probability"] * ("abandon_probability" in measures_of(queue))
         measure = next((it for it in (_SUGGESTED[0], *impatient, *_SUGGESTED[1:]) if it not in used), _SUGGESTED[0])
         self._edit(len(used), Bound(measure, "1%" if is_share(measure) else self.suggest(measure)))
-        field = self.rows[-1].time.amount if is_time(measure) else self.rows[-1].plain
+        field = self.rows[len(used)].time.amount if is_time(measure) else self.rows[len(used)].plain
         field.setFocus()
         field.selectAll()
 
@@ -188,4 +197,6 @@ class TargetsForm(Card):
         targets = (*work.targets[:index], *filter(None, [target]), *work.targets[index + 1 :])
         same_row = len(targets) == len(work.targets)
         typed = same_row and Measure.at(targets[index].measure)[:2] == Measure.at(work.targets[index].measure)[:2]
-        self.document.edit_work(replace(work, targets=targets), "change a target", ("target", index) if typed else None)
+        edited = replace(work, targets=targets)
+        edited = edited if work.targets else with_share_targets(self.document.draft, edited)
+        self.document.edit_work(edited, "change a target", ("target", index) if typed else None)

@@ -1,15 +1,15 @@
 """The Capacity workspace: a queue's form and targets on the left, and a verdict over its plots on the right."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QStackedWidget
 
-from smp_gui.errors import SmpError
+from smp_gui.files.results.summary import as_measured
 from smp_gui.gui.capacity.banner import Banner
 from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.capacity.load_curve import LoadCurve
+from smp_gui.gui.capacity.log_actions import LogActions
 from smp_gui.gui.capacity.overview import Overview
 from smp_gui.gui.capacity.plan_page import PlanPage
 from smp_gui.gui.capacity.planner import Planner
@@ -18,23 +18,21 @@ from smp_gui.gui.capacity.size_page import SizePage
 from smp_gui.gui.pages.method_page import MethodPage
 from smp_gui.gui.pages.study import Study
 from smp_gui.gui.pages.sweep_page import SweepPage
-from smp_gui.gui.plots.time_plot import as_typed
-from smp_gui.gui.state.runner import Runner
 from smp_gui.gui.state.runs import Run
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.cards import Figures
-from smp_gui.gui.widgets.controls import Note, ask, button, check_box, column, form, panel, row, spin
+from smp_gui.gui.widgets.controls import Note, button, check_box, column, form, panel, row, spin
 from smp_gui.gui.widgets.pacing import Soon
 from smp_gui.gui.widgets.panes import Fold, Pages, Side, Veil, Workspace, section
 from smp_gui.model import units
-from smp_gui.model.caveats import DELAYS, SCALARS
+from smp_gui.model.caveats import DELAYS, SCALARS, Kind
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.simulation.check import obstacle
 from smp_gui.simulation.run import BUDGET
 from smp_gui.solver.records import Result
 from smp_gui.studies.targets import Standing, asking, was_asked
-from smp_gui.studies.verdict import Verdict, figure, verdict, with_check
+from smp_gui.studies.verdict import USUAL, Verdict, figure, verdict, with_check
 
 _FIGURES = {
     "Servers busy": "utilization",
@@ -50,6 +48,10 @@ _FIGURES = {
 }
 _CHECK = "Run the queue customer by customer, or replay its trace, and draw that over the plots."
 _NO_QUEUE = "This model is a chain of blocks, which has no servers to count. It is solved in Matrices."
+_WHY_ASK = (
+    "Its durations seem to hold waits for so many (in each upstream), which must come out before there is a verdict. "
+    "If the count was another, type it into Ran on, under Service."
+)
 _MILLION = 10**6
 
 
@@ -57,25 +59,19 @@ class CapacityWorkspace(Workspace):
     chain_wanted = Signal()
     queue_wanted = Signal()
     settings_changed = Signal()
-    fitted = Signal()
-    """A fitted chain has joined the runs."""
 
     def __init__(self, shared: Shared) -> None:
         super().__init__()
         self.shared, self.document, self.runs = shared, shared.document, shared.runs
         self._make_settings()
         self.planner = Planner(self, shared, self.options)
-        self.load_curve, self.fitter = LoadCurve(self, shared, self.options), Runner(self)
+        self.load_curve, self.log = LoadCurve(self, shared, self.options), LogActions(self, shared, self.options)
         self._asked = Options().asked
-        self.fitter.finished.connect(self._fitted)
-        self.fitter.reported.connect(self._say)
-        self.fitter.failed.connect(self._unfitted)
-        self.document.opened.connect(self.fitter.cancel)
         self.lay_out(self._side(), self._results(), 350)
         self.redraw = Soon(self, self._show)
         self.editor.targets.suggest = self._round_figure
         self.overview.servers_picked.connect(self._use)
-        self.overview.hours_picked.connect(self._select)
+        self.overview.hours_picked.connect(self.log.select)
         self.settings_changed.connect(self.planner.follow)
         self.document.touched.connect(self._ask_for_the_targets)
         self.document.explained.connect(self.about.say)
@@ -85,7 +81,7 @@ class CapacityWorkspace(Workspace):
             self.planner.changed,
             self.document.touched,
             shared.inspector.inspected,
-            self.fitter.busy_changed,
+            self.log.runner.busy_changed,
         ):
             signal.connect(self.redraw.request)
 
@@ -108,14 +104,22 @@ class CapacityWorkspace(Workspace):
         return Side("The queue", self.no_queue, self.editor, self.settings, self.about)
 
     def _results(self) -> QStackedWidget:
-        self.banner, self.figures = Banner(lambda: self._use(self._answer() or 1)), Figures("The queue's measures")
+        self.banner, self.figures = Banner(self._agree, self._use_slowdown), Figures("The queue's measures")
         self.overview, self.method = Overview(self.load_curve.plots), MethodPage(SCALARS - {"decay_rate"} | DELAYS)
         self.size_page, self.sweep = (
             SizePage(self.document, self.planner, self.options),
             SweepPage(self.document, self.options),
         )
         self.plan_page = PlanPage(self.document, self.planner, self.options)
-        self.workers = self.planner, self.size_page, self.sweep, self.plan_page, self.load_curve
+        self.workers = (
+            self.planner,
+            self.size_page,
+            self.size_page.growth,
+            self.sweep,
+            self.plan_page,
+            self.load_curve,
+            self.log,
+        )
         self.pages = Pages(
             "Pages of Capacity",
             [
@@ -130,13 +134,7 @@ class CapacityWorkspace(Workspace):
         self.chain = button(
             "Show its chain", "This queue's chain and its convergence, in Matrices.", self.chain_wanted.emit
         )
-        self.fit = button(
-            "Fit a chain", "Fit a chain to this traffic, and show its answer beside the replay's.", self._fit
-        )
-        self.whole = button(
-            "Whole log", "Replay all of the log again.", lambda: self._edit_log({"from": None, "to": None})
-        )
-        footer = row(self.method.footer, self.check, self.chain, self.whole, self.fit)
+        footer = row(self.method.footer, self.check, self.chain, *self.log.buttons)
         self.veils = [Veil(self.figures, mute=True), *map(Veil, (self.overview.tail, self.method))]
         self.veils += [
             Veil(plot, mute=True) for plot in (self.overview.traffic, self.overview.waits, self.overview.by_class)
@@ -159,6 +157,8 @@ class CapacityWorkspace(Workspace):
 
     def verdict(self) -> Verdict:
         inspection, run = self.shared.inspector.inspection, self._own_run()
+        if likely := self._unconfirmed():
+            return Verdict(f"Did {likely:,} server{'s' * (likely > 1)} write this log?", _WHY_ASK)
         found = verdict(self.planner.targets, self._own_result(), self.planner.found, self.document.in_seconds)
         if not inspection.valid and not self.shared.inspector.runner.busy:
             return _beside_a_fault(found, with_labels(inspection.message), inspection.overloaded)
@@ -208,32 +208,6 @@ class CapacityWorkspace(Workspace):
         if before != self._asked and self._own_run() and not self._own_result():
             self.settings_changed.emit()
 
-    def _fit(self) -> None:
-        self.fitter.start("smp_gui.jobs.fitting:fit_chain", self.document.queue, self.options())
-
-    @Slot(object)
-    def _fitted(self, found: tuple[Queue, Result]) -> None:
-        self.runs.add(Run(found[0], self.options(), result=found[1]), "fitted chain")
-        self.fitted.emit()
-
-    @Slot(object)
-    def _unfitted(self, error: SmpError) -> None:
-        ask(self, "No chain was fitted", str(error))
-
-    @Slot(float, float)
-    def _select(self, first: float, last: float) -> None:
-        self._edit_log(as_typed(first, last))
-
-    def _edit_log(self, keys: Mapping[str, object]) -> None:
-        if (queue := self.document.queue) and queue.log_file:
-            for key, value in keys.items():
-                queue = queue.changed(("arrivals", key), value)
-            self.document.edit(queue, "select hours")
-
-    @Slot(object)
-    def _say(self, event: object) -> None:
-        self.shared.noticed.emit(str(event))
-
     def _own_run(self) -> Run | None:
         return run if self.runs.is_current(run := self.runs.answer) else None
 
@@ -260,6 +234,31 @@ class CapacityWorkspace(Workspace):
             return "Add a target to find the servers that it takes."
         return "Finding the fewest servers…" if self._working() else "Press Solve to size it."
 
+    def _unconfirmed(self) -> int | None:
+        return self.shared.inspector.inspection.likely_ran_on
+
+    def _staleness(self, run: Run | None) -> str:
+        return "Confirm the count first." if self._unconfirmed() else self.shared.staleness(run)
+
+    def _tested(self) -> list[Result]:
+        """The results that were held against another log."""
+        return [it.result for it in self.runs.drawn() if it.result and it.result.has(Kind.COMPARED)]
+
+    def _slowdown(self) -> list[float]:
+        logged = result.logged if (result := self._own_result()) else None
+        return logged["slowdown"].tolist() if logged and "slowdown" in logged else []
+
+    def _use_slowdown(self) -> None:
+        if queue := self.document.queue:
+            self.document.edit(queue.changed(("slowdown",), self._slowdown()), "use the measured slowdown")
+            self.editor.features.toggle.setChecked(True)
+
+    def _agree(self) -> None:
+        if (likely := self._unconfirmed()) and (queue := self.document.queue):
+            self.document.edit(queue.changed(("service", "ran_on"), likely), "confirm the count")
+        else:
+            self._use(self._answer() or 1)
+
     @Slot(int)
     def _use(self, servers: int) -> None:
         self.editor.servers.setValue(servers)
@@ -283,23 +282,20 @@ class CapacityWorkspace(Workspace):
             self._show_plan()
 
     def _show_buttons(self, queue: Queue) -> None:
-        reason, arrivals = self.check_obstacle(), queue.arrivals
+        reason = self.check_obstacle()
         self.check.setEnabled(not reason)
         self.check.setToolTip(reason or _CHECK)
         for part in (self.check, self.chain):
             part.setVisible(not queue.is_replayed)
-        self.fit.setVisible(queue.is_replayed and not queue.class_names)
-        self.fit.setEnabled(self.shared.inspector.inspection.valid and not self.fitter.busy)
-        self.whole.setVisible(bool(queue.log_file))
-        self.whole.setEnabled(bool(arrivals.get("from") or arrivals.get("to")))
+        self.log.show_queue(queue)
 
     def _show_run(self, run: Run | None) -> None:
-        stale, in_seconds = self.shared.staleness(run), self.document.in_seconds
+        stale, in_seconds = self._staleness(run), self.document.in_seconds
         for veil in self.veils:
             veil.cover(stale)
         self.method.footer.setEnabled(not stale)
         if not self._is_about_to_change(run):  # until then, the old figures stay
-            self.method.show_run(run)
+            self.method.show_run(run, [it.warnings[0] for it in self._tested()])
             self._show_figures(run.result if run else None, in_seconds)
             self.overview.show_replay(run.result if run else None, in_seconds, self.load_curve.applies)
             self.overview.show_tail(list(filter(_has_a_tail, self.runs.drawn())), self.planner.targets, in_seconds)
@@ -307,28 +303,39 @@ class CapacityWorkspace(Workspace):
 
     def _show_figures(self, result: Result | None, in_seconds: bool) -> None:
         paths = _paths(result, self.load_curve.applies) if result and result.servers else {}
+        tiles = [(label, figure(result, path, in_seconds, 4)) for label, path in paths.items() if result]
         self.figures.show_figures(
-            [(label, figure(result, path, in_seconds, 4)) for label, path in paths.items() if result]
+            [("Servers", f"{result.servers:,}"), *tiles, *_logged(result)] if result and tiles else []
         )
         self.overview.show_classes(result, paths, in_seconds)
 
     def _show_plan(self) -> None:
-        found, stale = self.planner.found, self.shared.staleness(self._own_run())
+        found, stale = self.planner.found, self._staleness(self._own_run())
         is_coming = self.planner.runner.busy or (self._working() and not stale)
         reason = "Sizing…" if is_coming else stale or "Press Solve."
         for veil in self.plan_veils:
             veil.cover("" if found else reason)
         if found and not self._is_about_to_change(self.runs.answer) and not self._curve_is_coming():
-            self.overview.show_outlook(found, self._own_result(), self.planner.targets, self.document.in_seconds)
+            own, in_seconds = self._own_result(), self.document.in_seconds
+            self.overview.show_outlook(found, own, self._tested(), self.planner.targets, in_seconds)
             self.size_page.show_outlook(found)
         self._show_verdict(stale)
 
     def _show_verdict(self, stale: str) -> None:
         self.banner.offer(self._answer(), self._answer() != self.editor.servers.value())
+        if likely := self._unconfirmed():
+            self.banner.ask_to_confirm(likely)
+        self.banner.slow_down.setVisible(bool(self._slowdown()))
         words = self.verdict()
         self.banner_veil.cover("" if words.headline else stale)
         if words.headline:
             self.banner.show_verdict(words)
+
+
+def _logged(result: Result) -> list[tuple[str, str]]:
+    if not ((logged := result.logged) and logged.response_percentiles):
+        return []
+    return [(f"p99 {as_measured(logged)}", units.seconds_text(logged.at(USUAL), 4))]
 
 
 def _has_a_tail(run: Run) -> bool:
@@ -340,7 +347,7 @@ def _beside_a_fault(found: Verdict, message: str, overloaded: bool) -> Verdict:
     if overloaded and found.standing is Standing.MISSED:
         return found
     if overloaded and found.headline:
-        return Verdict(found.headline, f"Yours are overloaded. {found.detail}".strip(), Standing.MISSED)
+        return replace(found, detail=f"Yours are overloaded. {found.detail}".strip(), standing=Standing.MISSED)
     headline = "These servers are overloaded." if overloaded else "The queue cannot be solved as it is."
     return Verdict(headline, found.detail if overloaded and found.detail else message, Standing.MISSED)
 

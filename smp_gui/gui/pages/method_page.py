@@ -1,5 +1,7 @@
 """What a run's figures rest on: in one line under the pages, and in full on a page."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QPlainTextEdit
 
 from smp_gui.files.results import summary
@@ -20,9 +22,11 @@ class MethodPage(QPlainTextEdit):
         self.document().setDocumentMargin(12)
         self.footer = Lines("What the figures rest on", 2)
 
-    def show_run(self, run: Run | None) -> None:
-        self.footer.say(*_gist(run, self._keys) if run else ("",))
-        text = "\n\n".join(filter(None, _paragraphs(run))) if run else ""
+    def show_run(self, run: Run | None, tests: Sequence[str] = ()) -> None:
+        """`tests` say how its model fared against other logs."""
+        gist, tone = _gist(run, self._keys) if run else ("", "")
+        self.footer.say(" ".join([*tests[-1:], gist]), tone)
+        text = "\n\n".join(filter(None, [*_paragraphs(run), *tests])) if run else ""
         if text != self.toPlainText():
             self.setPlainText(text)
 
@@ -39,15 +43,17 @@ def _gist(run: Run, keys: frozenset[str]) -> tuple[str, str]:
 
 def _caveats(result: Result, keys: frozenset[str]) -> tuple[str, str]:
     caveats = [caveat for caveat in result.caveats if caveat.touches & keys or not caveat.touches]
-    if not caveats:
+    if not (caveats or _replay(result)):
         return f"Exact up to rounding: {result.kind}, solved by {result.method} ({result.backend}).", ""
-    only_simulated = {caveat.kind for caveat in caveats} == {Kind.SIMULATED}
+    only_simulated = {caveat.kind for caveat in caveats} <= {Kind.SIMULATED}
     sentences = [*_replay(result), *(caveat.sentence for caveat in caveats)]
     return " ".join(sentences), "" if only_simulated else "warning"
 
 
 def _replay(result: Result) -> list[str]:
-    return [f"A replay of {result.customers:,} requests."] if result.basis == "replayed" else []
+    if result.basis != "replayed":
+        return []
+    return [f"A replay of {result.customers:,} requests. {summary.about_the_log(result)}".strip()]
 
 
 def _paragraphs(run: Run) -> list[str]:

@@ -6,8 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
+from smp_gui.files.results.summary import as_measured
 from smp_gui.gui.plots.curves import Curve
 from smp_gui.gui.state.runs import Run
+from smp_gui.model.caveats import Kind
 from smp_gui.model.chain import Array
 from smp_gui.solver.records import Result, bulk
 
@@ -20,6 +22,7 @@ _TAIL_DEPTH = 1e-6  # of its first value: six decades of a tail are drawn, a cho
 _LEAST_TAIL = 1e-8  # a tail that starts lower would stretch the axis for a wait that almost nobody has
 # Where a check is drawn: a dozen points, away from the ends at which it has seen too little.
 _CHECKED_TIMES, _CHECKED_LEVELS, _CHECKED_TAIL = slice(3, -15, 5), 14, (0.999, 1e-4)
+_MEASURED_TIMES = slice(None, None, 3)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Shown:
     run: Run
     tint: int
     runs: int
+    title: str = ""
 
     @property
     def alone(self) -> bool:
@@ -45,7 +49,8 @@ class Shown:
 
 
 def of_all(runs: list[Run], draw: Callable[[Shown], Iterator[Curve]]) -> list[Curve]:
-    return [curve for index, run in enumerate(runs) for curve in draw(Shown(run, index, len(runs)))]
+    shown = (Shown(run, index, len(runs), run.name or run.title(runs)) for index, run in enumerate(runs))
+    return [curve for each in shown for curve in draw(each)]
 
 
 def convergence(shown: Shown) -> Iterator[Curve]:
@@ -110,7 +115,7 @@ def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
         return
     for index, time in enumerate(times):
         distribution = getattr(run.result, f"{time}_distribution")
-        name, tint = (time, index) if shown.alone else (f"{time}: " * several + (run.name or run.title), shown.tint)
+        name, tint = (time, index) if shown.alone else (f"{time}: " * several + shown.title, shown.tint)
         if distribution["tail"][0] > _LEAST_TAIL:
             yield _tail_of_times(name, distribution, unit, tint, ("solid", "dash")[index])
             if run.check:  # one line of the legend serves both
@@ -121,6 +126,16 @@ def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
                     tint,
                     named=time == times[-1],
                 )
+
+
+def measured(shown: Shown, unit: float) -> Iterator[Curve]:
+    """The responses of the newest run's log, and of any other that a run was tested on."""
+    result = shown.run.result
+    logged = result.logged if result and (shown.newest or result.has(Kind.COMPARED)) else None
+    if logged and logged.response_distribution:
+        few = {key: values[_MEASURED_TIMES] for key, values in logged.response_distribution.items()}
+        tint = 2 if shown.alone else shown.tint
+        yield Curve(as_measured(logged), few["t"] / unit, np.where(few["tail"], few["tail"], np.nan), tint, "none", "d")
 
 
 def _by_class(run: Run, unit: float, time: str) -> Iterator[Curve]:

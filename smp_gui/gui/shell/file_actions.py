@@ -29,7 +29,7 @@ _RECENT = 8
 
 
 class FileActions(QObject):
-    log_found = Signal(Path)
+    log_found = Signal(list)
     loaded = Signal()
 
     def __init__(self, window: QMainWindow, shared: Shared) -> None:
@@ -37,6 +37,7 @@ class FileActions(QObject):
         self.window, self.shared, self.document = window, shared, shared.document
         self.reader, self.writer, self.saver = Runner(self), Runner(self), Runner(self)
         self._source: Path | None = None
+        self._others: tuple[Path, ...] = ()
         self.reader.finished.connect(self._read)
         self.reader.failed.connect(self._unread)
         self.writer.finished.connect(self._written)
@@ -62,8 +63,9 @@ class FileActions(QObject):
         if path := controls.ask_open(self.window, "Open or import a model", f"Models and logs ({patterns})"):
             self.open(path)
 
-    def open(self, path: Path) -> None:
-        self._source = path.absolute()
+    def open(self, path: Path, *others: Path) -> None:
+        """The `others` count only if this is a log, and are then the rest of it."""
+        self._source, self._others = path.absolute(), others
         self.window.statusBar().showMessage(f"Reading {path.name}…")
         self.reader.start(opening.open_file, self._source)
 
@@ -135,7 +137,7 @@ class FileActions(QObject):
     def _read(self, found: Opened) -> None:
         self.window.statusBar().clearMessage()
         if found.is_log:
-            self.log_found.emit(self._source)
+            self.log_found.emit([self._source, *self._others])
         elif found.project:
             self._use(found.project, found.whole)
         else:

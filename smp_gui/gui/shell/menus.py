@@ -91,7 +91,7 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
             ),
             Entry(
                 "Save a repor&t…",
-                "One HTML or PDF file with the verdict, the sizing, the sweep, the plots and the method.",
+                "HTML or PDF, with the verdict, what it rests on, what could make it wrong, and the figures.",
                 do.save_report,
                 "Ctrl+R",
             ),
@@ -111,7 +111,11 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
         ],
         "&View": _view(view, do),
         "E&xamples": [
-            Entry("A request log…", "Half an hour of a made-up shop, with a peak.", partial(files.open, SAMPLE_LOG)),
+            Entry(
+                "A request log…",
+                "Five minutes of nginx in front of 4 gunicorn workers.",
+                partial(files.open, SAMPLE_LOG),
+            ),
             SEPARATOR,
             *(Entry(example.title, example.about, partial(do.open_example, example)) for example in examples()),
         ],

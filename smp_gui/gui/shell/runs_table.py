@@ -47,6 +47,8 @@ class RunsTable(Table):
 
     def _cells(self, run: Run) -> dict[str, str]:
         cells = {"Name": run.name, "Model": "open" if self.runs.is_current(run) else "earlier", "Solver": run.solver}
+        if any(it.difference(self.runs.all) for it in self.runs.all):
+            cells = {"Name": run.name, "Differs in": run.difference(self.runs.all)} | cells
         if not (result := run.result):
             return cells | {"State": run.error or ("solving…" if run is self.runs.active else "reopen it to solve it")}
         base = self.against.result if self.against and self.against is not run else None

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter, QStackedWidget
 
 from smp_gui.errors import ModelError
 from smp_gui.files.models.examples import Example, examples
+from smp_gui.files.results import report
 from smp_gui.gui.capacity.workspace import CapacityWorkspace
 from smp_gui.gui.matrices.workspace import MatricesWorkspace
 from smp_gui.gui.plots.card import PlotCard
@@ -130,15 +131,15 @@ class Window(QMainWindow):
         self.capacity.queue_wanted.connect(lambda: self.files.new(new_queue()))
         self.quantum.tour_wanted.connect(self.start_tour)
         self.tour.arrived.connect(self._visit)
-        self.files.log_found.connect(self.capacity.editor.import_log)
+        self.files.log_found.connect(lambda paths: self.capacity.editor.import_log(*paths))
         self.capacity.editor.log_used.connect(self._replay)
-        self.capacity.fitted.connect(self._compare)
+        self.capacity.log.run_added.connect(self._compare)
         self.matrices.model_panel.editor.model_pasted.connect(self.files.paste_model)
         self._had_queue = True
 
     def _long_jobs(self) -> list[Runner]:
         pages = *self.capacity.workers, self.matrices.sweep
-        return [part.runner for part in (self.runs, *pages, self.quantum.experiments)] + [self.capacity.fitter]
+        return [part.runner for part in (self.runs, *pages, self.quantum.experiments)]
 
     @property
     def workspace(self) -> Workspace:
@@ -193,7 +194,7 @@ class Window(QMainWindow):
             self._notice("Solve the model first; the report is of its result.")
         elif self.runs.active or self.capacity.planner.runner.busy:
             ask(self, "Not yet", "The answer is not complete. Wait a moment, or press Cancel to report what is known.")
-        elif path := controls.ask_save(self, "Save a report", "report", reporting.KINDS):
+        elif path := controls.ask_save(self, "Save a report", "report", report.KINDS):
             studies = [*self.capacity.studies(), *filter(None, [self.runs_panel.study()]), *self.matrices.studies()]
             verdict = self.capacity.verdict() if self.document.queue else None
             try:
@@ -298,7 +299,8 @@ class Window(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open(Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())))
+        first, *others = (Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        self.files.open(first, *others)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not (self.job_guard.may_close() and self.files.may_discard()):

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from smp_gui.files.models.json_format import Draft, same_model
 from smp_gui.files.models.loading import logs_of
 from smp_gui.files.models.work_format import Project
+from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.model import units
 from smp_gui.model.measures import Measure
 from smp_gui.model.queue import Queue, new_queue
@@ -83,7 +84,10 @@ class Document(QObject):
 
     def open(self, project: Project | Draft, path: Path | None = None, source: Path | None = None) -> None:
         project = project if isinstance(project, Project) else Project(project)
-        self._state, self.source = _State(project.draft, project.work, _Home(path)), source
+        self._state, self.source = (
+            _State(project.draft, with_share_targets(project.draft, project.work), _Home(path)),
+            source,
+        )
         self.history.clear()
         self.explained.emit("")
         self.opened.emit(project)

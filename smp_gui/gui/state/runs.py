@@ -3,7 +3,7 @@
 A run with a name is kept, and saved with the model. One without gives way to the next of its kind.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -18,7 +18,9 @@ from smp_gui.gui.state.runner import Runner
 from smp_gui.jobs import solving
 from smp_gui.jobs.threads import on_one_core
 from smp_gui.jobs.worker import Crash
+from smp_gui.model.differences import differences
 from smp_gui.model.options import Options
+from smp_gui.model.queue import Queue
 from smp_gui.model.work import TraceLink
 from smp_gui.quantum.backends.journal import JobNotice, Outcome
 from smp_gui.simulation.check import Check
@@ -48,10 +50,15 @@ class Run:
     def label(self) -> str:
         return self.name or self.solver
 
-    @property
-    def title(self) -> str:
-        """What tells it from the other runs of a queue, or else of a chain."""
-        return f"{self.result.servers:,} servers" if self.result and self.result.servers and self.plain else self.solver
+    def title(self, others: Sequence["Run"]) -> str:
+        """What tells it from these other runs of a queue, or else of a chain."""
+        if not (self.result and self.result.servers and self.plain):
+            return self.solver
+        return ", ".join(filter(None, (f"{self.result.servers:,} servers", self.difference(others))))
+
+    def difference(self, others: Sequence["Run"]) -> str:
+        queues = [it.draft for it in (self, *others) if isinstance(it.draft, Queue)]
+        return differences(queues)[0] if isinstance(self.draft, Queue) else ""
 
     @property
     def solver(self) -> str:
@@ -182,7 +189,7 @@ class Runs(QObject):
 
     def keep(self, run: Run) -> None:
         """Under a name of its own."""
-        self.add(run, run.name or run.title)
+        self.add(run, run.name or run.title(self.all))
 
     def add(self, run: Run, name: str) -> None:
         """A name that another run has gets a number."""

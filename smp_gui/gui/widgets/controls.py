@@ -220,6 +220,12 @@ def ask_open(parent: QWidget, title: str, patterns: str) -> Path | None:
     return _remembered(Path(name)) if name else None
 
 
+def ask_open_many(parent: QWidget, title: str, patterns: str) -> list[Path]:
+    folder = str(settings().value("folder", ""))
+    names, _ = QFileDialog.getOpenFileNames(parent, title, folder, f"{patterns};;All files (*)")
+    return [_remembered(Path(name)) for name in names]
+
+
 def protect(window: QWidget, inputs: list[Path]) -> None:
     """The files that nothing in this window may be saved over."""
     window.setProperty("inputs", [str(path) for path in inputs])

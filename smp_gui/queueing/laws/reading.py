@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from smp_gui.model import limits
-from smp_gui.model.caveats import Caveat
+from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.queue import TYPES, Place
 from smp_gui.queueing.laws.arrivals import Arrivals, Population
 from smp_gui.queueing.laws.base import Law
@@ -21,6 +21,7 @@ from smp_gui.queueing.laws.timelines import Profile, Timeline
 from smp_gui.queueing.laws.uniform import Uniform
 
 _LEAST_CV = 1e-6  # below this a law is taken as fixed: 1/cv² would swamp its formulas
+_NORMAL_P99 = 2.3263478740408408
 
 
 def built(law: dict[str, Any], place: Place, warnings: list[Caveat]) -> Arrivals | Timeline | Law:
@@ -80,6 +81,26 @@ def _by_mean_and_cv(family: Callable[[float, float], Law], fields: Fields) -> La
     return family(mean, cv) if cv > _LEAST_CV else _fixed(mean)
 
 
+def _by_percentiles(fields: Fields) -> Law:
+    """The lognormal law with that median and that p99."""
+    median, p99 = fields.positive("median"), fields.positive("p99")
+    if p99 < median:
+        raise fields.error("p99", f"is {p99:g}, which is less than the median, {median:g}")
+    variance = (np.log(p99 / median) / _NORMAL_P99) ** 2
+    if variance > np.log1p(limits.CV**2):
+        raise fields.error("p99", f"is {p99 / median:,.0f} times the median, which makes the cv more than {limits.CV}")
+    cv = float(np.expm1(variance) ** 0.5)
+    if cv <= _LEAST_CV:
+        return _fixed(median)
+    law = Lognormal(median * float(np.exp(variance / 2)), cv)
+    sentence = (
+        f"The {fields.path[-1]} was taken as lognormal between and beyond its median and p99, with a mean of "
+        f"{law.mean:.4g}. Those must be of a time without any wait for a server."
+    )
+    fields.warnings.append(warning(Kind.READING, sentence))
+    return law
+
+
 def _uniform(fields: Fields) -> Law:
     low, high = fields.positive("low", zero=True), fields.positive("high")
     if high < low:
@@ -106,6 +127,7 @@ _READERS: dict[str, Callable[[Fields], Arrivals | Timeline | Law]] = {
     "phase_type": _phase_type,
     "gamma": partial(_by_mean_and_cv, Gamma),
     "lognormal": partial(_by_mean_and_cv, Lognormal),
+    "percentiles": _by_percentiles,
     "uniform": _uniform,
     "empirical": lambda fields: Empirical(fields.weights("samples", limits.SAMPLES)),
 }

@@ -7,15 +7,35 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from smp_gui.model.chain import Array
 
-Piece = tuple[Array, Array | None]
-"""Times of arrival in order, from the beginning of the traffic; and each one's own duration, if it has one."""
 _PIECE = 500_000  # arrivals of a profile drawn at once, so that memory does not grow with its length
+_LEAST_SHIFT = 5  # services, and gaps: copies that are moved by less would arrive in clumps
+_WIDTHS = 2 ** np.arange(0, 12, 0.5)  # of the least shift: the bins that are tried
+
+
+class Piece(NamedTuple):
+    """Times of arrival in order, from the beginning of the traffic. A log gives each its duration and its group."""
+
+    times: Array
+    durations: Array | None = None
+    groups: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of text. Each code is an index into the names, or −1 for an empty cell."""
+
+    codes: Array
+    names: tuple[str, ...]
+
+    def __getitem__(self, rows: Array | slice) -> "Labels":
+        return Labels(self.codes[rows], self.names)
 
 
 class Timeline(ABC):
@@ -62,12 +82,17 @@ class Timeline(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Requests(Timeline):
-    """`times` is in order. With a `tick`, each request came at some time up to that much later."""
+    """`times` is in order. With a `tick`, each request came at some time up to that much later.
+
+    With more `users`, the requests come so many times over, and each copy is moved at random by up to `shift`.
+    """
 
     times: Array
     durations: Array | None = None
     tick: float = 0.0
     growth: float = 1.0
+    users: float = 1.0
+    groups: Labels | None = None
 
     @property
     def begins(self) -> float:
@@ -79,18 +104,52 @@ class Requests(Timeline):
 
     @property
     def customers(self) -> float:
-        return len(self.times)
+        return round(len(self.times) * self.users)
+
+    @property
+    def is_certain(self) -> bool:
+        return not self.tick and self.users == 1
+
+    @cached_property
+    def shift(self) -> float:
+        """Half of the bin in which the rate is best told from chance, by Shimazaki and Shinomoto's rule."""
+        length, service = self.ends - self.begins, 0 if self.durations is None else float(self.durations.mean())
+        least = min(max(_LEAST_SHIFT * max(service, length / len(self.times)), self.tick), length / 2)
+
+        def risk(width: float) -> float:
+            counts = np.diff(np.searchsorted(self.times, np.arange(self.begins, self.ends + width / 1e6, width)))
+            return float(2 * counts.mean() - counts.var()) / width**2
+
+        return min((2 * least * it for it in _WIDTHS if 4 * least * it <= length), key=risk, default=2 * least) / 2
 
     def draw(self, random: Generator) -> Iterator[Piece]:
-        times, durations = self.times - self.begins, self.durations
-        if self.tick:
-            times += self.tick * random.random(len(times))
-            order = times.argsort()
-            times, durations = times[order], None if durations is None else durations[order]
-        yield times / self.growth, durations
+        if self.is_certain:
+            yield self._piece(self.times - self.begins, slice(None))
+            return
+        times, rows = self._drawn(random)
+        order = times.argsort()
+        yield self._piece(times[order], rows[order])
+
+    def _piece(self, times: Array, rows: Array | slice) -> Piece:
+        durations = None if self.durations is None else self.durations[rows]
+        return Piece(times / self.growth, durations, self.groups.codes[rows] if self.groups else None)
+
+    def _drawn(self, random: Generator) -> tuple[Array, Array]:
+        """The times in any order, and the request that each repeats."""
+        count, length = len(self.times), self.ends - self.begins
+        whole, rest = divmod(int(self.customers), count)
+        rows = np.tile(np.arange(count), whole)
+        if rest:
+            rows = np.append(rows, random.choice(count, rest, replace=False))
+        times = self.times[rows] - self.begins + self.tick * random.random(len(rows))
+        if len(rows) > count:  # a copy that is moved past an end is reflected, which keeps the rate there
+            moved = np.abs(times[count:] + random.uniform(-self.shift, self.shift, len(rows) - count))
+            times[count:] = length - np.abs(length - moved)
+        return times, rows
 
     def before(self, times: Array) -> Array:
-        return np.where(times < self.ends, np.searchsorted(self.times, times - self.tick / 2), len(self.times))
+        logged = np.where(times < self.ends, np.searchsorted(self.times, times - self.tick / 2), len(self.times))
+        return logged * (self.customers / len(self.times))
 
     def edges(self, most: int) -> Array:
         """Bins that cut ticks in two would hold now one more of them and now one fewer."""
@@ -130,7 +189,7 @@ class Profile(Timeline):
         while reached < self.customers:
             points = reached + random.standard_exponential(count).cumsum()
             reached = points[-1]
-            yield np.interp(points[points < self.customers], self._expected, self.steps - self.begins), None
+            yield Piece(np.interp(points[points < self.customers], self._expected, self.steps - self.begins))
 
     def before(self, times: Array) -> Array:
         return np.interp(times, self.steps, self._expected)

@@ -11,7 +11,7 @@ from smp_gui.simulation import event_state as the
 from smp_gui.simulation.event_state import NOBODY, Floor
 from smp_gui.simulation.kernels import heap
 from smp_gui.simulation.kernels.compiling import inlined, unmanaged
-from smp_gui.simulation.kernels.moves import add_time, count_served, draw, join, leave
+from smp_gui.simulation.kernels.moves import add_time, count_served, draw, join, keep, leave
 
 _SHIFT, _DEPARTURE, _TIME_OUT, _ARRIVAL = range(4)
 
@@ -99,6 +99,7 @@ def _give_up(floor: Floor) -> None:
     _occupy(floor, customer.group, 0, 1)
     for column in (the.ARRIVED, the.GAVE_UP, the.DELAYED):
         floor.counters.sums[customer.shift, customer.group, column] += 1
+    keep(floor, slot, np.inf, np.inf)
     leave(floor, slot)
 
 
@@ -106,6 +107,7 @@ def _give_up(floor: Floor) -> None:
 def _arrive(floor: Floor, index: int) -> None:
     """Every arrival draws its own durations, so that other numbers of servers meet the same customers."""
     rules, state, group = floor.rules[0], floor.state[0], floor.groups[index]
+    state.arrivals += 1
     work = 0.0 if group.correlated else draw(floor, index, the.SERVICE)
     patience = draw(floor, index, the.PATIENCE) if rules.impatient else np.inf
     group.next += draw(floor, index, the.GAP) * (group.users / (group.users - group.present) if group.users else 1.0)

@@ -24,6 +24,7 @@ def join(floor: Floor, index: int, shift: int, work: float) -> int:
     state.vacant = customer.after
     customer.arrived, customer.since, customer.work, customer.waited, customer.delay = state.now, state.now, work, 0, -1
     customer.group, customer.shift, customer.members = index, shift, 0
+    customer.number = state.arrivals - 1
     customer.before, customer.after = group.last, NOBODY
     if group.last != NOBODY:
         floor.customers[group.last].after = slot
@@ -92,9 +93,14 @@ def count_served(floor: Floor, slot: int, share_of_batch: float) -> None:
         sums[the.WITHIN + column] += customer.delay <= floor.within[column] + rules.tie
     bins[the.WAIT, _bin(floor, wait)] += wait > 0
     bins[the.RESPONSE, _bin(floor, response)] += 1
-    if state.kept < len(floor.kept):
-        floor.kept[state.kept, the.WAIT], floor.kept[state.kept, the.RESPONSE] = wait, response
-        state.kept += 1
+    keep(floor, slot, wait, response)
+
+
+@inlined
+def keep(floor: Floor, slot: int, wait: float, response: float) -> None:
+    number = floor.customers[slot].number
+    if number < len(floor.kept):
+        floor.kept[number, the.WAIT], floor.kept[number, the.RESPONSE] = wait, response
 
 
 @inlined

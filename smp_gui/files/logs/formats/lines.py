@@ -15,6 +15,8 @@ _ISO = r"\d{4}-\d\d-\d\dT[\d:.]+Z"
 _NAMED_TIME = re.compile(r'(?:\brt|request_time)[=:] ?"?(\d+\.\d+)')
 _SECONDS, _UNIX_TIME = (re.compile(rf"(?<![\w./])\d{digits}\.\d{{3}}(?![\d.:])") for digits in ("{1,6}", "{10}"))
 _WHOLE_NUMBERS = re.compile(r'(?<=[ "])\d+(?=[ "\d]*$)')
+# After a retry nginx lists each address that it tried, and the last one answered.
+_UPSTREAM = re.compile(r'.*(?<![\w.])((?:\d+\.\d+\.\d+\.\d+|\[[\da-f:]+\]):\d+|unix:[^\s",]+)')
 _GATLING_BINARY = re.compile(rb"\0\0\0\0[\x05-\x20]\d\.\d")
 
 
@@ -64,13 +66,16 @@ def _with_times(row: tuple[str, ...]) -> tuple[str, ...]:
     named, unix = _NAMED_TIME.search(after), _UNIX_TIME.search(after)
     seconds = named[1] if named else max(_SECONDS.findall(after), key=float, default="")
     numbers = ["", "", "", *_WHOLE_NUMBERS.findall(after)]
-    return (*row, unix[0] if unix else "", seconds, numbers[-1], numbers[-3])
+    upstream = _UPSTREAM.match(after) if ":" in after else None
+    return (*row, unix[0] if unix else "", seconds, numbers[-1], numbers[-3], upstream[1] if upstream else "")
 
 
 def _without_queueing(row: tuple[str, ...]) -> tuple[str, ...]:
     """HAProxy logs how long a request stood in its own queue, so that can be taken off."""
-    date, backend, queued, response, total, *rest = row
-    return (date, backend, queued, response, str(int(total) - max(int(queued), 0)), *rest)
+    date, route, queued, response, total, *rest = row
+    backend, _, server = route.partition("/")
+    served = str(int(total) - max(int(queued), 0))
+    return (date, backend, queued, response, served, *rest, "" if server.startswith("<") else server)
 
 
 ACCESS = Lines(
@@ -82,17 +87,18 @@ ACCESS = Lines(
         r"(?P<after>.*)"
     ),
     finish=_with_times,
-    added=("msec", "request_time", "last_number", "third_last_number"),
+    added=("msec", "request_time", "last_number", "third_last_number", "upstream_addr"),
 )
 HAPROXY = Lines(
     "haproxy",
     "HAProxy",
     re.compile(
-        r"(?:.*? )??\S+:\d+ \[(?P<request_date>\d\d/\w{3}/[\d:.]+)\] \S+ (?P<backend>[^\s/]+)/\S+ "
+        r"(?:.*? )??\S+:\d+ \[(?P<request_date>\d\d/\w{3}/[\d:.]+)\] \S+ (?P<backend>[^\s/]+/\S+) "
         r"(?:-?\d+/)?(?P<Tw>-?\d+)/-?\d+/(?:(?:(?P<Tr>\d+)|-1)/)?\+?(?P<Ta_less_Tw>\d+) "
         r'(?:(?P<status>-?\d+) \+?\d+ \S+ \S+ \S{4} [^"]*(?:"(?P<method>\w+) (?P<path>[^" ?]*))?)?'
     ),
     finish=_without_queueing,
+    added=("server",),
 )
 AWS = Lines(
     "aws",

@@ -35,7 +35,11 @@ def _pi_by_level(result: Result) -> Array:
 
 def _variable(key: str, value: Any) -> Any:
     if key == "classes":  # a cell array of structs
-        return np.array([{name: _variable(name, item) for name, item in each.items()} for each in value], object)
+        return np.array([_variable("logged", each) for each in value], object)
+    if key == "groups":  # likewise, since their names are no names for fields
+        return _variable("classes", [{"name": name, **each} for name, each in value.items()])
+    if key == "logged":
+        return {name: _variable(name, item) for name, item in value.items()}
     if key == "parameters":  # the rows of a cell array, since a name may hold dots or Greek letters
         return np.array([list(pair) for pair in value.items()], object)
     if key == "served_within":

@@ -1,0 +1,133 @@
+"""The model that a command is given: a model file, or a log with the options that say how to read it."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from smp_gui.errors import ModelError
+from smp_gui.files.logs.options import CHOICES, Doubt
+from smp_gui.files.logs.stations import station_of
+from smp_gui.files.models.blocks import NoLabels
+from smp_gui.files.models.loading import Model, finished, inputs_of, logs_of, read_draft, read_project
+from smp_gui.files.models.work_format import Project
+from smp_gui.model.queue import Place, Queue
+from smp_gui.model.work import Work
+
+LOG_OPTIONS: dict[str, tuple[Place, str, str]] = {
+    "ran_on": (("service", "ran_on"), "N", "the servers (of each upstream) that wrote the log, or unlimited"),
+    "users": (("arrivals", "users"), "K", "what if there are K times the users?"),
+    "scale": (("service", "scale"), "K", "what if each service takes K times as long? 0.8 is 20%% less"),
+    "split_by": (("arrivals", "split_by"), "COLUMN", "also give the measures of each value of this column"),
+    "from": (("arrivals", "from"), "TIME", "replay from so long after the first stamp, such as 10min"),
+    "to": (("arrivals", "to"), "TIME", "and until so long after it"),
+    "upstream": (("service", "upstream"), "COLUMN", "which says what pool served a request; or file, or none"),
+    "duration": (("service", "column"), "COLUMN", "of the durations"),
+    "duration_unit": (("service", "unit"), "UNIT", "of the durations, such as ms"),
+    "column": (("arrivals", "column"), "COLUMN", "of the time stamps"),
+    **{key: (("arrivals", key), key.upper(), "as for fit") for key in ("unit", *CHOICES, "zone", "format")},
+}
+"""Each one's key in the model, and its help."""
+_ONLY_MODELS = (".m", ".mat", ".npz", ".npy")
+
+
+@dataclass(frozen=True)
+class Input:
+    """`files` must not be written over. Without `has_servers`, the model's count is only a stand-in."""
+
+    model: Model
+    work: Work
+    files: list[Path]
+    has_servers: bool = True
+
+
+def add_input(parser: ArgumentParser, about: str) -> None:
+    parser.add_argument("model", metavar="MODEL", nargs="+", help=f"{about}; or a log, in one file or several")
+    parser.add_argument("--servers", metavar="N", help="in place of the model's own, or of those that wrote the log")
+    add = parser.add_argument_group("a log, given by itself or named by the model").add_argument
+    for name, (_, value, about) in LOG_OPTIONS.items():
+        add(_flag(name), metavar=value, help=about)
+    add("--where", action="append", metavar="COLUMN=CELL", help="keep only such rows; * stands for any text")
+    add("--measured-slowdown", action="store_true", help="let the servers slow each other down as the log shows")
+
+
+def where_of(arguments: Namespace) -> dict[str, list[str]]:
+    where: dict[str, list[str]] = {}
+    for name, _, cell in (text.partition("=") for text in arguments.where or ()):
+        where.setdefault(name, []).append(cell)
+    return where
+
+
+def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
+    paths = list(map(Path, arguments.model))
+    if (draft := _draft(paths, arguments, expects_a_queue=not needs_servers)) is not None:
+        project = read_project(paths[0]) if isinstance(draft, Queue) and paths[0].is_file() else None
+        work = project.work if isinstance(project, Project) else Work()
+        return Input(_as_asked(draft, arguments), work, inputs_of(paths[0]))
+    names = [os.path.abspath(path) for path in paths]
+    laws = {"arrivals": {"type": "log", "file": names if names[1:] else names[0]}, "service": {"type": "log"}}
+    try:
+        queue = _as_asked(Queue({"servers": 1, **laws}), arguments)
+    except Doubt as doubt:
+        flag = next(_flag(name) for name, (place, *_) in LOG_OPTIONS.items() if place == doubt.place)
+        raise ModelError(f"{doubt.cause} Settle it with {flag} {' or '.join(doubt.values)}.") from None
+    assert isinstance(queue, Queue)
+    station = station_of(queue)
+    servers = arguments.servers or (station.observed and station.observed.servers)
+    if needs_servers and not servers:
+        doubts = (it.sentence for it in station.caveats if it.is_grave)
+        raise ModelError(" ".join(["Give the number of servers with --servers, or with --ran-on.", *doubts]))
+    queue = replace(queue.changed(("servers",), servers or 1), name=queue.log_name)
+    return Input(queue, Work(), logs_of(queue, Work()), bool(servers))
+
+
+def _draft(paths: list[Path], arguments: Namespace, expects_a_queue: bool) -> Model | None:
+    """None for a log. A model file is tried first, since the readers of logs are slow to load."""
+    path, suffix = paths[0], paths[0].suffix.lower()
+    if paths[1:] or ("*" in path.name and not path.exists()) or (suffix != ".json" and _is_a_log(path)):
+        return None
+    try:
+        return read_draft(path, getattr(arguments, "convention", None))
+    except ModelError as error:
+        is_meant = expects_a_queue or arguments.servers or _stated(arguments)
+        if _is_a_log(path) or (is_meant and isinstance(error, NoLabels) and suffix not in _ONLY_MODELS):
+            return None
+        raise
+
+
+def _is_a_log(path: Path) -> bool:
+    from smp_gui.files.logs.readers import is_plainly_a_log
+
+    return path.suffix.lower() not in _ONLY_MODELS and is_plainly_a_log(path)
+
+
+def _stated(arguments: Namespace) -> dict[str, tuple[Place, Any]]:
+    """By their flags."""
+    values = {name: (place, getattr(arguments, name)) for name, (place, *_) in LOG_OPTIONS.items()}
+    values["where"] = ("arrivals", "where"), where_of(arguments) or None
+    return {_flag(name): it for name, it in values.items() if it[1] is not None}
+
+
+def _as_asked(draft: Model, arguments: Namespace) -> Model:
+    for flag, (place, value) in _stated(arguments).items():
+        if not (isinstance(draft, Queue) and draft.laws.get(place[:1], {}).get("type") == "log"):
+            raise ModelError(f"{flag} is for a log, and this model does not take its {place[0]} from one.")
+        draft = draft.changed(place, value)
+    if not (arguments.servers or arguments.measured_slowdown):
+        return finished(draft)
+    if not isinstance(draft, Queue):
+        raise ModelError("--servers and --measured-slowdown are for a queue; a chain has no servers.")
+    queue = draft.changed(("servers",), arguments.servers) if arguments.servers else draft
+    return finished(_with_its_slowdown(queue) if arguments.measured_slowdown else queue)
+
+
+def _with_its_slowdown(queue: Queue) -> Queue:
+    observed = station_of(queue.changed(("slowdown",), None)).observed
+    if not (observed and observed.slowdown):
+        raise ModelError("--measured-slowdown needs a log that shows one, with --ran-on. This one shows none.")
+    return queue.changed(("slowdown",), list(observed.slowdown))
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -1,0 +1,1 @@
+"""What a log tells of the pool of servers that wrote it."""

@@ -1,0 +1,130 @@
+"""The servers that are needed now, and with so many times the users."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from smp_gui.errors import ModelError, SmpError
+from smp_gui.files.logs.stations import selection_of
+from smp_gui.files.models.loading import Model
+from smp_gui.files.results.tables import Table
+from smp_gui.model import limits
+from smp_gui.model.fields import number
+from smp_gui.model.options import Options
+from smp_gui.model.queue import Place, Queue, stretched, with_unit
+from smp_gui.queueing.laws.reading import numeric
+from smp_gui.solver.records import Report, ignore
+from smp_gui.studies.sizing import Sizing, fewest_servers
+from smp_gui.studies.targets import Target
+from smp_gui.studies.traffic import most_traffic
+from smp_gui.studies.verdict import figure
+
+_PER_USER = {
+    "poisson": ("rate",),
+    "bursty": ("calm_rate", "burst_rate"),
+    "mmpp": ("rates",),
+    "profile": ("rates",),
+    "population": ("size",),
+}
+"""The keys that grow with the users. Any other traffic can only run on a faster clock."""
+_KEPT_CLOCK = "The traffic is multiplied at every moment, and its bursts keep their length."
+_FASTER_CLOCK = "The gaps are divided, which also shortens any burst: more users may need more servers than this."
+
+
+@dataclass(frozen=True)
+class Growth:
+    """By the factor on the users: its sizing, or the reason that it has none."""
+
+    sizings: dict[float, Sizing | str]
+    targets: list[Target]
+    sentence: str
+
+    def table(self, in_seconds: bool) -> Table:
+        def cells(found: Sizing | str) -> list[object]:
+            if isinstance(found, str):
+                return ["none", *[""] * len(self.targets), found]
+            figures = (figure(found.result, it.key, in_seconds) for it in self.targets)
+            return [found.result.servers, *figures, found.doubt()]
+
+        header = ["users", "servers", *(it.words(plain=True) for it in self.targets), "remark"]
+        rows = [["now" if factor == 1 else f"×{factor:g}", *cells(it)] for factor, it in self.sizings.items()]
+        return (header, rows) if any(row[-1] for row in rows) else (header[:-1], [row[:-1] for row in rows])
+
+    def to_list(self) -> list[dict[str, Any]]:
+        def keys(found: Sizing | str) -> dict[str, Any]:
+            return (
+                {"error": found} if isinstance(found, str) else found.answer.measures() | {"verdict": found.verdict()}
+            )
+
+        return [{"users": factor, **keys(found)} for factor, found in self.sizings.items()]
+
+
+def factors_of(given: str | float | Sequence[str | float]) -> list[float]:
+    """From numbers, or from a text such as "1.5, 2, 3". The traffic as it is comes with them."""
+    items = np.ravel(np.array(given, object)).tolist()
+    texts = [text.strip("×x") for item in items for text in re.split(r"[,;\s]+", str(item)) if text]
+    limits.require(len(texts), limits.GROWTHS, "{} growths are asked for")
+    factors = [number(text, "A growth") for text in texts]
+    if wrong := [it for it in factors if not 0 < it < np.inf]:
+        raise ModelError(f"A growth is a factor above 0, such as 1.5, not {wrong[0]:g}.")
+    return sorted({1.0, *factors})
+
+
+def sized(
+    model: Model,
+    targets: list[Target],
+    options: Options,
+    by_traffic: bool,
+    growth: str | float | Sequence[str | float],
+    report: Report = ignore,
+) -> tuple[Sizing, Growth | None]:
+    """The fewest servers, or `by_traffic` the most traffic; and the table, if any growth is asked for."""
+    factors = factors_of(growth)
+    if by_traffic and factors != [1]:
+        raise ModelError("A growth asks for servers, and the most traffic keeps them. Ask for one of the two.")
+    found = (most_traffic if by_traffic else fewest_servers)(model, targets, options, report)
+    return found, servers_by_growth(model, targets, factors, options, found, report) if factors != [1] else None
+
+
+def servers_by_growth(
+    model: Model,
+    targets: list[Target],
+    factors: list[float],
+    options: Options,
+    now: Sizing | None = None,
+    report: Report = ignore,
+) -> Growth:
+    """`now` is the sizing of the traffic as it is, if that is known."""
+    now = now or fewest_servers(model, targets, options, report)
+    assert isinstance(model, Queue)
+
+    def at(factor: float) -> Sizing | str:
+        report(f"Sizing for {factor:g} times the users")
+        try:
+            near = max(round((now.result.servers or 1) * factor), 1)
+            return fewest_servers(with_users(model, factor), targets, options, report, near)
+        except SmpError as error:
+            return str(error)
+
+    kinds = {law["type"] for place, law in model.laws.items() if place[-1] == "arrivals"}
+    sentence = _KEPT_CLOCK if kinds <= {"log", "exponential", *_PER_USER} else _FASTER_CLOCK
+    return Growth({factor: now if factor == 1 else at(factor) for factor in factors}, targets, sentence)
+
+
+def with_users(queue: Queue, factor: float) -> Queue:
+    if queue.arrivals.get("type") == "log":
+        return queue.changed(("arrivals", "users"), selection_of(queue.arrivals).users * factor)
+    return queue.with_laws({place: _grown(queue, place, factor) for place in queue.laws if place[-1] == "arrivals"})
+
+
+def _grown(queue: Queue, place: Place, factor: float) -> dict[str, Any]:
+    law = numeric(queue.laws[place], place)
+    if keys := _PER_USER.get(law["type"]):
+        law |= {key: np.multiply(law[key], factor).tolist() for key in keys}
+        law |= {"size": max(round(law["size"]), 1)} if "size" in law else {}
+    else:
+        law = stretched(law, 1 / factor)
+    return with_unit(law) if queue.has_units else law

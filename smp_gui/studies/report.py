@@ -1,0 +1,153 @@
+"""What a report says, and in which order: the answer, what it rests on, what could make it wrong, and the figures."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from smp_gui.files.logs.evidence import UNLIMITED
+from smp_gui.files.logs.stations import Selection, selection_of
+from smp_gui.files.models.json_format import Draft
+from smp_gui.files.results import summary
+from smp_gui.files.results.report import Section, page
+from smp_gui.files.results.tables import Table
+from smp_gui.model import units
+from smp_gui.model.caveats import Kind
+from smp_gui.model.chain import Chain
+from smp_gui.model.estimate import Estimate
+from smp_gui.model.measures import words
+from smp_gui.model.queue import DIMENSIONS, Queue
+from smp_gui.solver.records import ClassResult, Result
+from smp_gui.studies.outlook import Outlook
+from smp_gui.studies.points import Point
+from smp_gui.studies.sizing import judgement
+from smp_gui.studies.targets import Target
+from smp_gui.studies.verdict import Verdict, amount, figure
+
+_MOST_LISTED = 8  # numbers of a law or a slowdown
+_RULES = ("capacity", "waiting_room", "preemptive", "slowdown", "batch")
+_FACTORS = {"users": "{:g} times its users", "growth": "every gap divided by {:g}"}
+_TIMES = ("mean_wait", "mean_response", "wait_percentiles", "response_percentiles")
+_NO_DOUBT = "Only the model itself: the figures are exact for it, up to rounding."
+
+
+def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[Section], in_seconds: bool) -> str:
+    """The page, as HTML."""
+    doubts = [
+        it.sentence for it in result.caveats if it.sentence not in verdict.caveats and it.kind is not Kind.SIMULATED
+    ]
+    if result.basis == "replayed":
+        doubts.append("Another day's traffic may need more servers than this log's.")
+    if isinstance(model, Chain):
+        basis, figures = _of_a_chain(model, result), Section("Figures", tables=[([], summary.marked_answers(result))])
+    else:
+        basis, figures = _of_a_queue(model, result), _figures(result, in_seconds)
+    sections = [
+        Section("What it rests on", tables=[([], basis)]),
+        Section("What could make it wrong", "" if doubts or verdict.caveats else _NO_DOUBT, points=doubts),
+        figures,
+        *studies,
+    ]
+    return page(model.name or "Untitled model", verdict.headline, verdict.detail, verdict.caveats, sections)
+
+
+def _of_a_chain(chain: Chain, result: Result) -> list[tuple[str, Any]]:
+    return [
+        ("Time", chain.time),
+        ("Phases", chain.phases()),
+        ("Changes of level", f"{min(chain.A)} to {max(chain.A)}"),
+        ("Boundary levels", len(chain.B)),
+        *((f"Parameter {name}", value) for name, value in chain.parameters.items()),
+        *summary.workings(result),
+    ]
+
+
+def _of_a_queue(queue: Queue, result: Result) -> list[tuple[str, Any]]:
+    rows = []
+    for place, law in queue.laws.items():
+        owner = f" of {queue.class_names[place[1]]}" if place[0] == "classes" else ""
+        if law["type"] != "log":
+            stated = ", ".join([law["type"].replace("_", " "), *_fields(law, queue.has_units)])
+        else:
+            stated = ", ".join((_log if place[-1] == "arrivals" else _durations)(queue, result.logged or ClassResult()))
+        rows.append((place[-1].title() + owner, stated))
+    rules = {key: value for key in _RULES if (value := queue.settings.get(key)) is not None}
+    rows += [(key.replace("_", " ").capitalize(), _value(value)) for key, value in rules.items()]
+    simulated = [it.sentence for it in result.caveats if it.kind is Kind.SIMULATED]
+    by_chain = f"{result.basis}, by {result.method} ({result.backend})"
+    replayed = "Each request was replayed from an empty system, first come first served."
+    return [*rows, ("Method", " ".join(simulated) or (replayed if result.basis == "replayed" else by_chain))]
+
+
+def _log(queue: Queue, logged: ClassResult) -> Iterator[str]:
+    selection = selection_of(queue.arrivals)
+    yield f"{logged.customers:,} requests in {queue.log_name}" if logged.customers else queue.log_name
+    if "began" in logged:
+        yield f"from {logged.began} to {logged.ended}"
+    elif selection[:2] != Selection()[:2]:
+        yield f"from {queue.arrivals.get('from') or 'its start'} to {queue.arrivals.get('to') or 'its end'}"
+    yield from (f"only where {name} is {_value(cell)}" for name, cell in (queue.arrivals.get("where") or {}).items())
+    grown = [text.format(factor) for key, text in _FACTORS.items() if (factor := getattr(selection, key)) != 1]
+    yield f"with {' and '.join(grown) or 'no growth'}"
+
+
+def _durations(queue: Queue, logged: ClassResult) -> Iterator[str]:
+    service = queue.settings["service"]
+    yield "each request's own duration"
+    if logged.servers:
+        yield f"less its wait for the {logged.servers:,} servers that wrote the log"
+    else:
+        yield "stated to hold no wait" if service.get("ran_on") == UNLIMITED else "as it was logged"
+    if (scale := selection_of({}, service).scale) != 1:
+        yield f"times {scale:g}"
+
+
+def _fields(law: dict[str, Any], in_seconds: bool) -> Iterator[str]:
+    for key, value in law.items():
+        if key != "type" and np.ndim(np.array(value, object)) < 2:
+            is_bare = in_seconds and key in DIMENSIONS and isinstance(value, int | float)
+            unit = units.of_dimension("s", DIMENSIONS[key]) if is_bare else ""
+            yield f"{key.replace('_', ' ')} {units.joined(_value(value), unit)}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(_fields(value, False))
+    if isinstance(value, list):
+        return " ".join(map(_value, value[:_MOST_LISTED])) + (" …" if value[_MOST_LISTED:] else "")
+    return ("yes" if value else "no") if isinstance(value, bool) else summary.cell_text(value)
+
+
+def _figures(result: Result, in_seconds: bool) -> Section:
+    text = partial(figure, in_seconds=in_seconds)
+    paths = summary.labelled(result).items()
+    overall = {label: text(result, path) for label, path in paths if not path.startswith(_TIMES)}
+    tables = [(list(overall), [list(overall.values())]), _times(result, in_seconds)]
+    tables += [summary.by_class(result, text), summary.by_group(result, text)]
+    heading = f"Figures for {result.servers:,} server{'s' * (result.servers != 1)}"
+    return Section(heading, summary.about_the_log(result), tables)
+
+
+def _times(result: Result, in_seconds: bool) -> Table:
+    percents = list(result.response_percentiles or ())
+    paths = {time: [f"mean_{time}", *(f"{time}_percentiles.{it}" for it in percents)] for time in ("wait", "response")}
+    rows = [[time.title(), *(figure(result, it, in_seconds) for it in own)] for time, own in paths.items()]
+    if (logged := result.logged) and logged.mean_response is not None:
+        values = (Estimate(*[logged.at(path)] * 3) for path in paths["response"])
+        rows.append([f"Response, {summary.as_measured(logged)}", *(amount("mean_response", it, True) for it in values)])
+    return ["", "mean", *(f"p{it}" for it in percents)], rows
+
+
+def counts_table(outlook: Outlook, targets: list[Target], in_seconds: bool) -> Table:
+    """A row for each count of servers."""
+    keys = list(dict.fromkeys([*(target.key for target in targets), "utilization", "mean_wait"]))
+
+    def cells(point: Point) -> list[str]:
+        if not (result := point.result):
+            return [*[""] * len(keys), point.error]
+        return [*(figure(result, key, in_seconds) for key in keys), judgement(targets, result) if targets else ""]
+
+    class_names = targets[0].class_names if targets else ()
+    header = ["servers", *(words(key, class_names, plain=True) for key in keys), "verdict"]
+    return header, [[count, *cells(point)] for count, point in outlook.points.items()]
