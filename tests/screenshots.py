@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from smp_gui.files.models.examples import SAMPLE_LOG
 from smp_gui.gui.capacity.log_dialog import LogDialog
 from smp_gui.gui.shell.window import Window
+from smp_gui.model.work import Bound, Work
 from tests.gui.driving import example, settle
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
@@ -39,12 +40,13 @@ def take(window):
     window.centralWidget().setFocus()
     window.files.open(SAMPLE_LOG)
     settle(window, 0.5)
-    (dialog := window.findChild(LogDialog)).resize(1080, 440)
+    (dialog := window.findChild(LogDialog)).resize(1080, 600)
     settle(window, 0.2)
     dialog.grab().save(str(IMAGES / "log.png"), quality=0)
     dialog.use.click()
     settle(window, 0.2)
-    window.capacity.editor.servers.setValue(3)
+    window.document.edit_work(Work((Bound("response_percentiles.99", "1.2 s"),)), "change a target")
+    window.capacity.editor.servers.setValue(5)
     save("replay")
     start("two-peaks")
     window.capacity.show_page("Plan a day")

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from dataclasses import fields
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pytest
 import smp_gui
 from smp_gui.cli.main import main
 from smp_gui.model import limits
-from smp_gui.model.queue import TYPES
+from smp_gui.model.queue import LOG_KEYS, TYPES
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -33,6 +34,7 @@ def files(tmp_path, monkeypatch):
     values = np.random.default_rng(1).exponential(size=(300, 2))
     values[:, 0] = values[:, 0].cumsum()
     np.savetxt(tmp_path / "trace.csv", values, delimiter=",", header="time,duration", comments="")
+    shutil.copytree(ROOT / "resources", tmp_path / "resources")
     monkeypatch.chdir(tmp_path)
 
 
@@ -68,6 +70,7 @@ def test_every_name_key_type_and_limit_is_described():
         "python": [f"`{name}" for name in smp_gui.__all__],
         "results": [f"`{item.name}`" for item in fields(smp_gui.Result)],
         "queues": [f"`{word}`" for kind, keys in TYPES["arrivals"].items() for word in (kind, *keys)],
+        "logs": [f"`{key}`" for keys in LOG_KEYS.values() for key in keys],
         "features": [f"`{key}`" for key in ("waiting_room", "patience", "classes", "preemptive", "slowdown", "batch")],
         "limits": [f"| {value:,} |" for name, value in vars(limits).items() if re.fullmatch("[A-Z][A-Z_]*", name)],
     }

@@ -17,8 +17,8 @@ from smp_gui.model.work import Work
 
 LOG_OPTIONS: dict[str, tuple[Place, str, str]] = {
     "ran_on": (("service", "ran_on"), "N", "the servers (of each upstream) that wrote the log, or unlimited"),
-    "users": (("arrivals", "users"), "K", "what if there are K times the users?"),
-    "scale": (("service", "scale"), "K", "what if each service takes K times as long? 0.8 is 20%% less"),
+    "users": (("arrivals", "users"), "K", "multiply the traffic at every moment"),
+    "scale": (("service", "scale"), "K", "multiply each service: 0.8 for code that takes 20%% less time"),
     "split_by": (("arrivals", "split_by"), "COLUMN", "also give the measures of each value of this column"),
     "from": (("arrivals", "from"), "TIME", "replay from so long after the first stamp, such as 10min"),
     "to": (("arrivals", "to"), "TIME", "and until so long after it"),

@@ -30,7 +30,7 @@ LAWS: dict[str, dict[str, Any]] = {
     "phase_type": {"alpha": [1, 0], "S": [[-2, 1], [0, -1]]},
     "gamma": {"mean": 1, "cv": 1.5},
     "lognormal": {"mean": 1, "cv": 1},
-    "percentiles": {"median": 0.8, "p99": 3.75},
+    "percentiles": {"median": 0.8, "p99": 3.784},
     "uniform": {"low": 0.5, "high": 1.5},
     "empirical": {"samples": [0.4, 0.7, 0.9, 2]},
 }

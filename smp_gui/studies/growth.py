@@ -31,6 +31,7 @@ _PER_USER = {
 }
 """The keys that grow with the users. Any other traffic can only run on a faster clock."""
 _KEPT_CLOCK = "The traffic is multiplied at every moment, and its bursts keep their length."
+_COPIES = "Added users repeat the logged requests. Real ones bring their own chance peaks, which no ± here covers."
 _FASTER_CLOCK = "The gaps are divided, which also shortens any burst: more users may need more servers than this."
 
 
@@ -47,7 +48,7 @@ class Growth:
             if isinstance(found, str):
                 return ["none", *[""] * len(self.targets), found]
             figures = (figure(found.result, it.key, in_seconds) for it in self.targets)
-            return [found.result.servers, *figures, found.doubt()]
+            return [found.result.servers, *figures, f"{min(found.close):,} may do" if found.close else ""]
 
         header = ["users", "servers", *(it.words(plain=True) for it in self.targets), "remark"]
         rows = [["now" if factor == 1 else f"×{factor:g}", *cells(it)] for factor, it in self.sizings.items()]
@@ -110,7 +111,7 @@ def servers_by_growth(
             return str(error)
 
     kinds = {law["type"] for place, law in model.laws.items() if place[-1] == "arrivals"}
-    sentence = _KEPT_CLOCK if kinds <= {"log", "exponential", *_PER_USER} else _FASTER_CLOCK
+    sentence = _COPIES if "log" in kinds else _KEPT_CLOCK if kinds <= {"exponential", *_PER_USER} else _FASTER_CLOCK
     return Growth({factor: now if factor == 1 else at(factor) for factor in factors}, targets, sentence)
 
 

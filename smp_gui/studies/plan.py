@@ -142,5 +142,7 @@ def _approximations(search: Search, servers: Array, outcome: Outcome) -> list[st
         rest = f", {anyway:.1f} of them with any number of servers" if round(anyway, 1) else ""
         sentences.append(f"On a single such day, {missed:.1f} of the {len(servers):,} intervals miss on average{rest}.")
     if search.is_a_log:
-        sentences.append("A day that is busier as a whole may need more.")
+        sentences.append(
+            "They share some of this log's luck, so a real day misses in a few more, and a busier one in many."
+        )
     return [*sentences, *(caveat.sentence for caveat in search.station.caveats if caveat.touches)]

@@ -22,7 +22,7 @@ from smp_gui.studies.targets import Standing, Target
 
 BUDGET = 12_000_000  # customers for one close look at a plan: under two seconds, of which a search takes about 16
 BAD_DAYS = 0.05  # the share of like days on which an interval may miss for want of servers
-_SINGLE_DAYS = 160  # that are judged one by one in a close look, at most
+_SINGLE_DAYS = 160  # that are judged one by one in a close look, unless more are asked for
 _CHECKS = 3  # each but the last may add servers, and the last is reported as it falls
 _REACH = 3, 8  # the fewest and the most intervals that one's servers are taken to affect
 _TURNS = 6  # of lowering, each of which takes a close look
@@ -48,7 +48,7 @@ class Search:
         self.own_day, self.shifts = (Shifts(it, ends, bool(self.percentiles), options.seed) for it in (own, like))
         limits.require(self.shifts.customers, limits.LOG_ROWS, "The day has {} customers", "Select fewer hours.")
         self._single_days = min(options.customers or BUDGET, _SINGLE_DAYS * self.shifts.cost)
-        self.budget = self._single_days if self.is_a_log else options.customers or BUDGET
+        self.budget = options.customers or (self._single_days if self.is_a_log else BUDGET)
         self._limits = [Limit(it.measure, it.value, it.is_ceiling) for it in targets]
         self._last: tuple[object, Outcome] | None = None
         self._unavoidable: dict[object, Array] = {}

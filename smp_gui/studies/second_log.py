@@ -58,6 +58,6 @@ def compared(
 
 def _beside(result: Result, measured: ClassResult, path: str) -> str:
     value = measured.at(path)
-    off = f", {result.estimate(path).value / value - 1:+.1%}" if value else ""
+    off = f", {result.estimate(path).value / value - 1:+z.1%}" if value else ""
     text = amount(path, Estimate(value, value, value), True)
     return f"a {words(path)} of {text} (predicted: {figure(result, path, True)}{off})"

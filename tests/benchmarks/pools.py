@@ -80,8 +80,8 @@ def main():
     for log in sorted(folder.glob("*.log")):
         queue = {"servers": 4, "arrivals": {"type": "log", "file": str(log)}, "service": {"type": "log"}}
         found = smp_gui.solve(smp_gui.parse({"queue": queue}))
-        is_closed = any("load test" in it for it in found.warnings)
-        print(f"{log.stem}: likely ran_on {found.logged.get('likely_ran_on')}, {'closed' if is_closed else 'open'} loop")
+        loop = "closed" if any("load test" in it for it in found.warnings) else "open"
+        print(f"{log.stem}: likely ran_on {found.logged.get('likely_ran_on')}, {loop} loop")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,6 @@ def test_endless_shots_would_give_the_exact_product(signed):
 
 
 @pytest.mark.parametrize("shift", [True, False])
-@pytest.mark.slow
 def test_the_error_falls_as_the_root_of_the_shots_and_its_estimate_holds(shift):
     means = []
     for shots in (400, 10_000):
@@ -91,7 +90,6 @@ def test_amplification_raises_the_success_and_keeps_the_answer():
 
 @pytest.mark.parametrize("transpiled", [False, True])
 @pytest.mark.parametrize("options", [{}, {"value_bits": 3}, {"shots": 1000}])
-@pytest.mark.slow
 def test_an_exported_circuit_gives_the_same_amplitudes_in_qiskit_alone(options, transpiled):
     run = steps(MODEL, backend="aer", **options)[1].circuits[0]
     wanted = simulator.amplitudes(run.blueprint).reshape(-1)

@@ -88,7 +88,6 @@ def test_the_simulation_and_the_solver_agree(arguments):
     [(queue(1, 0.98, 1), 200_000), (queue(1, LONG_BURSTS, 1), 500_000), (queue(2, 1, 1, 12), 50_000)],
     ids=["load 0.98", "long bursts", "rare loss"],
 )
-@pytest.mark.slow
 def test_the_intervals_hold_over_many_seeds(model, customers):
     """With a true coverage of 95%, 40 seeds give less than 85% once in 300 tries."""
     assert np.nanmin(coverage(model, customers, 40)) >= 0.85

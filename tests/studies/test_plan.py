@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-from itertools import product
 
 import numpy as np
 import pytest
@@ -49,24 +48,31 @@ def test_a_ceiling_on_occupancy_adds_servers_where_they_are_busiest(plan):
     assert max(it.utilization for it in eased.intervals) <= 0.75 < max(it.utilization for it in plan.intervals)
 
 
-def test_a_short_log_gets_the_fewest_servers_that_brute_force_finds(tmp_path):
-    random = np.random.default_rng(5)
-    times = np.sort(
-        np.concatenate([[0, 29.9], random.uniform(0, 10, 25), random.uniform(10, 20, 45), random.uniform(20, 29, 8)])
-    )
-    works = random.exponential(1, len(times))
-    np.savetxt(tmp_path / "log.csv", np.c_[times, works], delimiter=",", header="start_s,duration_s", comments="")
+def a_day(seed):
+    """Two open stretches, each with a peak, in 24 intervals of 500 s."""
+    random = np.random.default_rng(seed)
+    times = np.sort(random.uniform(0, 12_000, random.poisson(6000)))
+    times = times[
+        (random.random(len(times)) < 0.3 + 0.7 * np.sin(times * np.pi / 6000) ** 2) & (abs(times - 6250) > 750)
+    ]
+    return np.append(0, times), random.exponential(10, len(times) + 1)
 
-    def worst(servers):
-        served = follow([Customer(*each) for each in zip(times, works)], servers, [10, 20])
-        return max(np.mean([it.wait for it in served if it.arrival // 10 == index]) for index in range(3))
 
-    found = smp_gui.plan(
-        queue(1, law("log", file=str(tmp_path / "log.csv")), law("log")), "mean_wait<=0.3", interval=10
-    )
-    servers = [it.servers for it in found.intervals]
-    assert max(it.mean_wait for it in found.intervals) == approx(worst(servers)) and worst(servers) <= 0.3
-    assert all(worst(other) > 0.3 for other in product(range(1, 8), repeat=3) if sum(other) == sum(servers) - 1)
+def test_a_log_is_planned_for_other_days_like_it(tmp_path):
+    np.savetxt(tmp_path / "log.csv", np.transpose(a_day(0)), delimiter=",", header="start_s,duration_s", comments="")
+    model = queue(1, law("log", file=str(tmp_path / "log.csv")), law("log"))
+    found = smp_gui.plan(model, "served_within.2>=80%", interval=500)
+    servers = np.array([it.servers for it in found.intervals])
+
+    def misses(seed, servers):
+        served = follow([Customer(*each) for each in zip(*a_day(seed))], servers.tolist(), range(500, 12_000, 500))
+        intervals, in_time = np.transpose([(int(it.arrival // 500), it.wait <= 2) for it in served])
+        return np.count_nonzero(np.bincount(intervals, in_time) < 0.8 * np.bincount(intervals))
+
+    assert not misses(0, servers) and servers[12] == 0
+    like, fewer = (np.mean([misses(seed, it) for seed in range(1, 9)]) for it in (servers, (servers - 1).clip(0)))
+    assert like < 1.5 and fewer > 3
+    assert float(found.approximations[1].split()[5]) == approx(like, abs=1)
 
 
 def test_an_interval_without_traffic_needs_nobody():

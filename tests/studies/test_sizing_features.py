@@ -87,7 +87,7 @@ def test_a_target_out_of_reach_is_told_why(model, target, says):
 def test_a_size_that_rests_on_people_giving_up_says_so():
     model = queue(4, 3, 1, patience=law("deterministic", value=0.2))
     found = smp_gui.size(model, "wait_percentiles.95<=0.2")
-    assert found.servers == 1 and f"But {100 * found.abandon_probability:.3g}% give up" in found.verdict
+    assert found.servers == 1 and f"But with 1 server {100 * found.abandon_probability:.3g}% give up" in found.verdict
     assert "give up" not in smp_gui.size(model, "abandon_probability<=0.2").verdict
 
 

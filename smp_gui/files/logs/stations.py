@@ -127,7 +127,8 @@ def selected(traffic: Requests | Profile, selection: Selection) -> Requests | Pr
         limits.require(
             (rows.stop - rows.start) * users, limits.LOG_ROWS, what, "Select its busiest hours.", ("arrivals", "users")
         )
-        durations = None if traffic.durations is None else traffic.durations[rows] * scale
+        durations = None if traffic.durations is None else traffic.durations[rows]
+        durations = durations if durations is None or scale == 1 else durations * scale  # a long log's are not copied
         part = Requests(
             traffic.times[rows], durations, traffic.tick, growth, users, traffic.groups and traffic.groups[rows]
         )
@@ -184,7 +185,10 @@ def _on_growth(traffic: Requests) -> list[Caveat]:
     caveats = [warning(Kind.SHORTER_BURSTS, _SHORTER_BURSTS)] if traffic.growth > 1 else []
     if traffic.users > 1:
         shift = units.seconds_text(traffic.shift, 2)
-        sentence = f"The added users repeat the logged requests, each moved at random by up to {shift}."
+        sentence = (
+            f"The added users repeat the logged requests, each moved at random by up to {shift}. Real ones bring "
+            "their own chance peaks, which no interval here covers."
+        )
         caveats.append(warning(Kind.READING, sentence))
     return caveats
 

@@ -1,4 +1,8 @@
-"""Whether a fixed number of users sent the requests, each waiting for its answer before it sent the next."""
+"""Whether a fixed number of users sent the requests, each waiting for its answer before it sent the next.
+
+Users who do not think pin the number of requests under way. Those who do send fewer as that number rises, so their
+arrivals find fewer under way than the average over time. Poisson arrivals find that average, and bursty ones more.
+"""
 
 import numpy as np
 
@@ -6,27 +10,32 @@ from smp_gui.fitting.pool.waits import SIGNIFICANT
 from smp_gui.model.chain import Array
 
 _FEWEST = 200  # requests
-_LOOKS, _APART = 2000, 2  # moments that are looked at, and the mean responses between two that count as independent
 _EDGE = 0.05  # of the requests, at each end: a test ramps up and down
 _PINNED = 0.15  # the variance of the number under way over its mean, which random arrivals make 1 or more
-_PACED, _RANDOM = 0.3, 0.7  # the cv of the gaps: a generator with a fixed rate has less, and steadies that number too
-_HOLDING_BACK = -0.15  # the correlation between the number under way and the arrivals that follow
+_PACED = 0.3  # the cv of the gaps: a generator with a fixed rate has less, and steadies that number too
+_NOTABLE = 0.04  # standard deviations of that number, by which arrivals must find fewer however long the log is
 
 
 def is_closed_loop(arrivals: Array, responses: Array) -> bool:
-    """`arrivals` is in order. Users who do not think pin the number under way; those who do send less as it rises."""
-    gaps, response = np.diff(arrivals), float(responses.mean())
-    if len(arrivals) < _FEWEST or not (response and gaps.any()):
+    """`arrivals` is in order."""
+    rows = np.arange(margin := int(_EDGE * len(arrivals)), len(arrivals) - margin)
+    if len(rows) < _FEWEST or not (responses.any() and np.ptp(arrivals[rows])):
         return False
-    first, last = np.quantile(arrivals, [_EDGE, 1 - _EDGE])
-    moments = np.linspace(first, last, _LOOKS)
-    arrived = np.searchsorted(arrivals, moments, "right")
-    present = arrived - np.searchsorted(np.sort(arrivals + responses), moments, "right")
-    cv = gaps.std() / gaps.mean()
-    if present.mean() > 1 - _PINNED and present.var() < _PINNED * present.mean():
+    ends, gaps = np.sort(arrivals + responses), np.diff(arrivals[rows])
+    cv, (mean, variance) = gaps.std() / gaps.mean(), _under_way(arrivals, ends, *arrivals[rows[[0, -1]]])
+    if mean > 1 - _PINNED and variance < _PINNED * mean:
         return bool(cv > _PACED)
-    following = np.searchsorted(arrivals, moments + response, "right") - arrived
-    if cv < _RANDOM or not (present.std() and following.std()):
-        return False
-    correlation, independent = np.corrcoef(present, following)[0, 1], min((last - first) / response / _APART, _LOOKS)
-    return bool(correlation < _HOLDING_BACK and correlation * independent**0.5 < -SIGNIFICANT)
+    # An end in the same tick of the clock is as likely before the arrival as after it.
+    ended = np.mean([np.searchsorted(ends, arrivals[rows], side) for side in ("left", "right")])
+    # Arrivals that are steadier than at random find up to half a request fewer, open or not.
+    shortfall = mean - (rows.mean() - ended) - (1 - min(cv, 1) ** 2) / 2
+    return bool(cv > _PACED and shortfall > variance**0.5 * max(SIGNIFICANT / len(rows) ** 0.5, _NOTABLE))
+
+
+def _under_way(arrivals: Array, ends: Array, first: float, last: float) -> tuple[float, float]:
+    """The mean and the variance of their number, over this time."""
+    times = np.concatenate([arrivals, ends]).clip(first, last)
+    order = times.argsort(kind="stable")
+    counts, lasted = np.cumsum(np.where(order < len(arrivals), 1, -1))[:-1], np.diff(times[order])
+    mean = float(np.average(counts, weights=lasted))
+    return mean, float(np.average((counts - mean) ** 2, weights=lasted))

@@ -60,9 +60,9 @@ class Services:
         logs = np.log(works + _SHORTEST * works.mean())
         return logs - logs.mean()
 
-    def unexplained(self, slowdown: Array) -> float:
-        """The part of the works' variance that still goes with the busy servers."""
-        return float((np.bincount(self.busy, self._logs(slowdown)) ** 2 / np.bincount(self.busy).clip(1)).sum())
+    def scatter(self, slowdown: Array) -> float:
+        """A wrong knee stretches some works and shrinks others, which adds to it."""
+        return float(self._logs(slowdown).var())
 
     @property
     def full(self) -> int:
@@ -75,7 +75,7 @@ def measured_slowdown(services: Services, stated: Array) -> tuple[float, ...]:
         return ()
     full = services.full
     knees = np.unique(np.linspace(1, max(full - 1, 1), _KNEES).round())
-    found = min((_from_the_knee(services, knee) for knee in knees), key=services.unexplained)
+    found = min((_from_the_knee(services, knee) for knee in knees), key=services.scatter)
     if found[full - 1] < _NOTABLE * stated[min(full, len(stated)) - 1] / stated[0]:
         return ()
     return tuple(found.round(2).tolist())

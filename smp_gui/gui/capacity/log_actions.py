@@ -20,7 +20,8 @@ from smp_gui.studies.second_log import compared, read_alike
 
 
 class LogActions(QObject):
-    run_added = Signal()
+    fitted = Signal()
+    """A fitted chain has joined the runs."""
 
     def __init__(self, parent: QWidget, shared: Shared, options: Callable[[], Options]) -> None:
         super().__init__(parent)
@@ -56,7 +57,7 @@ class LogActions(QObject):
 
     def _fit(self) -> None:
         job = "smp_gui.jobs.fitting:fit_chain"
-        self.runner.start(job, self.document.queue, self.options(), then=partial(self._add, "fitted chain"))
+        self.runner.start(job, self.document.queue, self.options(), then=self._add_fit)
 
     def _ask_second(self) -> None:
         if (queue := self.document.queue) and (paths := ask_logs(self.owner, "Open the log of another pool")):
@@ -67,11 +68,14 @@ class LogActions(QObject):
 
     def _compare(self, dialog: LogDialog) -> None:
         arguments = self.document.queue, dialog.arrivals, dialog.service or {"type": "log"}, self.options()
-        self.runner.start(compared, *arguments, then=partial(self._add, f"{dialog.seen.servers} servers, tested"))
+        self.runner.start(compared, *arguments, then=partial(self._add, f"predicted for {dialog.seen.servers}"))
 
     def _add(self, name: str, found: tuple[Queue, Result]) -> None:
         self.shared.runs.add(Run(found[0], self.options(), result=found[1]), name)
-        self.run_added.emit()
+
+    def _add_fit(self, found: tuple[Queue, Result]) -> None:
+        self._add("fitted chain", found)
+        self.fitted.emit()
 
     @Slot(object)
     def _say(self, event: object) -> None:

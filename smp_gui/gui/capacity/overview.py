@@ -116,7 +116,7 @@ class Overview(QWidget):
         longest = runs[-1].result.estimate(f"{times[0]}_percentiles.99").value if runs and runs[-1].result else 0
         per = units.factor(unit := _unit(longest, in_seconds))
         self.tail.rescale(Scale(_labelled("Time", unit)), _LONGER)
-        measured = run_curves.of_all(runs, partial(run_curves.measured, unit=per)) if "response" in times else []
+        measured = run_curves.measured(runs, per) if "response" in times else []
         self.tail.show_curves([*run_curves.of_all(runs, partial(run_curves.waiting, unit=per, times=times)), *measured])
         self.tail.show_marks(
             [_corner(it, per, in_seconds) for it in percentiles if not isinstance(it.measure.group, str)]

@@ -177,14 +177,12 @@ class CapacityWorkspace(Workspace):
             return []
         self._show()
         plots = (
-            self.overview.traffic,
-            self.overview.waits,
             *self.load_curve.plots,
             self.overview.tail,
             *[self.overview.by_servers] * bool(self.planner.found),
         )
-        pages = *self.size_page.studies(), *self.plan_page.studies(), *filter(None, [self.sweep.study()])
-        return [Study("Plots", "", plots=plots), *pages]
+        pages = *self.plan_page.studies(), *filter(None, [self.sweep.study()])
+        return [*self.size_page.studies(), Study("", "", plots=plots), *pages]
 
     def check_obstacle(self) -> str:
         run, queue = self._own_run(), self.document.queue
@@ -241,8 +239,10 @@ class CapacityWorkspace(Workspace):
         return "Confirm the count first." if self._unconfirmed() else self.shared.staleness(run)
 
     def _tested(self) -> list[Result]:
-        """The results that were held against another log."""
-        return [it.result for it in self.runs.drawn() if it.result and it.result.has(Kind.COMPARED)]
+        """The results of this log's model that were held against another log."""
+        own = self.document.queue.log_files if self.document.queue else None
+        runs = (it for it in self.runs.drawn() if isinstance(it.draft, Queue) and it.draft.log_files == own)
+        return [it.result for it in runs if it.result and it.result.has(Kind.COMPARED)]
 
     def _slowdown(self) -> list[float]:
         logged = result.logged if (result := self._own_result()) else None

@@ -128,14 +128,15 @@ def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
                 )
 
 
-def measured(shown: Shown, unit: float) -> Iterator[Curve]:
-    """The responses of the newest run's log, and of any other that a run was tested on."""
-    result = shown.run.result
-    logged = result.logged if result and (shown.newest or result.has(Kind.COMPARED)) else None
-    if logged and logged.response_distribution:
-        few = {key: values[_MEASURED_TIMES] for key, values in logged.response_distribution.items()}
-        tint = 2 if shown.alone else shown.tint
-        yield Curve(as_measured(logged), few["t"] / unit, np.where(few["tail"], few["tail"], np.nan), tint, "none", "d")
+def measured(runs: list[Run], unit: float) -> Iterator[Curve]:
+    """The responses of the logs that runs were tested on, or else of the newest run's own."""
+    results = {tint: run.result for tint, run in enumerate(runs) if run.result and run.result.logged}
+    tested = {tint: result for tint, result in results.items() if result.has(Kind.COMPARED)}
+    for tint, result in (tested or {tint: it for tint, it in results.items() if tint == len(runs) - 1}).items():
+        if (logged := result.logged) and logged.response_distribution:
+            times, tail = (logged.response_distribution[key][_MEASURED_TIMES] for key in ("t", "tail"))
+            colour = tint if runs[1:] else 2  # a lone run's response and wait have the first two
+            yield Curve(as_measured(logged), times / unit, np.where(tail, tail, np.nan), colour, "none", "d")
 
 
 def _by_class(run: Run, unit: float, time: str) -> Iterator[Curve]:

@@ -133,7 +133,7 @@ class Window(QMainWindow):
         self.tour.arrived.connect(self._visit)
         self.files.log_found.connect(lambda paths: self.capacity.editor.import_log(*paths))
         self.capacity.editor.log_used.connect(self._replay)
-        self.capacity.log.run_added.connect(self._compare)
+        self.capacity.log.fitted.connect(self._compare)
         self.matrices.model_panel.editor.model_pasted.connect(self.files.paste_model)
         self._had_queue = True
 

@@ -84,10 +84,8 @@ class Document(QObject):
 
     def open(self, project: Project | Draft, path: Path | None = None, source: Path | None = None) -> None:
         project = project if isinstance(project, Project) else Project(project)
-        self._state, self.source = (
-            _State(project.draft, with_share_targets(project.draft, project.work), _Home(path)),
-            source,
-        )
+        work = with_share_targets(project.draft, project.work) if project.work.targets else project.work
+        self._state, self.source = _State(project.draft, work, _Home(path)), source
         self.history.clear()
         self.explained.emit("")
         self.opened.emit(project)

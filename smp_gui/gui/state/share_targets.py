@@ -15,7 +15,7 @@ _TO_START_FROM = "1%"
 def with_share_targets(draft: Draft, work: Work) -> Work:
     """With a target on each share that its other targets leave uncounted."""
     counted = {Measure.at(bound.measure).key for bound in work.targets}
-    if not (isinstance(draft, Queue) and counted and counted.isdisjoint(COUNT_THE_UNSERVED)):
+    if not (isinstance(draft, Queue) and counted.isdisjoint(COUNT_THE_UNSERVED)):
         return work
     shed = (share for share, keys in _SHEDDING.items() if any(draft.settings.get(key) is not None for key in keys))
     return replace(work, targets=(*work.targets, *(Bound(it, _TO_START_FROM) for it in shed if it not in counted)))

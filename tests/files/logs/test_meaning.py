@@ -267,7 +267,7 @@ def test_filters_hours_and_growth(tmp_path):
     contents = text("time,path,duration_ms", lambda r: f"{r.iso},{r.path},{r.ms}")
     found = station(tmp_path, contents, where={"Path": "/it*"}, growth=2, **{"from": "10 s", "to": "0.5min"})
     wanted = np.array([r.path == "/item" for r in REQUESTS]) & (TIMES >= 10) & (TIMES < 30)
-    ((times, durations),) = found.arrivals.draw(None)
+    ((times, durations, _),) = found.arrivals.draw(None)
     assert_allclose([times, durations], [(TIMES[wanted] - TIMES[wanted][0]) / 2, DURATIONS[wanted]])
     with pytest.raises(ModelError, match=r"No row has '/x' in 'path'\. That column starts with '/cart', '/item'"):
         station(tmp_path, contents, where={"path": "/x"})

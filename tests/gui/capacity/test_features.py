@@ -5,8 +5,9 @@ import pytest
 from pytest import approx
 
 import smp_gui
+from smp_gui.files.models.work_format import Project
 from smp_gui.gui.capacity import plan_page
-from smp_gui.model.work import Bound
+from smp_gui.model.work import Bound, Work
 from tests.reference import erlang_b, erlang_c, law, queue, with_classes
 
 
@@ -48,7 +49,9 @@ def test_patience(user, window, editor):
     switch_on(user, editor, "patience")
     user.pick(editor.features.patience.kind, "Time-out")
     user.type(editor.features.patience.fields["value"], "0.5")
-    add_target(user, editor, "abandonment", "5%")
+    assert window.document.work.targets == (Bound("abandon_probability", "1%"),)
+    user.type(editor.targets.rows[0].plain, "5%")
+    user.wait()
     right = smp_gui.size(queue(1, 9, 1, patience=law("deterministic", value=0.5)), "abandon_probability<=0.05")
     assert (sized(user, window), user.figure("Give up")) == (right.servers, approx(right.abandon_probability, rel=1e-3))
     switch_on(user, editor, "patience")
@@ -74,7 +77,8 @@ def test_a_waiting_room(user, window, editor):
     user.type(editor.forms["arrivals"].fields["rate"], "36")
     switch_on(user, editor, "waiting_room")
     user.type(editor.features.room, "0")
-    add_target(user, editor, "loss", "2%")
+    user.type(editor.targets.rows[0].plain, "2%")
+    user.wait()
     assert (sized(user, window), user.figure("Turned away")) == (46, approx(erlang_b(46, 36), rel=1e-3))
 
 
@@ -190,3 +194,49 @@ def test_a_day_is_planned_drawn_exported_and_saved(user, window, editor, tmp_pat
         "25%",
         ["60", "300", "120"],
     )
+
+
+def test_those_who_give_up_are_never_left_out_of_the_verdict(user, window):
+    model = queue(2, 10, 1, patience=law("deterministic", value=0.5))
+    window.document.open(Project(model, Work((Bound("wait_percentiles.99", "1"),))))
+    user.wait()
+    capacity = window.capacity
+    assert window.document.work.targets[1] == Bound("abandon_probability", "1%") and capacity.banner.tone == "error"
+    assert not window.document.modified
+    user.click(capacity.editor.targets.rows[1].remove)
+    user.wait()
+    assert f"with 2 servers {100 * user.figure('Give up'):.3g}% give up" in capacity.banner.caveats.text()
+    assert (capacity.banner.tone, user.text("Servers")) == ("warning", "2")
+    capacity.editor.capacity.setValue(5)
+    assert Bound("loss_probability", "1%") in window.document.work.targets
+
+
+def test_runs_show_what_differs(user, window, editor):
+    for rate in ("1", "1.5"):
+        user.type(editor.forms["arrivals"].fields["rate"], rate)
+        user.wait()
+        user.menu("Keep this run")
+    user.wait()
+    rows = [row[:2] for row in window.runs_panel.table.rows]
+    assert rows == [["2 servers", "rate 1/s"], ["2 servers, rate 1.5/s", "rate 1.5/s"]]
+
+
+def test_a_plan_is_saved_with_its_model(user, window, tmp_path, monkeypatch):
+    monkeypatch.setattr(plan_page, "_CUSTOMERS", 200_000)
+    model = queue(1, law("profile", interval=100, rates=[1, 3]), 1)
+    window.document.open(Project(model, Work((Bound("wait_probability", "20%"),))))
+    user.go("Capacity", "Plan a day")
+    page = window.capacity.plan_page
+    user.click(page.run)
+    user.wait()
+    words, rows = page.note.text(), page.table.rows
+    user.will_choose(tmp_path / "day.json")
+    user.menu("Save")
+    user.wait()
+    user.example("web-service")
+    user.open(tmp_path / "day.json")
+    assert (page.note.text(), page.table.rows) == (words, rows) and not window.document.modified
+
+    (tmp_path / "day.json").write_text((tmp_path / "day.json").read_text().replace('"20%"', '"30%"'))
+    user.open(tmp_path / "day.json")
+    assert not page.plan and "Press Plan" in page.note.text()

@@ -6,7 +6,11 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from pytest import approx
 
+from smp_gui.files.models.examples import SAMPLE_LOG
 from smp_gui.gui.capacity.log_dialog import LogDialog
+from smp_gui.gui.widgets import controls
+from smp_gui.model.work import Bound, Work
+from tests.files.logs import pools
 from tests.files.logs.writing import DURATIONS, REQUESTS, TIMES, table, text
 from tests.simulation.test_replay import by_hand
 
@@ -78,12 +82,13 @@ def test_from_a_drop_to_a_number_of_servers_and_back_from_a_moved_folder(user, w
 
     user.will_choose(tmp_path / "report.html")
     user.menu("Save a report")
-    assert 'alt="Waits"' in (report := (tmp_path / "report.html").read_text("utf-8")) and str(tmp_path) not in report
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "every gap divided by 2" in report and "from 2026-03-11 09:00:00 UTC" in report
+    assert 'alt="How long it takes"' in report and str(tmp_path) not in report
     user.example("web-service")
     assert not capacity.overview.waits.isVisible()
 
 
-@pytest.mark.slow
 def test_a_filter_and_a_drag_choose_what_is_replayed(user, window, drop):
     dialog = drop(LOG)
     user.pick(dialog.filter, "path")
@@ -98,14 +103,13 @@ def test_a_filter_and_a_drag_choose_what_is_replayed(user, window, drop):
     user.wait()
     items = np.array([r.path == "/item" for r in REQUESTS])
     assert user.figure("Mean wait") == approx(mean_wait(2, items & (first <= TIMES) & (last > TIMES)), rel=1e-3)
-    user.click(window.capacity.whole)
+    user.click(window.capacity.log.whole)
     user.wait()
     assert user.figure("Mean wait") == approx(mean_wait(2, items), rel=1e-3)
     drag(user, window.capacity.overview.traffic, 20, 30)
     assert window.runs.answer.result.customers == approx(np.sum(items & (TIMES >= 20) & (TIMES < 30)), abs=1)
 
 
-@pytest.mark.slow
 def test_the_preview_asks_what_the_file_leaves_open(user, window, drop):
     dialog = drop(LOG.replace("duration_ms", "latency"))
     assert "'latency' names no unit" in dialog.notes.text() and not dialog.use.isEnabled()
@@ -128,14 +132,126 @@ def test_the_preview_asks_what_the_file_leaves_open(user, window, drop):
     assert window.runs.answer.result.throughput == approx(303 / 60, rel=0.01)
 
 
-@pytest.mark.slow
 def test_one_click_puts_a_fitted_chain_beside_the_replay(user, window, drop):
     user.click(drop(LOG).use)
     user.wait()
-    user.click(window.capacity.fit)
+    user.click(window.capacity.log.fit)
     user.wait()
     fitted, replayed = window.runs.all
     assert (fitted.name, replayed.result.basis) == ("fitted chain", "replayed")
     assert fitted.result.utilization == approx(replayed.result.utilization, rel=0.03)
     assert window.runs_panel.isVisible() and window.runs_panel.table.against is replayed
-    assert [curve.name for curve in window.capacity.overview.tail.curves] == ["fitted chain", "6 servers"]
+    assert [curve.name for curve in window.capacity.overview.tail.curves] == [
+        "fitted chain",
+        "6 servers, log arrivals, log service",
+        "as logged",
+    ]
+
+
+def replay(user, window, path):
+    user.open(path)
+    return next(it for it in window.findChildren(LogDialog) if it.isVisible())
+
+
+def test_a_real_log_goes_to_the_measured_number_of_workers(user, window):
+    user.example("web-service")
+    capacity = window.capacity
+    user.type(capacity.editor.targets.rows[0].time, "1.2")
+    dialog = replay(user, window, SAMPLE_LOG)
+    user.type(dialog.pool.count.lineEdit(), "3\t")
+    user.wait()
+    assert "189 of 3,118" in dialog.notes.text() and not dialog.use.isEnabled()
+    dialog.pool.count.setValue(4)
+    user.wait()
+    assert dialog.use.text() == "Yes, 4 servers wrote it"
+    user.click(dialog.use)
+    user.wait()
+    assert capacity.banner.text().startswith("5 servers keep p99 response under 1.2 s; 4 give 1.26 s. Your 4 servers")
+    assert "proves nothing" in capacity.method.footer.text()
+    assert [row[0] for row in capacity.size_page.table.rows] == list(range(2, 9))
+    user.click(capacity.banner.use)
+    user.wait()
+    assert (user.text("Servers"), user.figure("p99 measured on 4 servers")) == ("5", 1.264)
+    assert "Your" not in capacity.banner.text() and capacity.banner.tone == "good"
+
+    user.type(capacity.editor.targets.rows[0].time, "2")
+    user.go("Capacity", "Sizing")
+    user.type(capacity.size_page.growth.factors, "2")
+    user.click(capacity.size_page.growth.run)
+    user.wait()
+    assert [row[:2] for row in capacity.size_page.growth.table.rows] == [["now", 4], ["×2", 7]]
+
+    capacity.editor.forms["service"].fields["ran_on"].selectAll()
+    user.qtbot.keyClick(capacity.editor.forms["service"].fields["ran_on"], Qt.Key.Key_Delete)
+    user.wait()
+    assert capacity.banner.text().startswith("Did 4 servers write this log?") and not capacity.banner.tone
+    assert not capacity.size_page.growth.table.rows
+    user.click(capacity.banner.use)
+    user.wait()
+    assert capacity.banner.text().startswith("4 servers keep")
+
+
+def test_a_log_neither_replaces_the_target_nor_invents_servers(user, window, drop):
+    dialog = drop(LOG)
+    window.document.edit_work(work := Work((Bound("response_percentiles.99", "100 ms"),)), "change a target")
+    window.capacity.editor.servers.setValue(1)
+    user.wait()
+    user.click(dialog.use)
+    user.wait()
+    assert (window.document.work, window.document.queue.settings["servers"]) == (work, 1)
+    user.type(window.capacity.editor.targets.rows[0].time, "2000")
+    user.wait()
+    assert "1 server falls short" in window.capacity.banner.text() and "Your" not in window.capacity.banner.text()
+
+
+def test_a_slowdown_stands_in_the_verdict_and_a_second_log_is_drawn(user, window, tmp_path, monkeypatch):
+    times, works = pools.traffic(3, 4000, 1.5, 0.6)
+    paths = np.where(works > 0.2, "/slow", "/quick")
+    four, two = (
+        pools.write(tmp_path / f"{it}.log", times, pools.responses_on_cores(it, 2, times, works), path=paths)
+        for it in (4, 2)
+    )
+    user.example("web-service")
+    capacity, dialog = window.capacity, replay(user, window, four)
+    user.pick(dialog.choices.boxes["split_by"], "path")
+    user.wait()
+    user.click(dialog.use)
+    user.wait()
+    assert capacity.banner.tone == "warning" and "share a CPU" in capacity.banner.caveats.text()
+    user.click(capacity.banner.slow_down)
+    user.wait()
+    assert capacity.banner.text().startswith("2 servers keep") and capacity.banner.tone == "good"
+    assert [row[0] for row in capacity.overview.classes.rows] == ["/quick", "/slow"]
+
+    monkeypatch.setattr(controls, "ask_open_many", lambda *_: [two])
+    user.click(capacity.log.second)
+    user.wait()
+    user.click(next(it for it in window.findChildren(LogDialog) if it.isVisible()).use)
+    user.wait()
+    measured = next(it for it in capacity.overview.by_servers.curves if it.name == "measured")
+    p99 = np.quantile(pools.responses_on(2, times, works), 0.99)
+    assert (list(measured.x), measured.y[1]) == ([4, 2], approx(p99, rel=0.01))
+    assert "measured on 2 servers" in [it.name for it in capacity.overview.tail.curves]
+    assert capacity.method.footer.text().startswith("On 2 servers, 2.log measured")
+
+    user.pick(capacity.editor.targets.rows[0].group, "/quick")
+    user.wait()
+    assert "p99 response of /quick under 2 s" in capacity.banner.text()
+    user.will_choose(tmp_path / "model.json")
+    user.menu("Save")
+    user.wait()
+    user.open(tmp_path / "model.json")
+    assert "of /quick" in capacity.banner.text() and window.runs.all[0].result.logged.servers == 2
+
+
+def test_the_rest_of_a_rotated_set_is_offered(user, window, drop, tmp_path):
+    header, *lines = LOG.splitlines(keepends=True)
+    (tmp_path / "here").mkdir()
+    (tmp_path / "here" / "shop.log.1").write_text("".join([header, *lines[:50]]))
+    dialog = drop("".join([header, *lines[50:]]), "shop.log")
+    assert dialog.summary.text().startswith("70 requests")
+    user.click(dialog.rotated)
+    user.wait()
+    user.click(dialog.use)
+    user.wait()
+    assert window.runs.answer.result.customers == 120

@@ -2,7 +2,6 @@ import re
 import shutil
 
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
 from pytest import approx
 
@@ -54,7 +53,6 @@ def test_from_an_empty_form_to_a_p99_a_simulation_and_the_blocks(user, window):
     assert editor.forms["arrivals"].fields["rate"].amount.text() == "9/2"
 
 
-@pytest.mark.slow
 def test_every_type_starts_valid_and_has_a_picture(user, window):
     user.menu("New queue")
     window.capacity.simulation.setChecked(False)
@@ -129,7 +127,6 @@ def fit_a_trace(user, folder):
     return times
 
 
-@pytest.mark.slow
 def test_a_trace_is_fitted_described_and_replayed_after_its_folder_has_moved(user, window, tmp_path):
     times, capacity = fit_a_trace(user, tmp_path / "here"), window.capacity
     form = capacity.editor.forms["arrivals"]
@@ -156,7 +153,6 @@ def test_a_trace_is_fitted_described_and_replayed_after_its_folder_has_moved(use
     assert "cannot be checked against itself" in capacity.check.toolTip()
 
 
-@pytest.mark.slow
 def test_simulation_replaces_the_fit_and_cancel_keeps_what_is_known(user, window, qtbot):
     capacity, seen = window.capacity, []
     window.runs.changed.connect(lambda: seen.append((run := window.runs.answer) and run.result and run.result.basis))

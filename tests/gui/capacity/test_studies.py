@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocument
 from pytest import approx
@@ -47,8 +46,8 @@ def test_size_sweep_compare_and_report(user, window, qtbot, tmp_path):
     user.type(target.plain, "0.1")
     user.wait()
     assert erlang_c(9, 4.5) <= 0.1 < erlang_c(8, 4.5)
-    assert [row[:2] for row in capacity.size_page.table.rows[1:4]] == [
-        [c, f"{100 * erlang_c(c, 4.5):.4g}%"] for c in (8, 9, 10)
+    assert [row[:2] for row in capacity.size_page.table.rows] == [
+        [c, f"{100 * erlang_c(c, 4.5):.3g}%"] for c in range(6, 13)
     ]
     user.click(capacity.banner.use)
     user.wait()
@@ -88,10 +87,13 @@ def test_size_sweep_compare_and_report(user, window, qtbot, tmp_path):
     order = [
         "&lt;script&gt;x",
         "9 servers keep share who wait under 10%",
+        "What it rests on",
+        "cyclic reduction",
+        "What could make it wrong",
+        "Figures for 6 servers",
         ">Sizing<",
         ">Sweep<",
         ">Runs<",
-        "cyclic reduction",
     ]
     assert sorted(order, key=html.index) == order
     assert "exact" in html
@@ -117,7 +119,6 @@ def test_cancel_keeps_the_finished_points(user, window, qtbot):
     assert 3 <= np.isfinite(page.plot.curves[0].y).sum() == len(page.points) < 5000
 
 
-@pytest.mark.slow
 def test_a_simulated_sweep_gets_error_bars(user, window):
     window.capacity.budget.setValue(1)
     window.document.open(queue(3, 2, law("lognormal", mean=1, cv=0.5)))

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from shiboken6 import delete
 
@@ -35,7 +34,6 @@ def test_full_screen_larger_text_and_dark(user, window):
     assert not dark()
 
 
-@pytest.mark.slow
 def test_the_tour_says_what_its_own_solves_found(user, window):
     user.go("Quantum")
     user.click(window.quantum.tour)

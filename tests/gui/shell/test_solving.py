@@ -39,7 +39,6 @@ def test_from_an_edit_through_a_classical_and_an_aer_solve_to_filled_plots(user,
     assert stages == ["Load", "QFT", "Invert f₁", "Apply f₂", "Inverse QFT", "Add T₄"]
 
 
-@pytest.mark.slow
 def test_every_example_opens_solved_and_says_what_it_shows(user, window):
     window.capacity.budget.setValue(1)
     for example in examples():

@@ -3,7 +3,6 @@
 import json
 
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
@@ -80,7 +79,6 @@ def test_one_file_keeps_the_targets_the_sweep_and_the_named_runs(user, window, t
     assert smp_gui.solve(smp_gui.load(path)).servers == 44
 
 
-@pytest.mark.slow
 def test_a_sampled_run_comes_back_with_its_own_numbers(user, window, tmp_path):
     user.example("quantum-device")
     user.solve("Aer: sampled")

@@ -194,7 +194,6 @@ def test_nobody_waits_where_no_service_outlasts_the_gaps():
     assert (result.wait_probability, result.mean_in_system, result.response_percentiles["50"]) == approx((0, 2, 2))
 
 
-@pytest.mark.slow
 def test_a_capacity_that_is_never_reached_costs_no_accuracy():
     bounded, endless = (solve(50, 45, law("deterministic", value=1), capacity) for capacity in (200, None))
     assert bounded.wait_percentiles == endless.wait_percentiles
