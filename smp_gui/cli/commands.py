@@ -26,6 +26,7 @@ from smp_gui.files.results import export, summary
 from smp_gui.files.results.tables import Table
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind
+from smp_gui.model.measures import is_share
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue, class_names_of
 from smp_gui.solver.records import Report, Result, Step
@@ -34,7 +35,6 @@ from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point, as_table
 from smp_gui.studies.report import report_of
 from smp_gui.studies.second_log import compared, read_alike
-from smp_gui.studies.sizing import unserved
 from smp_gui.studies.targets import Standing, Target, asking, standing_of, stated
 from smp_gui.studies.verdict import Verdict, verdict
 
@@ -51,21 +51,28 @@ def window(arguments: Namespace) -> int:
 
 def solve(arguments: Namespace) -> int:
     given = input_of(arguments)
-    model, page = given.model, report_path(arguments, given)
+    model, page, targets = given.model, report_path(arguments, given), _gates(arguments, given.model)
+    job = solving.run if arguments.backend == "classical" else solve_on_circuits
+    job = partial(_against, arguments) if arguments.against else job
+    result = _answer(arguments, given, job, asking(_options(arguments), targets))
+    found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
+    is_met, sentence = standing_of(targets, result) is Standing.MET, " ".join([found.headline, *found.caveats])
+    arguments.status = 0 if is_met else _MISSED  # it holds even if the reader of the output goes away
+    _deliver(arguments, result, model, {"met": is_met, "verdict": sentence} if targets else {})
+    if targets:
+        say(sentence)
+    if page:
+        write_report(page, report_of(model, result, found, [], _in_seconds(model)))
+    return int(arguments.status)
+
+
+def _gates(arguments: Namespace, model: Model) -> list[Target]:
     targets = [Target.parse(text, class_names_of(model)) for text in arguments.target or ()]
     for target in targets:
         target.require_meaning(station_of(_queue(model, "--target")))
-    options = asking(_options(arguments), targets)
-    job = solving.run if arguments.backend == "classical" else solve_on_circuits
-    result = _answer(arguments, given, partial(_against, arguments.against) if arguments.against else job, options)
-    found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
-    is_met = standing_of(targets, result) is Standing.MET
-    _deliver(arguments, result, model, {"met": is_met, "verdict": found.headline} if targets else {})
-    if targets:
-        say(" ".join([found.headline, unserved(targets, result)]).strip())
-    if page:
-        write_report(page, report_of(model, result, found, [], _in_seconds(model)))
-    return 0 if is_met else _MISSED
+        if is_share(target.key) and target.value > 1:
+            raise ModelError(f"The target {target} could never be missed: a share is at most 1. Write 70% or 0.7.")
+    return targets
 
 
 def simulate(arguments: Namespace) -> None:
@@ -79,7 +86,7 @@ def _answer(
     known = list[Result]()
     if arguments.output:
         export.kind_of(Path(arguments.output))
-        require_not_input(Path(arguments.output), given.files)
+        require_not_input(Path(arguments.output), given.files())
 
     def report(event: Step | Result | str) -> None:
         if isinstance(event, Result):
@@ -100,8 +107,10 @@ def _deliver(arguments: Namespace, result: Result, model: Model, more: dict[str,
         export.export_result(result, model.name, Path(arguments.output))
 
 
-def _against(other: list[str], model: Model, options: Options, report: Report) -> Result:
-    queue, (file, ran_on) = _queue(model, "--against"), other
+def _against(arguments: Namespace, model: Model, options: Options, report: Report) -> Result:
+    if arguments.servers:
+        raise ModelError("--against predicts the servers that wrote the other log, so it cannot take --servers too.")
+    queue, (file, ran_on) = _queue(model, "--against"), arguments.against
     arrivals = read_alike(queue.arrivals, file=os.path.abspath(file))
     return compared(queue, arrivals, read_alike(queue.settings.get("service") or {}, ran_on=ran_on), options, report)[1]
 
@@ -189,8 +198,8 @@ def plan(arguments: Namespace) -> None:
     given = input_of(arguments, needs_servers=False)
     if output := arguments.output and Path(arguments.output):
         export.require_sheet(output)
-        require_not_input(output, given.files)
-    model, saved = given.model, given.work.plan
+        require_not_input(output, given.files())
+    model, saved = given.model, given.work().plan
     settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
     found = plan_day(model, _targets(arguments, given), settings, _options(arguments), progress)
     say(" ".join([found.verdict, *found.approximations]))
@@ -207,7 +216,7 @@ def plan(arguments: Namespace) -> None:
 
 def _targets(arguments: Namespace, given: Input) -> list[Target]:
     names = class_names_of(given.model)
-    return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work.targets, names)
+    return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work().targets, names)
 
 
 def _aligned(table: Table) -> str:

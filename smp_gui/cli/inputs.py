@@ -29,17 +29,25 @@ LOG_OPTIONS: dict[str, tuple[Place, str, str]] = {
     **{key: (("arrivals", key), key.upper(), "as for fit") for key in ("unit", *CHOICES, "zone", "format")},
 }
 """Each one's key in the model, and its help."""
+_LONG = 2**20  # bytes: a search for blocks in a longer log takes seconds
 _ONLY_MODELS = (".m", ".mat", ".npz", ".npy")
 
 
 @dataclass(frozen=True)
 class Input:
-    """`files` must not be written over. Without `has_servers`, the model's count is only a stand-in."""
+    """A log by itself has no `path` of a model. Without `has_servers`, the model's count is only a stand-in."""
 
     model: Model
-    work: Work
-    files: list[Path]
+    path: Path | None
     has_servers: bool = True
+
+    def files(self) -> list[Path]:
+        """Those that must not be written over."""
+        return inputs_of(self.path) if self.path else logs_of(self.model, Work())
+
+    def work(self) -> Work:
+        project = read_project(self.path) if self.path else None
+        return project.work if isinstance(project, Project) else Work()
 
 
 def add_input(parser: ArgumentParser, about: str) -> None:
@@ -62,9 +70,7 @@ def where_of(arguments: Namespace) -> dict[str, list[str]]:
 def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
     paths = list(map(Path, arguments.model))
     if (draft := _draft(paths, arguments, expects_a_queue=not needs_servers)) is not None:
-        project = read_project(paths[0]) if isinstance(draft, Queue) and paths[0].is_file() else None
-        work = project.work if isinstance(project, Project) else Work()
-        return Input(_as_asked(draft, arguments), work, inputs_of(paths[0]))
+        return Input(_as_asked(draft, arguments), paths[0])
     names = [os.path.abspath(path) for path in paths]
     laws = {"arrivals": {"type": "log", "file": names if names[1:] else names[0]}, "service": {"type": "log"}}
     try:
@@ -79,13 +85,14 @@ def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
         doubts = (it.sentence for it in station.caveats if it.is_grave)
         raise ModelError(" ".join(["Give the number of servers with --servers, or with --ran-on.", *doubts]))
     queue = replace(queue.changed(("servers",), servers or 1), name=queue.log_name)
-    return Input(queue, Work(), logs_of(queue, Work()), bool(servers))
+    return Input(queue, None, bool(servers))
 
 
 def _draft(paths: list[Path], arguments: Namespace, expects_a_queue: bool) -> Model | None:
-    """None for a log. A model file is tried first, since the readers of logs are slow to load."""
+    """None for a log. Any file is first tried as a model, unless that could take long."""
     path, suffix = paths[0], paths[0].suffix.lower()
-    if paths[1:] or ("*" in path.name and not path.exists()) or (suffix != ".json" and _is_a_log(path)):
+    is_long = path.is_file() and path.stat().st_size > _LONG
+    if paths[1:] or ("*" in path.name and not path.exists()) or (is_long and _is_a_log(path)):
         return None
     try:
         return read_draft(path, getattr(arguments, "convention", None))

@@ -51,7 +51,7 @@ def _run(parsed: argparse.Namespace) -> int:
         return 130
     except BrokenPipeError:
         _drop_output()
-        return 0
+        return getattr(parsed, "status", 0)
     except Exception as error:
         return _unexpected(error)
 

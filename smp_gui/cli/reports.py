@@ -25,7 +25,7 @@ def report_path(arguments: Namespace, given: Input) -> Path | None:
         return None
     if (path := Path(arguments.report)).suffix.lower() not in KINDS:
         raise ModelError(f"A report is written as {' or '.join(KINDS)}, which {path.name} does not end in.")
-    require_not_input(path, given.files)
+    require_not_input(path, given.files())
     return path
 
 
@@ -34,8 +34,8 @@ def sizing_report(given: Input, found: Sizing, grown: Growth | None, options: Op
     assert isinstance(queue, Queue)
     in_seconds = queue.has_units
     if "queue.servers" not in found.answer.setting:
-        words = Verdict(headroom(found, in_seconds)).with_caveats(
-            *(it.sentence for it in found.result.caveats if it.is_grave)
+        words = Verdict(headroom(found, in_seconds), f"{found.doubt()} {found.basis()}".strip()).with_caveats(
+            *found.reservations()
         )
         return report_of(varied(queue, found.answer.setting), found.result, words, [], in_seconds)
     own = solve_point(queue, {}, asking(options, targets)).result if given.has_servers else None

@@ -12,7 +12,8 @@ from smp_gui.files.logs.file_sets import rotated_set
 from smp_gui.files.logs.log import Log, LogReader
 from smp_gui.files.logs.options import Doubt, Durations
 from smp_gui.files.logs.pool import ran_on_of
-from smp_gui.files.logs.stations import file_of, log_of, pool_in, selected, selection_of
+from smp_gui.files.logs.selection import selected, selection_of
+from smp_gui.files.logs.stations import file_of, log_of, pool_in
 from smp_gui.model.caveats import Kind
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.timelines import Profile, Requests

@@ -38,6 +38,7 @@ class Kind(Enum):
     SLOWDOWN = auto()
     CLOSED_LOOP = auto()
     SHORTER_BURSTS = auto()
+    CUT_SHORT = auto()
     COMPARED = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
@@ -61,7 +62,7 @@ class Kind(Enum):
 
 
 _GRAVE = {
-    *(Kind.NOT_SIMULATED, Kind.OVERLOADED, Kind.STARVED, Kind.SHORT_RUN, Kind.ASSUMED_UNIT),
+    *(Kind.NOT_SIMULATED, Kind.OVERLOADED, Kind.STARVED, Kind.SHORT_RUN, Kind.ASSUMED_UNIT, Kind.CUT_SHORT),
     *(Kind.HIDDEN_WAITS, Kind.DOUBTFUL_POOL, Kind.SLOWDOWN, Kind.CLOSED_LOOP, Kind.SHORTER_BURSTS),
 }
 

@@ -78,7 +78,7 @@ def in_seconds(value: Any, dimension: int, what: str, place: tuple[object, ...] 
 
 def readable(seconds: float) -> str:
     """The unit in which a time reads best."""
-    return next(unit for unit, limit in _READABLE.items() if seconds < limit) if seconds else "s"
+    return next(unit for unit, limit in _READABLE.items() if abs(seconds) < limit) if seconds else "s"
 
 
 def time_text(time: Estimate, digits: int) -> str:

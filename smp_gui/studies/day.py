@@ -19,15 +19,19 @@ _DENSE = 2_000_000  # customers in a day: more could not be run often enough for
 _SERVICES, _WAITS = 100, 30  # a shortened rate lasts so many services, and so many of the waits that matter
 
 
-def edges_of(traffic: Timeline, interval: str) -> Array:
-    """Of the intervals, on the traffic's own clock. Without a length, a profile keeps its own if they are few."""
+def edges_of(traffic: Timeline, interval: str, fewest: float = 0) -> Array:
+    """Of the intervals, on the traffic's own clock.
+
+    Without a length, a profile keeps its own if they are few, and a log's hold the `fewest` customers on average.
+    """
     span, place = traffic.ends - traffic.begins, ("plan", "interval")
     if str(units.split(interval)[0]).strip():
         length = number(units.in_seconds(interval, units.TIME, "The interval", place), "The interval", place)
     elif isinstance(traffic, Profile) and len(traffic.levels) <= _MOST_INTERVALS:
         return traffic.steps
     else:
-        length = next((it for it in _ROUND_INTERVALS if span / it <= _MOST_INTERVALS), span / _MOST_INTERVALS)
+        least = span * max(1 / _MOST_INTERVALS, 0 if isinstance(traffic, Profile) else fewest / traffic.customers)
+        length = next((it for it in _ROUND_INTERVALS if it >= least), least)
     if not 0 < length < np.inf:
         raise ModelError(f"The interval must be positive, not {interval.strip()}.", place)
     count = max(ceil(min(span / length, 1e300) - _SLIVER), 1)

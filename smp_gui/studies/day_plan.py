@@ -86,7 +86,7 @@ class Plan:
         if not (steady := self.steady_server_hours):
             return own
         missed = [it for it in self.intervals if not it.steady_met]
-        outcome = f"but miss in {len(missed):,}{self._worst(missed)}" if missed else "and hold too"
+        outcome = f"but surely miss in {len(missed):,}{self._worst(missed)}" if missed else "and hold too"
         return f"{own} Sizing each interval by itself would take {steady:,.6g}, {outcome}."
 
     def _worst(self, missed: list[Interval]) -> str:

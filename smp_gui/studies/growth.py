@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from smp_gui.errors import ModelError, SmpError
-from smp_gui.files.logs.stations import selection_of
+from smp_gui.files.logs.selection import selection_of
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results.tables import Table
 from smp_gui.model import limits

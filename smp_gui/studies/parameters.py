@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.files.logs.stations import selection_of, station_of
+from smp_gui.files.logs.selection import selection_of
+from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models import formulas, scripted
 from smp_gui.files.models.loading import Model
 from smp_gui.model import limits, units

@@ -24,6 +24,7 @@ BUDGET = 12_000_000  # customers for one close look at a plan: under two seconds
 BAD_DAYS = 0.05  # the share of like days on which an interval may miss for want of servers
 _SINGLE_DAYS = 160  # that are judged one by one in a close look, unless more are asked for
 _CHECKS = 3  # each but the last may add servers, and the last is reported as it falls
+_IN_THE_TAIL = 5  # requests of a log's interval beyond a percentile, or a single long one would decide it
 _REACH = 3, 8  # the fewest and the most intervals that one's servers are taken to affect
 _TURNS = 6  # of lowering, each of which takes a close look
 _AMPLE = 4, 20  # times the load, and so many more: nobody waits
@@ -36,7 +37,8 @@ class Search:
         traffic = station.arrivals
         assert isinstance(traffic, Timeline)
         self.station, self.targets, self.report, self.is_a_log = station, targets, report, isinstance(traffic, Requests)
-        self.edges = day.edges_of(traffic, interval)
+        tails = [1 - float(it.measure.part) / 100 for it in targets if it.measure.is_percentile]
+        self.edges = day.edges_of(traffic, interval, _IN_THE_TAIL / min(tails, default=np.inf))
         self.rates = day.rates_of(station, self.edges)
         self.load = self.rates @ [each.service.mean for each in station.groups] / station.batch.most
         targeted = (it.measure.part for it in targets if it.measure.is_percentile)

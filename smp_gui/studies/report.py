@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from smp_gui.files.logs.evidence import UNLIMITED
-from smp_gui.files.logs.stations import Selection, selection_of
+from smp_gui.files.logs.selection import Selection, selection_of
+from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.results import summary
 from smp_gui.files.results.report import Section, page
@@ -18,6 +19,7 @@ from smp_gui.model.chain import Chain
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.measures import words
 from smp_gui.model.queue import DIMENSIONS, Queue
+from smp_gui.simulation import replay
 from smp_gui.solver.records import ClassResult, Result
 from smp_gui.studies.outlook import Outlook
 from smp_gui.studies.points import Point
@@ -29,14 +31,13 @@ _MOST_LISTED = 8  # numbers of a law or a slowdown
 _RULES = ("capacity", "waiting_room", "preemptive", "slowdown", "batch")
 _FACTORS = {"users": "{:g} times its users", "growth": "every gap divided by {:g}"}
 _TIMES = ("mean_wait", "mean_response", "wait_percentiles", "response_percentiles")
-_NO_DOUBT = "Only the model itself: the figures are exact for it, up to rounding."
+_NO_DOUBTS = (Kind.SIMULATED, Kind.COMPARED)  # they are told under what the answer rests on
+_EXACT = "Only the model itself: the figures are exact for it, up to rounding."
 
 
 def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[Section], in_seconds: bool) -> str:
     """The page, as HTML."""
-    doubts = [
-        it.sentence for it in result.caveats if it.sentence not in verdict.caveats and it.kind is not Kind.SIMULATED
-    ]
+    doubts = [it.sentence for it in result.caveats if it.sentence not in verdict.caveats and it.kind not in _NO_DOUBTS]
     if result.basis == "replayed":
         doubts.append("Another day's traffic may need more servers than this log's.")
     if isinstance(model, Chain):
@@ -45,7 +46,7 @@ def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[
         basis, figures = _of_a_queue(model, result), _figures(result, in_seconds)
     sections = [
         Section("What it rests on", tables=[([], basis)]),
-        Section("What could make it wrong", "" if doubts or verdict.caveats else _NO_DOUBT, points=doubts),
+        Section("What could make it wrong", "" if doubts or verdict.caveats else _EXACT, points=doubts),
         figures,
         *studies,
     ]
@@ -64,20 +65,21 @@ def _of_a_chain(chain: Chain, result: Result) -> list[tuple[str, Any]]:
 
 
 def _of_a_queue(queue: Queue, result: Result) -> list[tuple[str, Any]]:
-    rows = []
+    tests = [("Test", it.sentence) for it in result.caveats if it.kind is Kind.COMPARED]
+    rows, own = [], replay.logged(station_of(queue)) if tests else result.logged  # a tested result has the other log's
     for place, law in queue.laws.items():
         owner = f" of {queue.class_names[place[1]]}" if place[0] == "classes" else ""
         if law["type"] != "log":
             stated = ", ".join([law["type"].replace("_", " "), *_fields(law, queue.has_units)])
         else:
-            stated = ", ".join((_log if place[-1] == "arrivals" else _durations)(queue, result.logged or ClassResult()))
+            stated = ", ".join((_log if place[-1] == "arrivals" else _durations)(queue, own or ClassResult()))
         rows.append((place[-1].title() + owner, stated))
     rules = {key: value for key in _RULES if (value := queue.settings.get(key)) is not None}
     rows += [(key.replace("_", " ").capitalize(), _value(value)) for key, value in rules.items()]
     simulated = [it.sentence for it in result.caveats if it.kind is Kind.SIMULATED]
     by_chain = f"{result.basis}, by {result.method} ({result.backend})"
     replayed = "Each request was replayed from an empty system, first come first served."
-    return [*rows, ("Method", " ".join(simulated) or (replayed if result.basis == "replayed" else by_chain))]
+    return [*rows, ("Method", " ".join(simulated) or (replayed if result.basis == "replayed" else by_chain)), *tests]
 
 
 def _log(queue: Queue, logged: ClassResult) -> Iterator[str]:

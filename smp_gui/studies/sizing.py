@@ -6,6 +6,7 @@ not exact, simulation searches on from there. A candidate that cannot be told fr
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from smp_gui.model.measures import words
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
 from smp_gui.queueing.station import Station
-from smp_gui.solver.records import Report, Result, ignore
+from smp_gui.solver.records import ClassResult, Report, Result, ignore
 from smp_gui.studies.points import Point
 from smp_gui.studies.search import first_passing
 from smp_gui.studies.targets import Standing, Target, Unreachable
@@ -64,8 +65,8 @@ class Sizing:
         return " ".join(filter(None, (*self.reservations(), self.doubt(), self.basis())))
 
     def reservations(self) -> list[str]:
-        """What could overturn the answer, beside its result's own caveats."""
-        return list(filter(None, (unserved(self.targets, self.result), self._unseen())))
+        """What could overturn the answer."""
+        return list(filter(None, (*self.result.grave(), unserved(self.targets, self.result), self._unseen())))
 
     def _answer(self) -> str:
         (value,), wanted = self.answer.setting.values(), " and ".join(map(str, self.targets))
@@ -101,7 +102,14 @@ class Sizing:
         if self.result.basis == "simulated":
             return "The answer was simulated, and holds with 95% confidence."
         if self.result.basis == "replayed":
-            return f"The answer holds for this log's {self.result.customers:,} requests; another day may need more."
+            logged = self.result.logged or ClassResult()
+            spare = (
+                ", and if added servers find spare cores"
+                if (logged.servers or inf) < (self.result.servers or 0)
+                else ""
+            )
+            requests = f"{logged.customers:,} requests" if logged.customers else "traffic"
+            return f"The answer holds for this log's {requests}{spare}; another day may need more."
         return "This rests on an approximation." * bool(self.result.approximations)
 
     def table(self) -> Table:
@@ -175,6 +183,9 @@ def _ample(station: Station) -> int:
     """Where a target can be out of reach for other reasons than too few servers, the search ends here."""
     if all(each.is_closed for each in station.groups):
         return sum(each.users for each in station.groups)
+    # A measured slowdown is carried on far past its pool. Beyond its end, more servers would seem to come for free.
+    if station.observed and 0 < 2 * (station.observed.servers or 0) < len(station.slowdown):
+        return len(station.slowdown)
     if station.batch.least > 1 or len(station.slowdown) > 1:
         load = station.service.mean / station.arrivals.mean * float(station.slowdown.max())
         return len(station.slowdown) + int(_AMPLE * (load + _AMPLE))
@@ -239,6 +250,7 @@ def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:
         "That is the limit.": most == limits.SERVERS,
         "The capacity allows no more; raise it.": most == station.capacity and station.room is None,
         "Correlated service is for one server.": most == station.most_possible,
+        "More would only slow each other down.": most == len(station.slowdown),
         "More would stay idle.": True,
     }
     remedy = next(remedy for remedy, applies in remedies.items() if applies)

@@ -56,6 +56,8 @@ class Target:
             raise ModelError(
                 f"The target {shown(text)} must have the form MEASURE<=VALUE, such as response_percentiles.99<=2.5."
             )
+        if parts[0].lstrip().startswith("/"):
+            raise ModelError(f"Write {shown(text)} as a target on a group, such as groups./item.mean_response<=1s.")
         key = Measure.typed(parts[0], class_names).path
         return cls.of(key, parts[1], parts[2], f"The value of {shown(text)}", class_names)
 

@@ -59,20 +59,17 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
     result = _best_known(result, outlook.sizing)
     standing = standing_of(targets, result) if result and targets else None
     as_it_is = _as_it_is(targets, result, standing, in_seconds) if result else ""
+    grave = result.grave() if result else []
     if outlook.unreachable:
         remedy = f"{'Times are in seconds. ' * in_seconds}Raise the target, or shorten the service."
         found = Verdict("No number of servers will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
-        return found.with_caveats(*_grave(result))
-    own = [*_grave(result), unserved(targets, result) if result and standing is Standing.MET else ""]
+        return found.with_caveats(*grave)
+    own = [*grave, unserved(targets, result) if result and standing is Standing.MET else ""]
     if not (sizing := outlook.sizing):
         return Verdict(as_it_is, outlook.obstacle, standing).with_caveats(*own)
     found = Verdict(*_with_sizing(sizing, result, as_it_is, in_seconds), standing)
     found = found if standing is Standing.MISSED else found.with_caveats(*own)
-    return found.with_caveats(*_grave(sizing.result), *sizing.reservations())
-
-
-def _grave(result: Result | None) -> list[str]:
-    return [caveat.sentence for caveat in result.caveats if caveat.is_grave] if result else []
+    return found.with_caveats(*sizing.reservations())
 
 
 def _with_sizing(sizing: Sizing, result: Result | None, as_it_is: str, in_seconds: bool) -> tuple[str, str]:
@@ -105,7 +102,8 @@ def _sized(sizing: Sizing, fewer: Result | None, in_seconds: bool) -> str:
         return f"{sentence}; {count - 1:,} would be overloaded."
     failed = [target for target in sizing.targets if target.standing(fewer) is not Standing.MET] or sizing.targets
     several = len(sizing.targets) > 1
-    return f"{sentence}; {count - 1:,} give{'s' * (count == 2)} {_figures(failed, fewer, in_seconds, several)}."
+    close = ", too close to tell" if standing_of(sizing.targets, fewer) is Standing.OPEN else ""
+    return f"{sentence}; {count - 1:,} give{'s' * (count == 2)} {_figures(failed, fewer, in_seconds, several)}{close}."
 
 
 def _kept(target: Target, in_seconds: bool) -> str:
@@ -167,12 +165,12 @@ def headroom(sizing: Sizing, in_seconds: bool) -> str:
     """The answer of a search for the most traffic."""
     servers = _servers(sizing.result.servers or 0, "take")
     if sizing.users:
-        return f"{servers} up to {sizing.users:,} user{'s' * (sizing.users > 1)}. {sizing.qualifications()}".strip()
+        return f"{servers} up to {sizing.users:,} user{'s' * (sizing.users > 1)}."
     load = sizing.answer.setting["utilization"]
     rate, unit = load * (sizing.rate or 0), "/s" if in_seconds else " in a unit of time"
     if in_seconds and rate < 1:
         rate, unit = 60 * rate, "/min"
-    return f"{servers} up to {rate:.4g}{unit}, a load of {100 * load:.4g}%. {sizing.qualifications()}".strip()
+    return f"{servers} up to {rate:.4g}{unit}, a load of {100 * load:.4g}%."
 
 
 def with_check(found: Verdict, targets: list[Target], checked: Result, in_seconds: bool) -> Verdict:

@@ -49,6 +49,9 @@ def test_solve_gates_a_release(run):
     status, found, _ = run(*gate, "--servers", 5, "--json")
     assert (status, found["met"], found["logged"]["servers"]) == (0, True, 4) and "Your" not in found["verdict"]
     assert run(*gate, "--scale", 0.8)[0] == 0
+    with subprocess.Popen([sys.executable, "-m", "smp_gui", *map(str, gate)], stdout=subprocess.PIPE) as unread:
+        unread.stdout.close()
+    assert unread.returncode == 1
 
 
 def test_the_report_is_one_page_fit_to_send(run, tmp_path):
@@ -78,6 +81,8 @@ def test_a_second_log_tests_the_model(run, tmp_path):
         assert found["logged"]["mean_response"] == approx(responses_on(2, times, works).mean(), rel=0.005)
         assert (found["mean_response"] == approx(found["logged"]["mean_response"], rel=0.15)) == is_right
         assert found["servers"] == 2 and "On 2 servers, 2.log measured" in err
+    run("solve", four, "--ran-on", 4, "--against", two, 2, "--report", tmp_path / "report.html")
+    assert "wait for the 4 servers that wrote the log" in (tmp_path / "report.html").read_text("utf-8")
     assert "own log" in run("solve", four, "--ran-on", 4, "--against", four, 4)[2]
 
 
@@ -90,6 +95,8 @@ def test_a_second_log_tests_the_model(run, tmp_path):
         (["solve", LOG, "--ran-on", 4, "--report", "report.txt"], ".html or .pdf"),
         (["solve", LOG, "--ran-on", 4, "--target", "abandon_probability<=1%"], "nobody gives up"),
         (["size", LOG, "--ran-on", 4, "--target", "mean_wait<=1", "--growth", 0], "factor above 0"),
+        (["solve", "model.json", "--target", "utilization<=70"], "could never be missed"),
+        (["solve", LOG, "--ran-on", 4, "--servers", 8, "--against", "two.csv", 3], "cannot take --servers"),
         (["solve", "model.json", "--users", 2], "--users is for a log"),
         (["size", "two.csv", "--target", "mean_wait<=1"], "--duration latency_ms or took_ms"),
     ],
@@ -108,3 +115,9 @@ def test_released_abbreviations_keep_their_meaning(run, tmp_path):
     smp_gui.save(queue(2, 1, 1), path := tmp_path / "model.json")
     status, found, _ = run("solve", path, "--t", 1e-12, "--se", 1, "--w", 1, "--me", "auto", "--json")
     assert status == 0 and "1" in found["served_within"]
+
+
+def test_solve_passes_over_damaged_work(run, tmp_path):
+    smp_gui.save(queue(2, 1, 1), path := tmp_path / "model.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"work": {"targets": 3}}))
+    assert run("solve", path)[0] == 0

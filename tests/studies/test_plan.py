@@ -31,7 +31,7 @@ def test_a_day_holds_under_another_simulation_where_erlang_c_does_not(plan):
     assert own == approx([it.served_within["60"] for it in plan.intervals], abs=0.035)
     assert shares("steady_servers").min() < 0.3
     assert plan.server_hours == sum(it.servers for it in plan.intervals) / 2 < 1.03 * plan.steady_server_hours
-    assert "every interval" in plan.verdict and "but miss in" in plan.verdict
+    assert "every interval" in plan.verdict and "but surely miss in" in plan.verdict
 
 
 def test_the_figure_beside_it_is_erlang_c(plan):

@@ -54,6 +54,10 @@ class Pick:
         return bool(self.value)
 
 
+Found = dict[str, Pick]
+"""What was chosen, by the fields of a Reading. `time` and `day` are the columns of the stamps."""
+
+
 @dataclass(frozen=True)
 class Arrivals:
     """`time` has the stamps or the gaps, `day` their days if those stand apart, and `amount` the counts or rates."""

@@ -10,7 +10,7 @@ from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.queueing.laws.timelines import Labels, Requests
 
-_BY_ROW = ("times", "durations", "kept", "waits", "upstreams", "groups")
+_BY_ROW = ("times", "durations", "kept", "waits", "upstreams", "groups", "cut_short")
 _EMPTY, _OTHERS = "(empty)", "(others)"
 _JITTER, _JITTER_SHARE = 1e-3, 0.01  # between a proxy's stamp and the worker's: seconds, and at most of a duration
 
@@ -20,7 +20,7 @@ class Entries:
     """In order of arrival. Those that are not `kept` were filtered out, but took their turn at the servers.
 
     `waits` are those that the log records, and are no part of the `durations`. `resolution` is the step of the stamps,
-    and `tick` that step where the requests must be spread over it.
+    and `tick` that step where the requests must be spread over it. Those that were `cut_short` timed out.
     """
 
     times: Array
@@ -29,6 +29,7 @@ class Entries:
     waits: Array | None = None
     upstreams: Labels | None = None
     groups: Labels | None = None
+    cut_short: Array | None = None
     tick: float = 0.0
     resolution: float = 0.0
 

@@ -20,6 +20,16 @@ _EXAMINED = 200_000  # requests, of the busiest stretch
 _COARSE = 0.2  # of the mean duration: with stamps in larger steps, the order of the requests is lost
 _CONTRADICTED, _FEWEST_AGAINST = 0.005, 3  # of the requests, and in all: fewer may be slow clients
 _STAMPS_TO_LOG = "Log each request's time in milliseconds, as nginx's $msec and Apache's %{msec}t do"
+_MUCH_LOAD = 0.1  # of the time that the requests took
+_MANY_CUT_SHORT = 0.005  # of the requests: so many move a p99
+_FILTERED = (
+    "The {:,} request(s) that the filter drops shared these servers, and the replay is without their load. To keep it "
+    "and ask about some requests, split the log instead (--split-by)."
+)
+_TOO_FEW = (
+    "Count threads too. Filter out what held no worker, such as 502s and WebSockets (--where). If the log is of "
+    "several pools, name their column (--upstream)."
+)
 _CLOSED_LOOP = (
     "The log looks like a load test with a fixed number of users, who each wait for an answer. A faster pool would get "
     "more requests from them and a slower one fewer, which a replay leaves out. State the users as a population."
@@ -81,6 +91,12 @@ class Evidence:
         caveats, kept = [], self._examined.only(self._examined.kept)
         if len(kept.times) and not self.is_coarse and is_closed_loop(kept.times, kept.responses):
             caveats.append(warning(Kind.CLOSED_LOOP, _CLOSED_LOOP))
+        if (failed := self.served.cut_short) is not None and (share := failed[self.served.kept].mean()):
+            sentence = (
+                f"{100 * share:.2g}% of the requests timed out or were given up (status 408, 499 or 504). They count "
+                "as served in the time that was logged, so the true responses are longer."
+            )
+            caveats.append(warning(Kind.CUT_SHORT if share >= _MANY_CUT_SHORT else Kind.READING, sentence))
         if self.upstreams > 1:
             sentence = (
                 f"The log is of {self.upstreams:,} upstreams, each with its own line. The model's servers share one "
@@ -90,9 +106,13 @@ class Evidence:
         return caveats
 
     def on_the_left_out(self, entries: Entries) -> list[Caveat]:
-        if count := np.count_nonzero(entries.kept) - np.count_nonzero(self.served.kept):
-            return [warning(Kind.READING, f"{count:,} request(s) reached no upstream, and were left out.")]
-        return []
+        caveats, kept, durations = [], self.served.kept, self.served.responses
+        if count := np.count_nonzero(entries.kept) - np.count_nonzero(kept):
+            caveats.append(warning(Kind.READING, f"{count:,} request(s) reached no upstream, and were left out."))
+        if not kept.all():
+            kind = Kind.DOUBTFUL_POOL if durations[~kept].sum() > _MUCH_LOAD * durations.sum() else Kind.READING
+            caveats.append(warning(kind, _FILTERED.format(np.count_nonzero(~kept))))
+        return caveats
 
     def on_the_count(self, ran_on: float | None) -> list[Caveat]:
         if ran_on is None:
@@ -149,9 +169,7 @@ class Evidence:
             return self._from_a_client()
         if ran_on > self.lines.likely_servers:
             return "If more ran, they waited for something that so many share, such as a database's connections."
-        return (
-            "Count threads too. If it is of several pools, log the upstream, or name its column with the key upstream."
-        )
+        return _TOO_FEW
 
     def _pool(self, count: int) -> str:
         servers = f"{count:,} server{'s' * (count > 1)}"

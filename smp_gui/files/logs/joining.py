@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.files.logs.choice import Pick
+from smp_gui.files.logs.choice import Found, Pick
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import shown
@@ -49,7 +49,7 @@ def naming(path: Path, notes: list[str]) -> Iterator[list[str]]:
     notes.extend(f"In {path.name}: {note}" for note in own)
 
 
-def require_alike(own: dict[str, Pick], first: dict[str, Pick], path: Path) -> None:
+def require_alike(own: Found, first: Found, path: Path) -> None:
     for key in (*own, "duration"):
         ours, theirs = (found.get(key, Pick()).value for found in (own, first))
         if ours != theirs:

@@ -1,35 +1,30 @@
 """A log, read: its traffic in seconds from the first stamp, what was chosen and why, and what was left out."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs import clocks, joining, names, parsers, requests, stamps
-from smp_gui.files.logs.choice import ASKED, BY_INTERVAL, FILE, NAMED, PLUS, Chooser, Pick
+from smp_gui.files.logs.choice import ASKED, BY_INTERVAL, FILE, NAMED, PLUS, Chooser, Found, Pick
 from smp_gui.files.logs.entries import Entries
 from smp_gui.files.logs.intervals import profile_of
 from smp_gui.files.logs.joining import Rows
-from smp_gui.files.logs.options import Durations, Reading, doubt, seconds_of
+from smp_gui.files.logs.options import ASSUMED, Durations, Reading, seconds_of
 from smp_gui.files.logs.parsers import Parser
 from smp_gui.files.logs.readers import open_table
 from smp_gui.files.logs.rows import nothing_kept, read_rows
 from smp_gui.files.logs.tools import tool_of
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import shown
-from smp_gui.queueing.laws.timelines import Labels, Profile, Requests
+from smp_gui.queueing.laws.timelines import Profile, Requests
 
-_MICROSECONDS = 6  # decimals: a date's float holds no more
 _MOSTLY_FILLED = 0.75
-_ASSUMED = "nothing says otherwise"
+_TIMED_OUT = re.compile(r"(408|499|504)(\.0)?")
 _LABELS = {"split_by": "arrivals", "upstream": "service"}
-_FEWEST_SERVED = 10  # requests for each upstream: with fewer, the addresses are those of clients
-
-Found = dict[str, Pick]
-"""What was chosen, by the fields of a Reading. `time` and `day` are the columns of the stamps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +61,13 @@ class LogReader:
         order = parsers.date_order(self.table, (found["day"] or found["time"]).value, reading.dates)
         rows = self._all_rows(reading, wanted, found, others, notes)
         if found["holds"].value == "gaps":
-            return Log(_after_gaps(rows, found, notes), found, notes)
+            return Log(requests.after_gaps(rows, found, notes), found, notes)
         clock = clocks.clock_of(self.layout, found["time"].value, rows.values["time"], reading, order, notes)
         times, elapsed = self._on_the_clock(clock, rows.values, found, reading.zone, notes)
         origin = float(times.min()) if clock.dated else None
-        times = (times - times.min()).round(_MICROSECONDS) if clock.dated or clock.daily else times - times.min()
+        times = (
+            (times - times.min()).round(requests.MICROSECONDS) if clock.dated or clock.daily else times - times.min()
+        )
         found["unit"] = Pick("s", "they have a day") if found["day"] else clock.unit
         if "amount" in rows.values:
             kept = times[rows.kept], rows.values["amount"][rows.kept]
@@ -78,7 +75,7 @@ class LogReader:
             return Log(profile, found, notes, origin, clock.local)
         if "end" in elapsed:
             found["duration_unit"] = clock.unit
-        entries = self._in_order(_entries(times, rows, elapsed, found), found, clock, notes)
+        entries = self._in_order(requests.entries_of(times, rows, elapsed, found), found, clock, notes)
         entries = replace(entries, durations=None) if wanted is Durations.UNUSED else entries
         return Log(entries, found, notes, origin, clock.local, self.tool.title if self.tool.is_client else "")
 
@@ -111,6 +108,9 @@ class LogReader:
         for key, known in codes.items():
             if (column := found[key].value) != FILE or column in self.layout.names:
                 wanted[key] = parsers.labels(self.chooser.named(column, _LABELS[key], key), known)
+        if found.get("status"):
+            status = self.chooser.named(found["status"].value, "arrivals")
+            wanted["status"] = parsers.optional(parsers.matching(status, _TIMED_OUT.fullmatch))
         values, kept = read_rows(self.table, self.chooser, reading.where, wanted, notes, not is_alone)
         return Rows(values, kept, codes, {self.path: len(kept)})
 
@@ -120,7 +120,10 @@ class LogReader:
             cause = f"{self.path.name} holds {found['holds'].value} by interval, and so no requests to split."
             raise ModelError(cause, ("arrivals", "split_by"))
         has_durations = "duration" in found and wanted is not Durations.UNUSED
-        return labels | {"upstream": self.chooser.upstream(reading.upstream)} if has_durations else labels
+        if not has_durations:
+            return labels
+        status = next((it.name for it in self.chooser.columns.values() if it.says(names.STATUSES)), "")
+        return labels | {"upstream": self.chooser.upstream(reading.upstream), "status": Pick(status, NAMED)}
 
     def unit_of(self, column: str, stated: str) -> Pick:
         """Of a column of durations or gaps. It is false where nothing tells."""
@@ -160,7 +163,7 @@ class LogReader:
         return (
             self.chooser.by_tool(self.tool.stamps * (time == self.tool.stamp))
             or Pick("end" * column.is_end, NAMED)
-            or Pick("start", NAMED if column.says(names.STARTS) else _ASSUMED)
+            or Pick("start", NAMED if column.says(names.STARTS) else ASSUMED)
         )
 
     def _durations(self, reading: Reading, time: str, wanted: Durations) -> Found:
@@ -179,7 +182,7 @@ class LogReader:
         )
 
     def duration_parsers(self, durations: str, stated: str) -> dict[str, Parser]:
-        """One for each column of a sum. `total` adds up what they read."""
+        """One for each column of a sum. What they read is added up."""
         parts = enumerate(self.chooser.parts(durations))
         return {f"duration {index}": self.lengths(it, self.unit_of(it, stated), "service") for index, it in parts}
 
@@ -240,7 +243,7 @@ class LogReader:
             yield f"The service is {durations.value}, since an agent is busy for all of that."
         if time.says(names.ANSWERS):
             yield f"{shown(time.name)} marks the start of service and not the arrival, so the waits come out too short."
-        elif found["stamps"].why == _ASSUMED and found["duration_unit"]:
+        elif found["stamps"].why == ASSUMED and found["duration_unit"]:
             yield f"{shown(time.name)} was taken as each request's start. If it marks the end, set stamps to end."
 
     def _on_rows(self, found: Found) -> Iterator[str]:
@@ -249,49 +252,3 @@ class LogReader:
         filled, rows = (len(self.layout.cells(it.name)) for it in named), len(self.layout.cells(found["time"].value))
         if not self.tool.title and 0 < (most := max(filled, default=0)) < _MOSTLY_FILLED * rows:
             yield f"Only {most / rows:.0%} of the rows have a duration. If the others are no requests, filter them out."
-
-
-def _entries(times: Array, rows: Rows, elapsed: dict[str, Array], found: Found) -> Entries:
-    durations = _until_the_end(elapsed, found) if "end" in elapsed else total(rows.values)
-    waits = rows.values.get("wait", elapsed.get("served"))
-    waits = None if waits is None else np.nan_to_num(waits).clip(0).round(_MICROSECONDS)
-    groups = rows.labels("split_by") if found["split_by"] else None
-    return Entries(times, durations, rows.kept, waits, _upstreams(rows, found), groups)
-
-
-def _upstreams(rows: Rows, found: Found) -> Labels | None:
-    if not found.get("upstream"):
-        return None
-    labels = rows.labels("upstream")
-    is_plausible = 0 < len(labels.names) <= max(len(labels.codes) / _FEWEST_SERVED, 1)
-    if labels.codes.max() < len(labels.names) and (is_plausible or found["upstream"].why == ASKED):
-        return labels
-    if found["upstream"].why == ASKED:
-        raise ModelError(
-            f"{shown(found['upstream'].value)} has too many values for upstreams.", ("service", "upstream")
-        )
-    found["upstream"] = Pick()
-    return None
-
-
-def _after_gaps(rows: Rows, found: Found, notes: list[str]) -> Entries:
-    """Beside a duration, a gap is the one before that request. Alone, n gaps lie between n + 1 arrivals."""
-    notes.append(f"{shown(found['time'].value)} was read as the gaps between arrivals.")
-    times = np.cumsum(rows.values["time"])
-    if total(rows.values) is not None or found["split_by"]:
-        return requests.in_order(_entries(times - times[0], rows, {}, found), False, notes)
-    return requests.in_order(Entries(np.append(0, times), None, np.append(True, rows.kept)), False, notes)
-
-
-def total(values: dict[str, Array]) -> Array | None:
-    parts = [it for key, it in values.items() if key.startswith("duration ")]
-    return reduce(np.add, parts) if parts else None
-
-
-def _until_the_end(elapsed: dict[str, Array], found: Found) -> Array:
-    durations = (elapsed["end"] - elapsed.get("served", 0)).round(_MICROSECONDS)
-    if durations.min() < 0:
-        start, end = (shown(found[key].value) for key in ("time", "duration"))
-        cause = f"In row {int(np.argmax(durations < 0)) + 1:,} of the data, {end} lies before {start}."
-        raise doubt(cause, "service", "column", "another column")
-    return durations

@@ -50,8 +50,10 @@ LABELS = _names(
 )
 """Numbers that measure no time."""
 
-UPSTREAMS = _names(r"^(upstream( (addr\w*|host|server|ip))?|server|service addr|pod( name)?|instance|replica)$")
+UPSTREAMS = _names(r"^(upstream( (addr\w*|host|server|ip))?|service addr|pod( name)?|instance|replica)$")
 """Each value stands for a pool with its own line."""
+
+STATUSES = _names(r"^((elb|http) )?(status( code)?|response code)$")
 
 _NO_TRAFFIC = r"^(?!.*(error|fail|drop|abandon|cpu|success|hit rate|answer))"
 RATES = _names(rf"{_NO_TRAFFIC}.*(\bi?rate\b|\b[rqt]p[smh]\b|throughput|\bper (s|sec\w*|m|min\w*|h|hr|hour)\b)")

@@ -16,6 +16,8 @@ CHOICES = {
 }
 READING_KEYS = ("format", "unit", "zone", "where", *CHOICES)
 """The options that `fit` shares with a model, beside the column."""
+ASSUMED = "nothing says otherwise"
+"""The reason for a choice that is only a guess."""
 _OF_THE_SERVICE = {"duration": "column", "duration_unit": "unit", "upstream": "upstream"}
 Where = tuple[tuple[str, tuple[str, ...]], ...]
 """Columns, each with the cells that a row may have there."""

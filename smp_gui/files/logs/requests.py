@@ -1,12 +1,21 @@
-"""From logged stamps to the times at which the requests came."""
+"""From the values of a log's rows to its requests, in the order in which they came."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
+from smp_gui.errors import ModelError
+from smp_gui.files.logs.choice import ASKED, Found, Pick
 from smp_gui.files.logs.entries import Entries
+from smp_gui.files.logs.joining import Rows
+from smp_gui.files.logs.options import doubt
 from smp_gui.model.chain import Array
+from smp_gui.model.fields import shown
+from smp_gui.queueing.laws.timelines import Labels
 
+MICROSECONDS = 6  # decimals: a date's float holds no more
+_FEWEST_SERVED = 10  # requests for each upstream: with fewer, the addresses are those of clients
 _STRAY_SHARE = 0.9  # a rule of thumb: a gap that is more than this share of a trace points to a stray stamp
 _FEWEST_WITH_A_STRAY = 10  # a rule of thumb: among fewer stamps, one gap may be that long by chance
 _MANY_TIES = 0.02  # of the requests: fewer that share their stamp move the waits by less than a replay's own margin
@@ -15,6 +24,53 @@ _TICKS = {86400.0: "days", 3600.0: "hours", 60.0: "minutes", 1.0: "seconds", _MI
 _DECIMALS = 0.1, 0.01, _MILLISECOND
 _FINE = 3  # milliseconds in the mean duration, from which their ties hardly matter
 _LOOKED_AT, _WHOLE = 10_000, 1e-6  # stamps; and of a tick, the rounding that a stamp may have
+
+
+def entries_of(times: Array, rows: Rows, elapsed: dict[str, Array], found: Found) -> Entries:
+    durations = _until_the_end(elapsed, found) if "end" in elapsed else _total(rows.values)
+    waits = rows.values.get("wait", elapsed.get("served"))
+    waits = None if waits is None else np.nan_to_num(waits).clip(0).round(MICROSECONDS)
+    groups = rows.labels("split_by") if found["split_by"] else None
+    cut_short = rows.values["status"] > 0 if "status" in rows.values else None
+    return Entries(times, durations, rows.kept, waits, _upstreams(rows, found), groups, cut_short)
+
+
+def _upstreams(rows: Rows, found: Found) -> Labels | None:
+    if not found.get("upstream"):
+        return None
+    labels = rows.labels("upstream")
+    is_plausible = 0 < len(labels.names) <= max(len(labels.codes) / _FEWEST_SERVED, 1)
+    if labels.codes.max() < len(labels.names) and (is_plausible or found["upstream"].why == ASKED):
+        return labels
+    if found["upstream"].why == ASKED:
+        raise ModelError(
+            f"{shown(found['upstream'].value)} has too many values for upstreams.", ("service", "upstream")
+        )
+    found["upstream"] = Pick()
+    return None
+
+
+def after_gaps(rows: Rows, found: Found, notes: list[str]) -> Entries:
+    """Beside a duration, a gap is the one before that request. Alone, n gaps lie between n + 1 arrivals."""
+    notes.append(f"{shown(found['time'].value)} was read as the gaps between arrivals.")
+    times = np.cumsum(rows.values["time"])
+    if _total(rows.values) is not None or found["split_by"]:
+        return in_order(entries_of(times - times[0], rows, {}, found), False, notes)
+    return in_order(Entries(np.append(0, times), None, np.append(True, rows.kept)), False, notes)
+
+
+def _total(values: dict[str, Array]) -> Array | None:
+    parts = [it for key, it in values.items() if key.startswith("duration ")]
+    return reduce(np.add, parts) if parts else None
+
+
+def _until_the_end(elapsed: dict[str, Array], found: Found) -> Array:
+    durations = (elapsed["end"] - elapsed.get("served", 0)).round(MICROSECONDS)
+    if durations.min() < 0:
+        start, end = (shown(found[key].value) for key in ("time", "duration"))
+        cause = f"In row {int(np.argmax(durations < 0)) + 1:,} of the data, {end} lies before {start}."
+        raise doubt(cause, "service", "column", "another column")
+    return durations
 
 
 def in_order(entries: Entries, at_end: bool, notes: list[str]) -> Entries:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
-from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,9 +12,10 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.entries import commonest
 from smp_gui.files.logs.file_sets import files_of, state_of
-from smp_gui.files.logs.options import Durations, Reading, doubt
+from smp_gui.files.logs.options import ASSUMED, Durations, Reading, doubt
 from smp_gui.files.logs.pool import Pool, pool_of, ran_on_of
-from smp_gui.model import limits, units
+from smp_gui.files.logs.selection import Selection, rows_of, selected, selection_of
+from smp_gui.model import units
 from smp_gui.model.asked import Asked
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.fields import shown
@@ -31,20 +31,13 @@ if TYPE_CHECKING:
     from smp_gui.files.logs.log import Log, LogReader
 
 _ABSURD_LOAD = 100  # for each server: no real system ran so, and a duration in milliseconds would make it look so
+_SPARE_CORES = (
+    "Servers beyond the log's {:,} are taken to find cores and connections to spare, which the log cannot show."
+)
 _SHORTER_BURSTS = (
     "The log is replayed at a faster pace (growth), which also shortens each burst. More users would wait longer than "
     "this; to ask about them, multiply the users instead."
 )
-
-
-class Selection(NamedTuple):
-    """From and to, on the log's clock; and the factors on the pace of the traffic, its users and the services."""
-
-    first: float = -inf
-    last: float = inf
-    growth: float = 1.0
-    users: float = 1.0
-    scale: float = 1.0
 
 
 class _Replayed(NamedTuple):
@@ -93,52 +86,19 @@ def file_of(arrivals: dict[str, Any]) -> LogReader:
 
 @lru_cache(maxsize=2)  # a preview asks with and without the count
 def pool_in(log: Log, ran_on: float | None, slowdown: tuple[float, ...] = (1.0,)) -> Pool | None:
-    """None where the log has no durations."""
-    if isinstance(log.contents, Profile) or log.contents.durations is None:
+    """None where the log has no durations, or too little to replay."""
+    if isinstance(log.contents, Profile) or log.contents.durations is None or len(log.contents.times) == 1:
         return None
-    return pool_of(log.contents, log.client, ran_on, slowdown)
-
-
-def selection_of(arrivals: dict[str, object], service: dict[str, object] | None = None) -> Selection:
-    def stated(law: dict[str, object], part: str, key: str, usual: float) -> float:
-        is_empty = units.split(law.get(key))[0] in (None, "")
-        return usual if is_empty else Fields(law, (part,)).positive(key, zero=key == "from")
-
-    usual = dict(zip(("from", "to", "growth", "users"), Selection()))
-    first, last, growth, users = (stated(arrivals, "arrivals", key, value) for key, value in usual.items())
-    if last <= first:
-        raise Fields(arrivals, ("arrivals",)).error("to", "must be later than from")
-    # A request logged at its end can have begun before the first stamp.
-    return Selection(first or -inf, last, growth, users, stated(service or {}, "service", "scale", 1.0))
-
-
-def selected(traffic: Requests | Profile, selection: Selection) -> Requests | Profile:
-    first, last, growth, users, scale = selection
-    if first >= traffic.ends or last <= traffic.begins:
-        length = f"{traffic.ends:,.0f} s"
-        raise ModelError(
-            f"The selection lies outside the log, which ends {length} after its first stamp.", ("arrivals", "from")
-        )
-    if isinstance(traffic, Profile):
-        part: Requests | Profile = traffic.part(first, last, growth * users)
-    else:
-        rows = _rows(traffic, selection)
-        what = "With so many users the log has {} requests"
-        limits.require(
-            (rows.stop - rows.start) * users, limits.LOG_ROWS, what, "Select its busiest hours.", ("arrivals", "users")
-        )
-        durations = None if traffic.durations is None else traffic.durations[rows]
-        durations = durations if durations is None or scale == 1 else durations * scale  # a long log's are not copied
-        part = Requests(
-            traffic.times[rows], durations, traffic.tick, growth, users, traffic.groups and traffic.groups[rows]
-        )
-    if not (part.customers and part.span):
-        raise ModelError("A replay needs requests at two or more different times.", ("arrivals", "file"))
-    return part
-
-
-def _rows(traffic: Requests, selection: Selection) -> slice:
-    return slice(*np.searchsorted(traffic.times, selection[:2]))
+    try:
+        return pool_of(log.contents, log.client, ran_on, slowdown)
+    except ModelError as error:  # a wrong guess at the file would also speak against a true count
+        column = shown(log.found["duration"].value)
+        guesses = {
+            f"{column} names no unit, and was read in seconds.": not log.found["duration_unit"],
+            "The stamps were taken as the starts; if they mark the ends, say so.": log.found["stamps"].why == ASSUMED,
+        }
+        error.args = (" ".join([str(error), *(guess for guess, applies in guesses.items() if applies)]),)
+        raise
 
 
 @lru_cache(maxsize=1)
@@ -170,11 +130,11 @@ def _replayed(log: Log, pool: Pool | None, selection: Selection) -> _Replayed:
         raise ModelError(f"Every duration in {shown(log.found['duration'].value)} is 0.", ("service", "column"))
     observed = replace(
         observed,
-        responses=np.sort(pool.responses[pool.entries.kept][_rows(whole, selection)]),
+        responses=np.sort(pool.responses[pool.entries.kept][rows_of(whole, selection)]),
         servers=pool.servers,
         likely_ran_on=pool.likely or None,
         slowdown=pool.slowdown,
-        is_as_logged=selection[2:] == Selection()[2:],
+        is_as_logged=selection[2:] == Selection()[2:] and bool(pool.entries.kept.all()),
     )
     return _Replayed(
         {"arrivals": traffic, "service": Empirical(traffic.durations)}, observed, (*pool.caveats, *caveats)
@@ -194,10 +154,16 @@ def _on_growth(traffic: Requests) -> list[Caveat]:
 
 
 def _past_the_pool(station: Station) -> list[Caveat]:
-    logged = station.observed and station.observed.servers
-    if not logged or station.servers <= logged or len(station.slowdown) == 1:
+    logged, stated = station.observed and station.observed.servers, len(station.slowdown)
+    if not logged or station.servers <= logged:
         return []
+    if stated == 1:
+        return [warning(Kind.READING, _SPARE_CORES.format(logged))]
     sentence = f"The log shows the slowdown only up to its {logged:,} servers; for more, the factors are assumed."
+    if station.servers > stated:
+        sentence += (
+            f" They stop rising at {stated:,}, as those of a shared CPU would not, so these figures are too good."
+        )
     return [warning(Kind.DOUBTFUL_POOL, sentence)]
 
 

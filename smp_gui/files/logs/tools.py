@@ -92,7 +92,7 @@ TOOLS = (
     Tool("Apache", "time_local", "last_number", "start", "last_number", "µs", fits=_in_microseconds, note=_APACHE_NOTE),
     Tool("Apache", "time_local", "last_number", duration="last_number"),
     Tool("nginx or Apache", "time_local", "client"),
-    Tool("HAProxy", "request_date", "Ta_less_Tw", duration="Ta_less_Tw", unit="ms", wait="Tw"),
+    Tool("HAProxy", "request_date", "Ta_less_Tw", duration="Ta_less_Tw", unit="ms", wait="Tw", upstream="server"),
     _aws("AWS ALB", "request_creation_time"),
     _aws("AWS ALB", "time", stamps="end", fits=lambda it: bool(it.cells("type"))),
     _aws("AWS Classic Load Balancer", "time"),

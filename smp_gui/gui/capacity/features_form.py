@@ -21,6 +21,7 @@ from smp_gui.model import limits, units
 from smp_gui.model.fields import to_number
 from smp_gui.model.queue import Place, Queue, new_law, with_unit
 
+_OWN_MEASURES = {"patience": "abandon_probability", "waiting_room": "loss_probability", "batch": "mean_batch"}
 _MOST_SUGGESTED = 16  # entries of a slowdown to start from
 
 
@@ -164,7 +165,7 @@ class FeaturesForm(Fold):
             queue, work = without_classes(queue, work)
             self.document.edit(queue, f"remove {name}", work=work)
         else:
-            own = {"patience": "abandon_probability", "batch": "mean_batch"}.get(feature.key)
+            own = _OWN_MEASURES.get(feature.key)
             targets = tuple(it for it in work.targets if it.measure.rpartition(".")[2] != own)
             self.document.edit(
                 queue.changed((feature.key,), None), f"remove {name}", work=replace(work, targets=targets)

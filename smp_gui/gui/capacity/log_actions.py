@@ -68,13 +68,14 @@ class LogActions(QObject):
 
     def _compare(self, dialog: LogDialog) -> None:
         arguments = self.document.queue, dialog.arrivals, dialog.service or {"type": "log"}, self.options()
-        self.runner.start(compared, *arguments, then=partial(self._add, f"predicted for {dialog.seen.servers}"))
+        self.runner.start(compared, *arguments, then=self._add_test)
 
-    def _add(self, name: str, found: tuple[Queue, Result]) -> None:
-        self.shared.runs.add(Run(found[0], self.options(), result=found[1]), name)
+    def _add_test(self, found: tuple[Queue, Result]) -> None:
+        run, runs = Run(found[0], self.options(), result=found[1]), self.shared.runs
+        runs.add(run, f"predicted for {run.title(runs.all)}")
 
     def _add_fit(self, found: tuple[Queue, Result]) -> None:
-        self._add("fitted chain", found)
+        self.shared.runs.add(Run(found[0], self.options(), result=found[1]), "fitted chain")
         self.fitted.emit()
 
     @Slot(object)

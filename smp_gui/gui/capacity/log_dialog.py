@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from smp_gui.errors import ModelError, SmpError
 from smp_gui.files.logs.readers import SUFFIXES
-from smp_gui.files.logs.stations import selection_of
+from smp_gui.files.logs.selection import selection_of
 from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.capacity.log_choices import NO_DURATIONS, LogChoices
 from smp_gui.gui.capacity.pool_question import PoolQuestion

@@ -30,7 +30,7 @@ from smp_gui.studies.verdict import USUAL, figure, limit
 _LONGER = Scale("Share that takes longer", log=True, probability=True)
 _SERVERS = Scale("Servers", whole=True)
 _CLASS_ROWS = 4  # with more classes, their table scrolls
-_DECADES = 100  # a measure that spans more than this factor gets a log axis
+_DECADES = 20  # a measure that spans more than this factor gets a log axis
 
 
 class Overview(QWidget):

@@ -185,6 +185,7 @@ class PlanPage(QWidget):
         self.plan, self._planned = plan, self._asked
         self._say(plan, "")
         self.table.show(*_table(plan))
+        self.grid.resizeColumnsToContents()
         unit, times = _clock(plan)
         along = Scale("Time" + f" ({unit})" * bool(unit))
         self.servers.rescale(along, Scale("Servers", least=0, whole=True))

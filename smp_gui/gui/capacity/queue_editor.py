@@ -119,6 +119,8 @@ class QueueEditor(QWidget):
         """Another log makes another model, which must not be saved over the open one's file."""
         before, work = without_classes(self.document.queue or new_queue(), self.document.work)
         is_new = not set(before.log_files) & set(Queue({"arrivals": dialog.arrivals}).log_files)
+        if is_new and before.log_files:  # it was that of the other log's servers
+            before = before.changed(("slowdown",), None)
         service = dialog.service if dialog.has_durations else None
         queue = queue_with(before, dialog.arrivals, service, dialog.seen.servers if is_new else None)
         if is_new:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import SmpError
 from smp_gui.gui.capacity.growth_table import GrowthTable
+from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.capacity.planner import Planner
 from smp_gui.gui.pages.study import Study
 from smp_gui.gui.state.document import Document
@@ -32,7 +33,7 @@ class SizePage(QWidget):
     def __init__(self, document: Document, planner: Planner, options: Callable[[], Options]) -> None:
         super().__init__()
         self.document, self.planner, self.options = document, planner, options
-        self.runner, self.table, self.note = Runner(self), Table(self), Lines("The most traffic", 2, 1)
+        self.runner, self.table, self.note = Runner(self), Table(self), Lines("The most traffic", 3, 1)
         self.traffic: Sizing | None = None
         self._asked: object = None
         self.find_traffic = button("Find the most traffic", "Keep the servers, and speed up the arrivals.", self._run)
@@ -90,7 +91,8 @@ class SizePage(QWidget):
     @Slot(object)
     def _show(self, found: Sizing) -> None:
         self.traffic = found
-        self.note.say(headroom(found, self.document.in_seconds), "good")
+        words = f"{headroom(found, self.document.in_seconds)} {with_labels(found.qualifications())}".strip()
+        self.note.say(words, "warning" if found.reservations() else "good")
         self.use.setEnabled(True)
 
     def _use(self) -> None:

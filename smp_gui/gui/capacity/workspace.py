@@ -5,7 +5,6 @@ from dataclasses import replace
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QStackedWidget
 
-from smp_gui.files.results.summary import as_measured
 from smp_gui.gui.capacity.banner import Banner
 from smp_gui.gui.capacity.law_form import with_labels
 from smp_gui.gui.capacity.load_curve import LoadCurve
@@ -134,6 +133,7 @@ class CapacityWorkspace(Workspace):
         self.chain = button(
             "Show its chain", "This queue's chain and its convergence, in Matrices.", self.chain_wanted.emit
         )
+        self.test = Note()
         footer = row(self.method.footer, self.check, self.chain, *self.log.buttons)
         self.veils = [Veil(self.figures, mute=True), *map(Veil, (self.overview.tail, self.method))]
         self.veils += [
@@ -142,7 +142,7 @@ class CapacityWorkspace(Workspace):
         self.plan_veils = [Veil(part) for part in (self.overview.by_servers, self.size_page.grid)]
         self.banner_veil = Veil(self.banner, mute=True)
         self.stack = QStackedWidget()
-        self.stack.addWidget(panel(column(self.banner, self.figures, self.pages, footer, grow=self.pages)))
+        self.stack.addWidget(panel(column(self.banner, self.figures, self.pages, self.test, footer, grow=self.pages)))
         self.stack.addWidget(panel(column()))
         return self.stack
 
@@ -182,7 +182,8 @@ class CapacityWorkspace(Workspace):
             *[self.overview.by_servers] * bool(self.planner.found),
         )
         pages = *self.plan_page.studies(), *filter(None, [self.sweep.study()])
-        return [*self.size_page.studies(), Study("", "", plots=plots), *pages]
+        tests = [Study("Test on another log", it.warnings[0]) for it in self._tested()]
+        return [*tests, *self.size_page.studies(), Study("", "", plots=plots), *pages]
 
     def check_obstacle(self) -> str:
         run, queue = self._own_run(), self.document.queue
@@ -239,7 +240,7 @@ class CapacityWorkspace(Workspace):
         return "Confirm the count first." if self._unconfirmed() else self.shared.staleness(run)
 
     def _tested(self) -> list[Result]:
-        """The results of this log's model that were held against another log."""
+        """The results of this log's model that were held against another log, the newest first."""
         own = self.document.queue.log_files if self.document.queue else None
         runs = (it for it in self.runs.drawn() if isinstance(it.draft, Queue) and it.draft.log_files == own)
         return [it.result for it in runs if it.result and it.result.has(Kind.COMPARED)]
@@ -295,7 +296,8 @@ class CapacityWorkspace(Workspace):
             veil.cover(stale)
         self.method.footer.setEnabled(not stale)
         if not self._is_about_to_change(run):  # until then, the old figures stay
-            self.method.show_run(run, [it.warnings[0] for it in self._tested()])
+            self.method.show_run(run)
+            self.test.say("".join(it.warnings[0] for it in self._tested()[:1]))
             self._show_figures(run.result if run else None, in_seconds)
             self.overview.show_replay(run.result if run else None, in_seconds, self.load_curve.applies)
             self.overview.show_tail(list(filter(_has_a_tail, self.runs.drawn())), self.planner.targets, in_seconds)
@@ -335,7 +337,12 @@ class CapacityWorkspace(Workspace):
 def _logged(result: Result) -> list[tuple[str, str]]:
     if not ((logged := result.logged) and logged.response_percentiles):
         return []
-    return [(f"p99 {as_measured(logged)}", units.seconds_text(logged.at(USUAL), 4))]
+    return [
+        (
+            f"p99 measured on {logged.servers:,}" if logged.servers else "p99 as logged",
+            units.seconds_text(logged.at(USUAL), 4),
+        )
+    ]
 
 
 def _has_a_tail(run: Run) -> bool:

@@ -1,7 +1,5 @@
 """What a run's figures rest on: in one line under the pages, and in full on a page."""
 
-from collections.abc import Sequence
-
 from PySide6.QtWidgets import QPlainTextEdit
 
 from smp_gui.files.results import summary
@@ -22,11 +20,9 @@ class MethodPage(QPlainTextEdit):
         self.document().setDocumentMargin(12)
         self.footer = Lines("What the figures rest on", 2)
 
-    def show_run(self, run: Run | None, tests: Sequence[str] = ()) -> None:
-        """`tests` say how its model fared against other logs."""
-        gist, tone = _gist(run, self._keys) if run else ("", "")
-        self.footer.say(" ".join([*tests[-1:], gist]), tone)
-        text = "\n\n".join(filter(None, [*_paragraphs(run), *tests])) if run else ""
+    def show_run(self, run: Run | None) -> None:
+        self.footer.say(*_gist(run, self._keys) if run else ("",))
+        text = "\n\n".join(filter(None, _paragraphs(run))) if run else ""
         if text != self.toPlainText():
             self.setPlainText(text)
 

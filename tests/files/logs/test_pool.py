@@ -27,6 +27,7 @@ from tests.files.logs.pools import (
 from tests.files.logs.writing import table
 
 TIMES, WORKS = traffic()
+SPARE = "Servers beyond the log's 4 are taken to find cores and connections to spare, which the log cannot show."
 
 
 @pytest.fixture
@@ -147,6 +148,9 @@ def test_rows_that_a_filter_drops_took_their_turn(tmp_path):
     log = write(tmp_path / "log.jsonl", TIMES, responses_on(4, TIMES, WORKS), path=paths)
     assert solved(log, 3, 4, where={"path": "/a"}).mean_response == truth(3, TIMES[paths == "/a"], WORKS[paths == "/a"])
 
+    found = solved(log, 4, 4, where={"path": "/a"})
+    assert "1,000 request(s) that the filter drops" in grave(found) and not found.logged["same_pool"]
+
     files = TIMES + 0.01, np.full(len(TIMES), 0.001), np.full(len(TIMES), "/logo")
     times, responses, paths = map(np.concatenate, zip((TIMES, responses_on(4, TIMES, WORKS), paths), files))
     log = write(tmp_path / "log.jsonl", times, responses, path=paths)
@@ -167,7 +171,7 @@ def test_haproxy_records_the_wait_in_its_own_queue(tmp_path, maxconn):
     found = solved(path, 5)
     assert found.logged.mean_response == truth(4) and solved(path, 5, 4).mean_response == truth(5)
     if maxconn == 4:
-        assert (found.mean_response, found.logged.servers, found.warnings) == (truth(5), 4, [])
+        assert (found.mean_response, found.logged.servers, found.warnings) == (truth(5), 4, [SPARE])
     else:
         assert "Set ran_on to 4" in grave(found)
 
@@ -209,6 +213,19 @@ def test_workers_that_share_two_cores(tmp_path):
         slowed = solved(log, servers, 4, rules={"slowdown": found.logged["slowdown"]})
         assert slowed.mean_response == approx(responses_on_cores(servers, 2, times, works).mean(), rel=0.15)
         assert "share a CPU" not in grave(slowed) and ("are assumed" in grave(slowed)) == (servers > 4)
+    with pytest.raises(smp_gui.ModelError, match="slow each other down"):  # two cores cannot do this much
+        smp_gui.size(queue(log, 4, 4, {"scale": 1.6}, {"slowdown": found.logged["slowdown"]}), "p99 response<=5")
+
+
+def test_time_outs_and_a_wrong_guess_at_the_file_are_named(tmp_path):
+    responses = responses_on(4, TIMES, WORKS)
+    log = write(tmp_path / "log.jsonl", TIMES, responses.clip(max=1), status=np.where(responses > 1, 499, 200))
+    assert f"{100 * np.mean(responses > 1):.2g}% of the requests timed out" in grave(solved(log, 20))
+    rows = zip((EPOCH + TIMES + responses).round(3), responses.round(3))
+    (ends := tmp_path / "ends.csv").write_text(table(["timestamp", "duration_s"], rows))
+    with pytest.raises(smp_gui.ModelError, match="if they mark the ends"):
+        queue(ends, 5, 4)
+    assert solved(ends, 5, 4, stamps="end").mean_response == truth(5)
 
 
 @pytest.mark.parametrize(("users", "think"), [(1, 0), (10, 0), (12, 0.5), (30, 1.5)])

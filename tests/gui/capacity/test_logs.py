@@ -171,7 +171,7 @@ def test_a_real_log_goes_to_the_measured_number_of_workers(user, window):
     assert [row[0] for row in capacity.size_page.table.rows] == list(range(2, 9))
     user.click(capacity.banner.use)
     user.wait()
-    assert (user.text("Servers"), user.figure("p99 measured on 4 servers")) == ("5", 1.264)
+    assert (user.text("Servers"), user.figure("p99 measured on 4")) == ("5", 1.264)
     assert "Your" not in capacity.banner.text() and capacity.banner.tone == "good"
 
     user.type(capacity.editor.targets.rows[0].time, "2")
@@ -232,7 +232,10 @@ def test_a_slowdown_stands_in_the_verdict_and_a_second_log_is_drawn(user, window
     p99 = np.quantile(pools.responses_on(2, times, works), 0.99)
     assert (list(measured.x), measured.y[1]) == ([4, 2], approx(p99, rel=0.01))
     assert "measured on 2 servers" in [it.name for it in capacity.overview.tail.curves]
-    assert capacity.method.footer.text().startswith("On 2 servers, 2.log measured")
+    assert capacity.test.text().startswith("On 2 servers, 2.log measured")
+    user.will_choose(tmp_path / "report.html")
+    user.menu("Save a report")
+    assert capacity.test.text() in (tmp_path / "report.html").read_text("utf-8")
 
     user.pick(capacity.editor.targets.rows[0].group, "/quick")
     user.wait()
@@ -242,6 +245,9 @@ def test_a_slowdown_stands_in_the_verdict_and_a_second_log_is_drawn(user, window
     user.wait()
     user.open(tmp_path / "model.json")
     assert "of /quick" in capacity.banner.text() and window.runs.all[0].result.logged.servers == 2
+    user.click(replay(user, window, SAMPLE_LOG).use)
+    user.wait()
+    assert "slowdown" not in window.document.queue.settings and not capacity.test.text()
 
 
 def test_the_rest_of_a_rotated_set_is_offered(user, window, drop, tmp_path):
