@@ -1,5 +1,6 @@
 """Queues with features, and the plan of a day: python -m tests.benchmarks.features"""
 
+import tempfile
 import time
 
 import numpy as np
@@ -51,6 +52,43 @@ def plans():
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
+def logged_day(seed, peak, mean):
+    random = np.random.default_rng(seed)
+    counts = random.poisson(two_peaks(1440, peak) * 60)
+    times = np.sort(np.repeat(np.arange(1440) * 60, counts) + random.uniform(0, 60, counts.sum()))
+    return np.append(0, times), random.lognormal(np.log(mean) - 0.32, 0.8, len(times) + 1)
+
+
+def misses(day, servers, within):
+    """The intervals of 15 min in which under 80% start in time."""
+    now, busy, in_time = 0, [], []
+    for arrival, work in zip(*day):
+        now = max(now, arrival)
+        while True:
+            busy, interval = [end for end in busy if end > now], min(int(now // 900), 95)
+            if len(busy) < max(servers[interval], interval == 95):
+                break
+            now = min([*busy, 900 * (interval + 1) if interval < 95 else np.inf])
+        busy.append(now + work)
+        in_time.append(now - arrival <= within)
+    intervals = (day[0] // 900).astype(int)
+    return np.count_nonzero(np.bincount(intervals, in_time) < 0.8 * np.bincount(intervals))
+
+
+def like_days():
+    print("| Log | Seconds | Hours | Misses, foretold | On 20 other days |")
+    for peak, mean, within in ((900, 180, 20), (12_000, 2, 0.2)):
+        with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+            day, start = logged_day(0, peak, mean), time.perf_counter()
+            np.savetxt(file.name, np.transpose(day), delimiter=",", header="start_s,duration_s", comments="")
+            model = queue(1, law("log", file=file.name), law("log"))
+            plan = smp_gui.plan(model, f"served_within.{within}>=0.8", interval=900)
+        cells = [f"{len(day[0]):,} of {mean} s", f"{time.perf_counter() - start:.0f}", f"{plan.server_hours:.0f}"]
+        servers = [it.servers for it in plan.intervals]
+        real = np.mean([misses(logged_day(seed, peak, mean), servers, within) for seed in range(1, 21)])
+        print("|", " | ".join([*cells, plan.approximations[1].split()[5], f"{real:.1f}"]), "|", flush=True)
+
+
 def main():
     print("| Queue | Seconds |\n| --- | --- |")
     for name, model in EXACT.items():
@@ -58,6 +96,7 @@ def main():
     impatient = queue(20, 19, LOGNORMAL, patience=PATIENCE)
     print(f"{20 / best(lambda: smp_gui.simulate(impatient, 20_000_000), 2):.1f} million impatient customers a second")
     plans()
+    like_days()
 
 
 if __name__ == "__main__":

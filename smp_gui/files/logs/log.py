@@ -122,7 +122,8 @@ class LogReader:
         has_durations = "duration" in found and wanted is not Durations.UNUSED
         if not has_durations:
             return labels
-        status = next((it.name for it in self.chooser.columns.values() if it.says(names.STATUSES)), "")
+        statuses = (it.name for it in self.chooser.columns.values() if it.says(names.STATUSES))
+        status = "" if self.tool.is_client else next(statuses, "")  # a client's log is in doubt anyway
         return labels | {"upstream": self.chooser.upstream(reading.upstream), "status": Pick(status, NAMED)}
 
     def unit_of(self, column: str, stated: str) -> Pick:
