@@ -86,7 +86,7 @@ def _answer(
     known = list[Result]()
     if arguments.output:
         export.kind_of(Path(arguments.output))
-        require_not_input(Path(arguments.output), given.files())
+        require_not_input(Path(arguments.output), given.files)
 
     def report(event: Step | Result | str) -> None:
         if isinstance(event, Result):
@@ -198,8 +198,8 @@ def plan(arguments: Namespace) -> None:
     given = input_of(arguments, needs_servers=False)
     if output := arguments.output and Path(arguments.output):
         export.require_sheet(output)
-        require_not_input(output, given.files())
-    model, saved = given.model, given.work().plan
+        require_not_input(output, given.files)
+    model, saved = given.model, given.work.plan
     settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
     found = plan_day(model, _targets(arguments, given), settings, _options(arguments), progress)
     say(" ".join([found.verdict, *found.approximations]))
@@ -216,7 +216,7 @@ def plan(arguments: Namespace) -> None:
 
 def _targets(arguments: Namespace, given: Input) -> list[Target]:
     names = class_names_of(given.model)
-    return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work().targets, names)
+    return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work.targets, names)
 
 
 def _aligned(table: Table) -> str:

@@ -3,6 +3,7 @@
 import os
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.blocks import NoLabels
 from smp_gui.files.models.loading import Model, finished, inputs_of, logs_of, read_draft, read_project
 from smp_gui.files.models.work_format import Project
+from smp_gui.model.caveats import grave_sentences
 from smp_gui.model.queue import Place, Queue
 from smp_gui.model.work import Work
 
@@ -41,10 +43,12 @@ class Input:
     path: Path | None
     has_servers: bool = True
 
+    @cached_property
     def files(self) -> list[Path]:
         """Those that must not be written over."""
         return inputs_of(self.path) if self.path else logs_of(self.model, Work())
 
+    @cached_property
     def work(self) -> Work:
         project = read_project(self.path) if self.path else None
         return project.work if isinstance(project, Project) else Work()
@@ -82,7 +86,7 @@ def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
     station = station_of(queue)
     servers = arguments.servers or (station.observed and station.observed.servers)
     if needs_servers and not servers:
-        doubts = (it.sentence for it in station.caveats if it.is_grave)
+        doubts = grave_sentences(station.caveats)
         raise ModelError(" ".join(["Give the number of servers with --servers, or with --ran-on.", *doubts]))
     queue = replace(queue.changed(("servers",), servers or 1), name=queue.log_name)
     return Input(queue, None, bool(servers))

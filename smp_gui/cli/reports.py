@@ -25,7 +25,7 @@ def report_path(arguments: Namespace, given: Input) -> Path | None:
         return None
     if (path := Path(arguments.report)).suffix.lower() not in KINDS:
         raise ModelError(f"A report is written as {' or '.join(KINDS)}, which {path.name} does not end in.")
-    require_not_input(path, given.files())
+    require_not_input(path, given.files)
     return path
 
 

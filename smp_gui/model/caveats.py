@@ -89,5 +89,9 @@ def approximation(kind: Kind, sentence: str, touches: Iterable[str] = EVERYTHING
     return Caveat(kind, sentence, frozenset(touches))
 
 
+def grave_sentences(caveats: tuple[Caveat, ...]) -> list[str]:
+    return [caveat.sentence for caveat in caveats if caveat.is_grave]
+
+
 def approximations(caveats: tuple[Caveat, ...]) -> tuple[Caveat, ...]:
     return tuple(caveat for caveat in caveats if caveat.touches)

@@ -131,10 +131,6 @@ class Result:
     def is_approximate(self, path: str) -> bool:
         return any(Measure.at(path).key in caveat.touches for caveat in self.caveats)
 
-    def grave(self) -> list[str]:
-        """The sentences that could overturn a verdict."""
-        return [caveat.sentence for caveat in self.caveats if caveat.is_grave]
-
     def has(self, kind: Kind) -> bool:
         return any(caveat.kind is kind for caveat in self.caveats)
 

@@ -16,6 +16,7 @@ from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results.tables import Table
 from smp_gui.model import limits
+from smp_gui.model.caveats import grave_sentences
 from smp_gui.model.measures import words
 from smp_gui.model.options import Options
 from smp_gui.model.queue import Queue
@@ -66,7 +67,8 @@ class Sizing:
 
     def reservations(self) -> list[str]:
         """What could overturn the answer."""
-        return list(filter(None, (*self.result.grave(), unserved(self.targets, self.result), self._unseen())))
+        grave = grave_sentences(self.result.caveats)
+        return list(filter(None, (*grave, unserved(self.targets, self.result), self._unseen())))
 
     def _answer(self) -> str:
         (value,), wanted = self.answer.setting.values(), " and ".join(map(str, self.targets))
@@ -240,7 +242,7 @@ def require_reachable(target: Target, station: Station, any_load: bool) -> None:
     try:
         target.require_reachable(station, any_load)
     except Unreachable as error:
-        raise Unreachable(" ".join([str(error), *(it.sentence for it in station.caveats if it.is_grave)])) from None
+        raise Unreachable(" ".join([str(error), *grave_sentences(station.caveats)])) from None
 
 
 def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:

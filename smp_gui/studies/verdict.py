@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from smp_gui.model import units
+from smp_gui.model.caveats import grave_sentences
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.measures import Measure, is_share, is_time, words
 from smp_gui.solver.records import Result
@@ -59,7 +60,7 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
     result = _best_known(result, outlook.sizing)
     standing = standing_of(targets, result) if result and targets else None
     as_it_is = _as_it_is(targets, result, standing, in_seconds) if result else ""
-    grave = result.grave() if result else []
+    grave = grave_sentences(result.caveats) if result else []
     if outlook.unreachable:
         remedy = f"{'Times are in seconds. ' * in_seconds}Raise the target, or shorten the service."
         found = Verdict("No number of servers will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)

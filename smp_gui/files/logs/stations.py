@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from smp_gui.files.logs.log import Log, LogReader
 
 _ABSURD_LOAD = 100  # for each server: no real system ran so, and a duration in milliseconds would make it look so
+_NO_UNIT = "{} names no unit, and was read in seconds."
 _SPARE_CORES = (
     "Servers beyond the log's {:,} are taken to find cores and connections to spare, which the log cannot show."
 )
@@ -94,7 +95,7 @@ def pool_in(log: Log, ran_on: float | None, slowdown: tuple[float, ...] = (1.0,)
     except ModelError as error:  # a wrong guess at the file would also speak against a true count
         column = shown(log.found["duration"].value)
         guesses = {
-            f"{column} names no unit, and was read in seconds.": not log.found["duration_unit"],
+            _NO_UNIT.format(column): not log.found["duration_unit"],
             "The stamps were taken as the starts; if they mark the ends, say so.": log.found["stamps"].why == ASSUMED,
         }
         error.args = (" ".join([str(error), *(guess for guess, applies in guesses.items() if applies)]),)
@@ -181,6 +182,4 @@ def _on_units(log: Log, station: Station) -> list[Caveat]:
             f"{station.load / station.servers:,.0f} times what the servers can do."
         )
         raise doubt(cause, "service", "unit", "ms", "µs", "ns")
-    return [
-        warning(Kind.ASSUMED_UNIT, f"{shown(it)} names no unit, and was read in seconds.") for it in columns.values()
-    ]
+    return [warning(Kind.ASSUMED_UNIT, _NO_UNIT.format(shown(it))) for it in columns.values()]

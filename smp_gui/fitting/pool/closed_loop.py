@@ -6,6 +6,7 @@ arrivals find fewer under way than the average over time. Poisson arrivals find 
 
 import numpy as np
 
+from smp_gui.fitting.pool.slowdown import Services
 from smp_gui.fitting.pool.waits import SIGNIFICANT
 from smp_gui.model.chain import Array
 
@@ -22,7 +23,7 @@ def is_closed_loop(arrivals: Array, responses: Array) -> bool:
     if len(rows) < _FEWEST or not (responses.any() and np.ptp(arrivals[rows])):
         return False
     ends, gaps = np.sort(arrivals + responses), np.diff(arrivals[rows])
-    cv, (mean, variance) = gaps.std() / gaps.mean(), _under_way(arrivals, ends, *arrivals[rows[[0, -1]]])
+    cv, (mean, variance) = gaps.std() / gaps.mean(), _under_way(arrivals, responses, *arrivals[rows[[0, -1]]])
     if mean > 1 - _PINNED and variance < _PINNED * mean:
         return bool(cv > _PACED)
     # An end in the same tick of the clock is as likely before the arrival as after it.
@@ -32,10 +33,9 @@ def is_closed_loop(arrivals: Array, responses: Array) -> bool:
     return bool(cv > _PACED and shortfall > variance**0.5 * max(SIGNIFICANT / len(rows) ** 0.5, _NOTABLE))
 
 
-def _under_way(arrivals: Array, ends: Array, first: float, last: float) -> tuple[float, float]:
+def _under_way(arrivals: Array, responses: Array, first: float, last: float) -> tuple[float, float]:
     """The mean and the variance of their number, over this time."""
-    times = np.concatenate([arrivals, ends]).clip(first, last)
-    order = times.argsort(kind="stable")
-    counts, lasted = np.cumsum(np.where(order < len(arrivals), 1, -1))[:-1], np.diff(times[order])
+    times, after = Services(arrivals, responses).events
+    counts, lasted = after[:-1], np.diff(times.clip(first, last))
     mean = float(np.average(counts, weights=lasted))
     return mean, float(np.average((counts - mean) ** 2, weights=lasted))

@@ -29,7 +29,7 @@ class Services:
     lengths: Array
 
     @cached_property
-    def _events(self) -> tuple[Array, Array]:
+    def events(self) -> tuple[Array, Array]:
         """The starts and ends in order, and the servers that are busy after each."""
         times = np.concatenate([self.starts + self.lengths, self.starts])
         order = times.argsort(kind="stable")
@@ -37,16 +37,16 @@ class Services:
 
     @cached_property
     def _places(self) -> Array:
-        return np.searchsorted(self._events[0], [self.starts, self.starts + self.lengths], "right") - 1
+        return np.searchsorted(self.events[0], [self.starts, self.starts + self.lengths], "right") - 1
 
     @cached_property
     def busy(self) -> Array:
         """As each starts, with itself."""
-        return self._events[1][self._places[0]].clip(1)
+        return self.events[1][self._places[0]].clip(1)
 
     def works(self, slowdown: Array) -> Array:
         """How long each would have taken at full speed."""
-        times, busy = self._events
+        times, busy = self.events
         clock = np.append(0, np.cumsum(np.diff(times) / slowdown[busy[:-1].clip(1, len(slowdown)) - 1]))
         return clock[self._places[1]] - clock[self._places[0]]
 
