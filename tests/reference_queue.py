@@ -73,6 +73,14 @@ def _start(line, busy, now, servers, least, most, preemptive):
                 line.remove(member)
 
 
+def missed_intervals(day, plan, length, within):
+    """Those in which under 80% start in time. `day` has the arrivals and works. A server stays to the end."""
+    ends = range(length, length * len(plan), length)
+    served = follow([Customer(*each) for each in zip(*day)], [*plan[:-1], max(plan[-1], 1)], ends)
+    intervals, in_time = np.transpose([(int(it.arrival // length), it.wait <= within) for it in served])
+    return np.count_nonzero(np.bincount(intervals, in_time) < 0.8 * np.bincount(intervals))
+
+
 def share_in_time(random, rates, length, plan, mean, within, days):
     """By interval, over many days of Poisson calls and exponential service, first come first served.
 

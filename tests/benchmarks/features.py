@@ -8,7 +8,7 @@ import numpy as np
 import smp_gui
 from tests.benchmarks.scale import best
 from tests.reference import law, queue, with_classes
-from tests.reference_queue import share_in_time
+from tests.reference_queue import missed_intervals, share_in_time
 
 PATIENCE, LOGNORMAL = law("exponential", mean=2), law("lognormal", mean=1, cv=1.2)
 BURSTS = law("mmpp", rates=[50, 20], switching=[[-0.1, 0.1], [0.1, -0.1]])
@@ -59,22 +59,6 @@ def logged_day(seed, peak, mean):
     return np.append(0, times), random.lognormal(np.log(mean) - 0.32, 0.8, len(times) + 1)
 
 
-def misses(day, servers, within):
-    """The intervals of 15 min in which under 80% start in time."""
-    now, busy, in_time = 0, [], []
-    for arrival, work in zip(*day):
-        now = max(now, arrival)
-        while True:
-            busy, interval = [end for end in busy if end > now], min(int(now // 900), 95)
-            if len(busy) < max(servers[interval], interval == 95):
-                break
-            now = min([*busy, 900 * (interval + 1) if interval < 95 else np.inf])
-        busy.append(now + work)
-        in_time.append(now - arrival <= within)
-    intervals = (day[0] // 900).astype(int)
-    return np.count_nonzero(np.bincount(intervals, in_time) < 0.8 * np.bincount(intervals))
-
-
 def like_days():
     print("| Log | Seconds | Hours | Misses, foretold | On 20 other days |")
     for peak, mean, within in ((900, 180, 20), (12_000, 2, 0.2)):
@@ -85,7 +69,7 @@ def like_days():
             plan = smp_gui.plan(model, f"served_within.{within}>=0.8", interval=900)
         cells = [f"{len(day[0]):,} of {mean} s", f"{time.perf_counter() - start:.0f}", f"{plan.server_hours:.0f}"]
         servers = [it.servers for it in plan.intervals]
-        real = np.mean([misses(logged_day(seed, peak, mean), servers, within) for seed in range(1, 21)])
+        real = np.mean([missed_intervals(logged_day(seed, peak, mean), servers, 900, within) for seed in range(1, 21)])
         print("|", " | ".join([*cells, plan.approximations[1].split()[5], f"{real:.1f}"]), "|", flush=True)
 
 

@@ -10,7 +10,7 @@ import smp_gui
 from smp_gui.cli.main import main
 from smp_gui.studies import day
 from tests.reference import erlang_c, law, queue
-from tests.reference_queue import Customer, follow, share_in_time
+from tests.reference_queue import missed_intervals, share_in_time
 
 RATES = (8 + 110 * np.exp(-(((np.arange(16) - 4) / 2.5) ** 2)) + 90 * np.exp(-(((np.arange(16) - 12) / 2) ** 2))) / 3600
 DAY = queue(1, law("profile", interval="30 min", rates=RATES.tolist()), 1200)
@@ -65,9 +65,7 @@ def test_a_log_is_planned_for_other_days_like_it(tmp_path):
     servers = np.array([it.servers for it in found.intervals])
 
     def misses(seed, servers):
-        served = follow([Customer(*each) for each in zip(*a_day(seed))], servers.tolist(), range(500, 12_000, 500))
-        intervals, in_time = np.transpose([(int(it.arrival // 500), it.wait <= 2) for it in served])
-        return np.count_nonzero(np.bincount(intervals, in_time) < 0.8 * np.bincount(intervals))
+        return missed_intervals(a_day(seed), servers.tolist(), 500, 2)
 
     assert not misses(0, servers) and servers[12] == 0
     like, fewer = (np.mean([misses(seed, it) for seed in range(1, 9)]) for it in (servers, (servers - 1).clip(0)))
