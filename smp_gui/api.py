@@ -16,6 +16,7 @@ from smp_gui.model.options import Options
 from smp_gui.model.work import PlanSettings
 from smp_gui.queueing.queue import class_names_of
 from smp_gui.results.result import Result
+from smp_gui.studies.optimum import Goal, optimum, search_axis
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point
 from smp_gui.studies.sizing.growth import sized
@@ -83,6 +84,25 @@ def sweep(model: Model, vary: str | Sequence[str], scheduler: str | None = None,
     points: dict[int, Point] = {}
     sweeping.in_two_passes(model, settings, Options(**options), spread, lambda found: points.update([found]))
     return [points[index] for index in range(len(settings))]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Optimized(Result):
+    """A result, with the setting that gave it."""
+
+    varied: dict[str, float]
+
+
+def optimize(
+    model: Model, vary: str | Sequence[str], minimize: str | None = None, maximize: str | None = None, **options: Any
+) -> Optimized:
+    """The result at the setting of "PATH=FROM:TO", or of several, at which a key of the result is least or greatest.
+
+    Whole numbers are tried where both ends are written as such. Unstable settings are passed over.
+    """
+    axes = [search_axis(_model(model, "optimize"), text) for text in _texts(vary)]
+    found = optimum(model, axes, Goal.of(model, minimize, maximize), Options(**options))
+    return Optimized(**vars(found.result), varied=found.setting)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -34,6 +34,7 @@ def parsed_arguments(words: list[str]) -> argparse.Namespace:
         "sweep": _sweep_parser,
         "size": _size_parser,
         "plan": _plan_parser,
+        "optimize": _optimize_parser,
     }
     if words and words[0] in parsers:
         return parsers[words[0]]().parse_args(words[1:])
@@ -44,7 +45,7 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, size, plan.",
+        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, optimize, size, plan.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -120,6 +121,18 @@ def _sweep_parser() -> argparse.ArgumentParser:
     parser.add_argument("--scheduler", default="", metavar="ADDRESS", help="a Dask scheduler (default: local cores)")
     _add_convention(parser)
     parser.set_defaults(command=commands.sweep)
+    return parser
+
+
+def _optimize_parser() -> argparse.ArgumentParser:
+    parser = _study_parser("optimize", "Find the setting at which a figure is least or greatest.")
+    about = "a path as for sweep; whole numbers are tried where both ends are written as such; repeat it for several"
+    parser.add_argument("--vary", action="append", required=True, metavar="PATH=FROM:TO", help=about)
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--minimize", metavar="KEY", help="a key of the result, such as measures.cost or mean_wait")
+    goal.add_argument("--maximize", metavar="KEY", help="likewise")
+    _add_convention(parser)
+    parser.set_defaults(command=commands.optimize)
     return parser
 
 

@@ -31,6 +31,7 @@ from smp_gui.queueing.queue import Queue, class_names_of
 from smp_gui.results.paths import is_share
 from smp_gui.results.result import Result
 from smp_gui.solver.records import Report, Step
+from smp_gui.studies.optimum import Goal, optimum, search_axis
 from smp_gui.studies.parameters import Axis, grid
 from smp_gui.studies.points import Point, as_table
 from smp_gui.studies.report import report_of
@@ -182,6 +183,16 @@ def _print_points(points: list[Point], as_json: bool) -> None:
     caveats = (caveat for point in points if point.result for caveat in point.result.caveats)
     if unsimulated := [caveat.sentence for caveat in caveats if caveat.kind is Kind.NOT_SIMULATED]:
         say(f"smp-gui: warning: At {len(unsimulated)} of {len(points)} points: {unsimulated[0]}")
+
+
+def optimize(arguments: Namespace) -> None:
+    model = input_of(arguments, needs_servers=not any("servers" in text for text in arguments.vary)).model
+    goal = Goal.of(model, arguments.minimize, arguments.maximize)
+    found = optimum(model, [search_axis(model, text) for text in arguments.vary], goal, _listing(arguments), progress)
+    if not arguments.json:
+        end_progress()
+        print(found.sentence, end="\n\n")
+    _print(found.result, model, arguments.json, {"varied": found.setting})
 
 
 def size(arguments: Namespace) -> None:

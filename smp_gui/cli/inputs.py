@@ -135,7 +135,7 @@ def _as_asked(draft: Model, arguments: Namespace) -> Model:
     if not (arguments.servers or arguments.measured_slowdown):
         return finished(draft)
     if not isinstance(draft, Queue):
-        raise ModelError("--servers and --measured-slowdown are for a queue; a chain has no servers.")
+        raise ModelError("--servers and --measured-slowdown are for a queue; a chain has no servers to set here.")
     queue = replace(draft, servers=arguments.servers) if arguments.servers else draft
     return finished(_with_its_slowdown(queue) if arguments.measured_slowdown else queue)
 

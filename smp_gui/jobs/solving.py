@@ -9,45 +9,31 @@ from smp_gui.errors import ModelError, SolverError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.best_answer import best_answer, to_precision
+from smp_gui.jobs.solve_chain import solve_stated_chain
 from smp_gui.jobs.solve_queue import solve_queue
-from smp_gui.model.caveats import Kind, warning
-from smp_gui.model.chain import Chain
+from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
 from smp_gui.queueing.laws.logged import NO_CHAIN
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
-from smp_gui.results.result import Result, build_result
+from smp_gui.results.result import Result
 from smp_gui.simulation.replay import replay
 from smp_gui.simulation.run import Simulation
 from smp_gui.solver.equation import Solver
 from smp_gui.solver.methods.choice import solve_equation
 from smp_gui.solver.records import Report, ignore
-from smp_gui.solver.stability import checked, solve_if_stable
 
 
 def run(model: Model, options: Options, report: Report = ignore, rough: bool = False) -> Result:
     """Each step is passed to `report` as it is finished. A `rough` fit has few phases, and takes a moment."""
     if not isinstance(model, Queue):
-        return _of_a_chain(model, options, report)
+        return solve_stated_chain(model, _solver(options, report), options)
     if model.is_replayed:
         if not (options.is_plain and options.simulation):
             raise ModelError(NO_CHAIN)
         return simulate(model, options, report)
     station = station_of(model, options.asked)
     return best_answer(station, options, partial(by_chain, station, options, report, rough), report)
-
-
-def _of_a_chain(model: Chain, options: Options, report: Report) -> Result:
-    chain, warnings = checked(model)
-    result = solve_if_stable(chain, _solver(options, report), options.backend, options.levels)
-    response = result.mean_level / chain.arrival_rate if chain.arrival_rate else None
-    notes = [warning(Kind.SKIPPED_LINES, " ".join(chain.notes))] if chain.notes else []
-    return build_result(
-        result.with_caveats(*notes, *warnings, *result.caveats),
-        mean_response=response,
-        parameters=dict(chain.parameters) or None,
-        boundary=None if chain.B else "default",
-    )
 
 
 def by_chain(station: Station, options: Options, report: Report = ignore, rough: bool = False) -> Result:

@@ -1,10 +1,11 @@
-"""The quantum algorithm's cost and its experiments, for a model of either kind."""
+"""The quantum algorithm's cost and its experiments, for a model of any kind."""
 
 from itertools import chain
 
 from smp_gui.errors import ModelError
 from smp_gui.files.models.loading import Model
 from smp_gui.fitting.stand_ins import nearest_chain
+from smp_gui.jobs.solve_chain import repeating_chain
 from smp_gui.model.options import ORACLES
 from smp_gui.quantum import cost as costs
 from smp_gui.quantum import experiments
@@ -13,7 +14,6 @@ from smp_gui.queueing.station import Station
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.records import Report
 from smp_gui.solver.solution import in_mg1_form
-from smp_gui.solver.stability import checked
 
 
 def cost(model: Model, shift: bool, report: Report) -> None:
@@ -32,7 +32,7 @@ def experiment(model: Model, shift: bool, report: Report) -> None:
 
 def _equation(model: Model) -> Equation:
     if not isinstance(model, Queue):
-        return in_mg1_form(checked(model)[0])[1].equation
+        return in_mg1_form(repeating_chain(model))[1].equation
     station = Station.of(model)
     station.require_stable()
     if station.capacity:

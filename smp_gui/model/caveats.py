@@ -7,7 +7,7 @@ from enum import Enum, auto
 LEVELS = frozenset({"pi", "level_probability", "tail"})
 MATRICES = frozenset({"G", "R"})
 MEASURES_OF_THE_MODEL = "measures"
-"""Stands for all that the model's own measures are, until a result puts their keys in its place."""
+"""The key of a chain's own measures. It also stands for those of a queue, until a result adds their keys."""
 FROM_G = LEVELS | MATRICES | {"mean_level", "decay_rate", MEASURES_OF_THE_MODEL}
 """All that is computed from G. The drift is not: it comes from the blocks alone."""
 
@@ -33,6 +33,8 @@ class Kind(Enum):
     SHORTER_BURSTS = auto()
     CUT_SHORT = auto()
     COMPARED = auto()
+    NOT_APPLICABLE = auto()
+    SEARCH = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()
@@ -52,6 +54,7 @@ class Kind(Enum):
     BUDGET_SPENT = auto()
     INDEPENDENT_BATCHES = auto()
     SHORTENED_DAY = auto()
+    CUT_OFF = auto()
 
 
 _GRAVE = {

@@ -21,6 +21,9 @@ class Chain:
 
     The blocks always hold numbers. Those may follow from the `parameters`, by `formulas` in cells or by a `script`.
     An `imported` chain was read from labelled matrices, among which a boundary may have been overlooked.
+
+    `derived` has the formulas of the parameters that follow from others. `servers` is a formula for the c of the M/G/c
+    expansion, whose levels are not among `B` until `events.servers` has written them out.
     """
 
     A: Row
@@ -32,11 +35,15 @@ class Chain:
     formulas: Mapping[Cell, str] = field(default_factory=dict)
     script: Script | None = None
     imported: bool = False
+    derived: Mapping[str, str] = field(default_factory=dict)
+    measures: Mapping[str, str] = field(default_factory=dict)
+    phase_names: tuple[str, ...] = ()
+    servers: str = ""
 
     @property
     def notes(self) -> list[str]:
         """How it was read, where that could be otherwise than its author meant."""
-        notes = [DEFAULT_BOUNDARY] if not self.B and (self.script or self.imported) else []
+        notes = [DEFAULT_BOUNDARY] if not (self.B or self.servers) and (self.script or self.imported) else []
         return [*notes, self.script.note] if self.script and self.script.note else notes
 
     def row(self, level: int | None) -> Row:
@@ -83,7 +90,3 @@ class Chain:
     def series(self) -> Array:
         """The repeating blocks as one new array."""
         return np.concatenate(self.repeating_blocks(), dtype=float).reshape(-1, self.phases(), self.phases())
-
-
-def block_name(level: int | None, jump: int) -> str:
-    return f"A[{jump}]" if level is None else f"B[{level}][{jump}]"

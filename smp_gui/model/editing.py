@@ -4,17 +4,18 @@ A formula moves with its cell, and goes when a number is written there.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row, block_name
-from smp_gui.model.validation import balanced, check_size, with_diagonal
-from smp_gui.model.writing import RATE, Cell, typed
+from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.validation import balanced, check_size, row_sums, with_diagonal
+from smp_gui.model.writing import FILL, LEVEL, RATE, Cell, block_name, typed, words_in
 
+_FULL = 1e-15  # a sum of probabilities this close to 1 is 1, but for rounding
 _LOOSER_THAN_PLUS = re.compile(r"[<>=&|:]")
 
 
@@ -24,6 +25,63 @@ def new_chain() -> Chain:
 
 def cell_formulas(chain: Chain) -> dict[Cell, str]:
     return {cell: formula for cell, formula in chain.formulas.items() if cell != RATE}
+
+
+def level_formulas(chain: Chain) -> dict[Cell, str]:
+    """Those that use the level."""
+    if LEVEL in chain.parameters:
+        return {}
+    return {cell: it for cell, it in cell_formulas(chain).items() if LEVEL in it and LEVEL in words_in(it)}
+
+
+def is_level_dependent(chain: Chain) -> bool:
+    return any(cell[0] is None for cell in level_formulas(chain))
+
+
+def with_numbers(chain: Chain, values: Mapping[Cell, float]) -> Chain:
+    """In cells that keep their formulas."""
+    if not values:
+        return chain
+    rows: dict[int | None, dict[int, Array]] = {}
+    for (level, jump, i, j), value in values.items():
+        if jump not in rows.setdefault(level, {}):
+            rows[level][jump] = chain.row(level)[jump].copy()
+        rows[level][jump][i, j] = value
+    return _with_rows(chain, [{**row, **rows.get(level, {})} for level, row in chain.rows()])
+
+
+def filled(chain: Chain) -> Chain:
+    """With the numbers of the diagonal entries that fill themselves."""
+    cells = [cell for cell, formula in chain.formulas.items() if formula == FILL]
+    emptied = with_numbers(chain, dict.fromkeys(cells, 0.0))
+    levels = {level for level, *_ in cells if len(set(map(len, chain.row(level).values()))) == 1}
+    lacks = {level: lacking(row_sums(emptied, level), chain.time) for level in levels}
+    return with_numbers(emptied, {cell: lacks[cell[0]].item(cell[2]) for cell in cells if cell[0] in lacks})
+
+
+def lacking(sums: Array, time: str) -> Array:
+    """What rows with these sums lack. A full row of probabilities must get 0, not −1e-16."""
+    return np.where(np.abs(1 - sums) < _FULL, 0, 1 - sums) if time == "discrete" else 0 - sums
+
+
+def fills_itself(chain: Chain) -> bool:
+    return all(chain.formulas.get(cell) == FILL for cell in _diagonal(chain))
+
+
+def with_own_diagonal(chain: Chain, fills: bool) -> Chain:
+    """A diagonal that fills itself from now on, or else one that says what it holds at present."""
+    if not fills:
+        written = {cell: _lack(chain, cell) for cell, formula in chain.formulas.items() if formula == FILL}
+        numbers = [cell for cell, formula in written.items() if not words_in(formula)]
+        return without_formulas(replace(chain, formulas={**chain.formulas, **written}), numbers)
+    for level in [level for level, row in chain.rows() if 0 not in row]:
+        chain = add_block(chain, level, 0)
+    return filled(replace(chain, formulas={**chain.formulas, **dict.fromkeys(_diagonal(chain), FILL)}))
+
+
+def _diagonal(chain: Chain) -> Iterable[Cell]:
+    sizes = ((level, min(row[0].shape) if 0 in row else 1) for level, row in chain.rows())
+    return ((level, 0, i, i) for level, size in sizes for i in range(size))
 
 
 def without_formulas(chain: Chain, cells: Iterable[Cell]) -> Chain:
@@ -39,8 +97,11 @@ def _with_moved_formulas(chain: Chain, move: Callable[[Cell], Cell | None], keep
 
 
 def as_numbers(chain: Chain) -> Chain:
-    """Without the script or the formulas that made it."""
-    return replace(chain, parameters={}, formulas={}, script=None, imported=chain.imported or bool(chain.script))
+    """Without the script or the formulas that made its blocks. The parameters that anything else uses stay."""
+    used = words_in(" ".join([chain.servers, *chain.measures.values()]))
+    kept = {name: value for name, value in chain.parameters.items() if name in used}
+    imported = chain.imported or bool(chain.script)
+    return replace(chain, parameters=kept, derived={}, formulas={}, script=None, imported=imported)
 
 
 def with_row(chain: Chain, level: int | None, row: Row) -> Chain:
@@ -86,6 +147,8 @@ def add_level(chain: Chain) -> Chain:
 
 
 def _sum_of(chain: Chain, cells: list[Cell]) -> str:
+    if any(chain.formulas.get(cell) == FILL for cell in cells):
+        return FILL
     numbers = ((cell, float(chain.row(cell[0])[cell[1]][cell[2:]])) for cell in cells)
     terms = [chain.formulas.get(cell) or typed(value) for cell, value in numbers if value or cell in chain.formulas]
     plain = (term if len(terms) == 1 or not _LOOSER_THAN_PLUS.search(term) else f"({term})" for term in terms)
@@ -107,8 +170,14 @@ def set_phases(chain: Chain, level: int | None, count: int) -> Chain:
     limits.require(count, limits.PHASES, "That makes {} phases")
     limits.require(sum(len(row) for _, row in chain.rows()) * count**2, limits.ENTRIES, "That makes {} entries")
     sizes = [chain.phases(index) for index in range(len(chain.B) + 1)]
+    if level is None:
+        chain = replace(chain, phase_names=_cut_names(chain.phase_names, count))
     follows = [size == sizes[-1] if level is None else index == level for index, size in enumerate(sizes)]
     return _resized(chain, [count if chosen else size for chosen, size in zip(follows, sizes)])
+
+
+def _cut_names(names: tuple[str, ...], count: int) -> tuple[str, ...]:
+    return names and (*names[:count], *(f"phase_{number + 1}" for number in range(len(names), count)))
 
 
 def pasted(chain: Chain, level: int | None, jump: int, corner: tuple[int, int], values: Array) -> Chain:

@@ -117,9 +117,15 @@ def choice(word: object, known: Iterable[str], what: str, place: Place = ()) -> 
     names = {_key(name): name for name in known}
     if isinstance(word, str) and _key(word) in names:
         return names[_key(word)]
-    likely = difflib.get_close_matches(_key(str(word)[:60]), names, 1, 0.5)
-    hint = f"did you mean {names[likely[0]]!r}?" if likely else f"choose from {', '.join(names.values())}."
+    likely = likeliest(word, names.values())
+    hint = f"did you mean {likely!r}?" if likely else f"choose from {', '.join(names.values())}."
     raise ModelError(f"{shown(word)} is not {what}; {hint}", place)
+
+
+def likeliest(word: object, known: Iterable[str]) -> str:
+    """The known word that it most resembles. Empty if there is none."""
+    names = {_key(name): name for name in known}
+    return next((names[key] for key in difflib.get_close_matches(_key(str(word)[:60]), names, 1, 0.5)), "")
 
 
 def members(value: Any, known: Iterable[str], what: str, place: Place = ()) -> dict[str, Any]:

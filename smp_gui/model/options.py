@@ -33,7 +33,7 @@ class Topic(Enum):
     """A command takes the options of whole topics. The value is the heading in its help."""
 
     LISTING = "the list of levels"
-    FIGURES = "more figures of a queue, each as often as wanted"
+    FIGURES = "more figures, each as often as wanted"
     METHOD = "the method"
     SIMULATION = "queues without an exact chain"
     CIRCUITS = "quantum circuits"
@@ -103,7 +103,7 @@ class Options:
         span=(1000, limits.CUSTOMERS),
     )
     percentile: tuple[str, ...] = _option(
-        (), Topic.FIGURES, "a percentile of the wait and the response, such as 80", metavar="P"
+        (), Topic.FIGURES, "a percentile of the wait and the response, or of a chain's level, such as 80", metavar="P"
     )
     within: tuple[str, ...] = _option(
         (), Topic.FIGURES, "the share of arrivals whose service starts within T, such as 20s", metavar="T"

@@ -8,7 +8,8 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.caveats import Caveat, Kind, warning
-from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.writing import block_name
 
 ROUNDING = 2e-3  # a row sum this far off is put down to typed decimals: four entries rounded to three places
 ROUNDING_LIMIT = ROUNDING + 1e-12  # what to compare with: in binary, a sum of 0.998 is off by a little over ROUNDING
@@ -30,6 +31,7 @@ def well_formed(chain: Chain) -> Chain:
         raise ModelError(f"The arrival_rate must be a positive number, not {chain.arrival_rate:g}.")
     check_size(chain)
     _check_shapes(chain)
+    _check_phase_names(chain)
     return chain
 
 
@@ -160,6 +162,14 @@ def _check_shapes(chain: Chain) -> None:
                 )
     if chain.B:
         _check_return_to_boundary(chain)
+
+
+def _check_phase_names(chain: Chain) -> None:
+    names = chain.phase_names
+    if names and len(names) != chain.phases():
+        raise ModelError(f"There are {len(names)} names for the {chain.phases()} phases.", ("phases",))
+    if len(set(names) - {"", *chain.parameters}) < len(names):
+        raise ModelError("Each phase needs a name that no other phase and no parameter has.", ("phases",))
 
 
 def _check_return_to_boundary(chain: Chain) -> None:

@@ -1,5 +1,6 @@
 """How a chain was written, where that was not as bare numbers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,6 +12,14 @@ Cell = tuple[Any, ...]
 RATE: Cell = ("arrival_rate",)
 SCRIPT = "script"
 """The place of a fault in a script is (SCRIPT, line)."""
+SERVERS = ("servers",)
+"""The place of a fault in a chain's number of servers."""
+FILL = "*"
+"""The formula of a diagonal entry that takes whatever its row lacks."""
+LEVEL = "level"
+PHASE = "phase"
+"""The two variables of a chain of blocks. A parameter of either name takes precedence."""
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*(?:\.[^\W\d]\w*)*")
 _UNREAD = "The script is still being read."
 
 
@@ -78,3 +87,19 @@ class Script:
 def typed(value: float) -> str:
     """The shortest text that gives the number back."""
     return repr(float(value)).removesuffix(".0")
+
+
+def words_in(formula: str) -> set[str]:
+    """Its names, even if it is unfinished."""
+    return set(_WORD.findall(formula))
+
+
+def block_name(level: int | None, jump: int) -> str:
+    return f"A[{jump}]" if level is None else f"B[{level}][{jump}]"
+
+
+def cell_name(cell: Cell) -> str:
+    if cell == RATE:
+        return "The arrival_rate"
+    level, jump, row, column = cell
+    return f"Block {block_name(level, jump)}, row {row + 1}, column {column + 1}"

@@ -144,13 +144,21 @@ WITH_ARGUMENT = tuple(key for key, entry in MEASURES.items() if entry.argument)
 CURVES = tuple(item.name for item in fields(QueueMeasures) if item.name not in MEASURES)
 
 _OF_A_CHAIN = (
+    Measure("measures", "{}", "{}", tooltip="One of the model's own measures.", argument=Argument(str)),
     Measure("mean_level", "Mean level", "mean level", tooltip="The mean of the stationary level."),
+    Measure(
+        "level_percentiles",
+        "p{} level",
+        "p{} level",
+        tooltip="A percentile of the stationary level.",
+        argument=Argument(percent_key),
+    ),
     Measure("level_probability", "P[level = {}]", "P[level = {}]", tooltip="π of a level.", argument=_LEVEL),
     Measure("drift", "Drift", "drift", tooltip="The mean change of level.", prominence=Prominence.TILE),
     Measure("decay_rate", "Decay rate", "decay rate", tooltip="The tail's limiting ratio.", prominence=Prominence.TILE),
 )
 CHAIN_MEASURES: dict[str, Measure] = {entry.key: entry for entry in _OF_A_CHAIN}
-"""Their fields are those of `ChainResult`, which the solver fills."""
+"""Their fields are those of `ChainResult`, which the solver fills, and of `OwnMeasures`."""
 
 USUAL_PATH = "response_percentiles.99"
 """The figure that stands for a queue that has no target."""

@@ -54,6 +54,16 @@ class StatedModel:
     capacity: int | None = None
     parameters: dict[str, float] | None = None
     boundary: str | None = None
+    phases: list[str] | None = field(default=None, repr=False)
+    repeating_phases: list[str] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnMeasures:
+    """What the user asked of a chain."""
+
+    measures: dict[str, float] | None = None
+    level_percentiles: dict[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +75,8 @@ class Provenance:
     warnings: list[str] = field(default_factory=list)
     customers: int | None = None
     intervals: dict[str, list[float]] = field(default_factory=dict, repr=False)
+    cut_off: int | None = None
+    cut_off_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,7 +89,7 @@ class ReplayedLog:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(ReplayedLog, Provenance, QueueMeasures, StatedModel, ChainResult):
+class Result(ReplayedLog, Provenance, OwnMeasures, QueueMeasures, StatedModel, ChainResult):
     """A solved model. docs/results.md defines each attribute; those that do not apply are None.
 
     Its parts are its base classes, so that to a program it is one flat dataclass. `build_result` makes one.
@@ -115,6 +127,10 @@ class Result(ReplayedLog, Provenance, QueueMeasures, StatedModel, ChainResult):
             return value
         return value.get(part) if isinstance(value, dict) else value[int(part)]
 
+    def phase_name(self, index: int) -> str:
+        """Of a column of π."""
+        return self.phases[index] if self.phases and index < len(self.phases) else f"phase {index + 1}"
+
     @property
     def class_names(self) -> tuple[str, ...]:
         return tuple(each.name for each in self.classes or ())
@@ -123,7 +139,7 @@ class Result(ReplayedLog, Provenance, QueueMeasures, StatedModel, ChainResult):
         """The keys that apply, with their values. The caveats are there as their sentences."""
         keys = (*_RELEASED_ORDER, *(item.name for item in fields(self) if item.name != "caveats"))
         values = {key: getattr(self, key) for key in keys}
-        return {key: value for key, value in values.items() if value is not None or key == "decay_rate"}
+        return {key: value for key, value in values.items() if value is not None or key in ("drift", "decay_rate")}
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain lists and numbers, as `smp-gui solve --json` prints it."""

@@ -13,8 +13,8 @@ EVERYTHING = SCALARS | DELAYS | LEVELS | MATRICES
 
 
 def spelled_out(caveat: Caveat) -> Caveat:
-    """As a result holds it. The solver knows no measure, so here the keys take the place of its word for them all."""
+    """As a result holds it. The solver knows no measure, so here their keys join its word for them all."""
     touches = caveat.touches
     if MEASURES_OF_THE_MODEL in touches:
-        touches = touches.difference([MEASURES_OF_THE_MODEL]).union(MEASURES, CURVES)
+        touches = touches.union(MEASURES, CURVES, ["level_percentiles"])
     return replace(caveat, touches=touches, only_tails=bool(touches) and touches <= DELAYS)

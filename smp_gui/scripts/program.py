@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from lark import Tree
@@ -20,7 +19,17 @@ from smp_gui.scripts.evaluation import statements, structs
 from smp_gui.scripts.evaluation.expressions import Scope
 from smp_gui.scripts.evaluation.values import SOLVED, Value, scalar
 from smp_gui.scripts.syntax import desugaring
-from smp_gui.scripts.syntax.tree import SIMPLE, Node, assigned_in, called_by, header_of, names_in, parse, read_in
+from smp_gui.scripts.syntax.tree import (
+    SIMPLE,
+    Node,
+    assigned_in,
+    called_by,
+    header_of,
+    names_in,
+    parse,
+    parse_formula,
+    read_in,
+)
 from smp_gui.scripts.unused import dead_values
 from smp_gui.scripts.unused.dead_values import DeadValue
 from smp_gui.scripts.unused.partial_reads import PartialRead, leftovers
@@ -34,7 +43,6 @@ _HOUSEKEEPING = {
     "toc",
     "struct",
 }  # nobody needs to be told that these were skipped
-_REMEMBERED_FORMULAS = 20_000
 
 
 @dataclass(frozen=True)
@@ -109,7 +117,7 @@ def _run(script: Node, choose: Callable[[set[str]], set[str]], formulas: dict[st
 
 def _named_part(text: str) -> Node:
     try:
-        return _formula(text)
+        return parse_formula(text)
     except ModelError:
         raise ScriptError(f"{shown(text)} has a role, but it names no matrix.") from None
 
@@ -153,7 +161,7 @@ def _skipped(written: list[Node], kept: Node, variables: set[str]) -> dict[int, 
 
 def value_of(formula: str, parameters: Mapping[str, float], budget: Budget) -> float:
     """Raises ModelError with the cause alone, since the caller knows the place."""
-    return _number_of(_formula(formula), parameters, budget)
+    return _number_of(parse_formula(formula), parameters, budget)
 
 
 def _number_of(node: Node, parameters: Mapping[str, float], budget: Budget) -> float:
@@ -177,18 +185,3 @@ def entries_in(text: str) -> list[list[str]]:
         case [statement] if (value := statement.children[-1]) and getattr(value, "data", "") == "matrix":
             return [[text[it.meta.start_pos : it.meta.end_pos] for it in row.children] for row in value.children]
     raise ModelError("Only one matrix can be pasted into a block.")
-
-
-def names_of(formula: str) -> set[str]:
-    return names_in(_formula(formula))
-
-
-@lru_cache(_REMEMBERED_FORMULAS)
-def _formula(text: str) -> Node:
-    try:
-        found = parse(f"0={text}").children  # alone, `mu -lambda` would be a command
-    except ScriptError as error:
-        raise ModelError(error.cause or str(error)) from None
-    if len(found) != 1 or found[0].children[1] != "=" or any(mark in text for mark in "%#;\n"):
-        raise ModelError("it is not one formula.")
-    return found[0].children[2]

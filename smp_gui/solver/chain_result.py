@@ -23,7 +23,7 @@ class MatrixSolution:
     iterations: int = 0
     residual: float | None = None
     error_bound: float | None = None
-    drift: float
+    drift: float | None
     G: Array | None = field(default=None, repr=False)
     R: Array | None = field(default=None, repr=False)
 

@@ -16,6 +16,7 @@ from smp_gui.solver.chain_result import ChainResult
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.equation import Solver
 from smp_gui.solver.solution import solve_chain
+from smp_gui.solver.stationary.distribution import StationaryDistribution
 from smp_gui.solver.stationary.finite import solve_finite
 
 
@@ -45,10 +46,16 @@ def stability(chain: Chain) -> Stability:
     return Stability(chain.kind, drift.value, False)
 
 
-def solve_if_stable(chain: Chain, solver: Solver, backend: str, levels: int | None) -> ChainResult:
-    """A finite chain too is solved with its A blocks where that can be done, since the result then has G and R."""
+def solve_if_stable(
+    chain: Chain, solver: Solver, backend: str, levels: int | None
+) -> tuple[ChainResult, StationaryDistribution | list[Array]]:
+    """The result, and π on all levels.
+
+    A finite chain too is solved with its A blocks where that can be done, since the result then has G and R.
+    """
     try:
-        return solve_chain(chain, solver).result(backend, levels)
+        solution = solve_chain(chain, solver)
+        return solution.result(backend, levels), solution.distribution
     except UnstableError:
         # With stable A blocks, the fault is a second closed class, and so π is not unique.
         if (drift := _drift(chain).value) < 0 or not (reached := _confined_to(chain)):
@@ -56,7 +63,7 @@ def solve_if_stable(chain: Chain, solver: Solver, backend: str, levels: int | No
     part = _finite_part(chain, reached)
     result, pi = solve_finite(part, drift, levels)
     empty = [np.zeros(chain.phases(level)) for level in range(len(pi), len(result.pi))]
-    return replace(result, kind=_kind(part), pi=result.pi[: len(pi)] + empty)
+    return replace(result, kind=_kind(part), pi=result.pi[: len(pi)] + empty), pi
 
 
 def _confined_to(chain: Chain) -> list[Array] | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from math import prod
 from typing import Any
@@ -12,20 +12,20 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.logs.traffic.selection import selection_of
-from smp_gui.files.models import formulas
 from smp_gui.files.models.loading import Model
+from smp_gui.files.models.parameters import with_parameters
 from smp_gui.files.models.scripts import scripted
 from smp_gui.model import limits, units
-from smp_gui.model.chain import Chain, Row
-from smp_gui.model.editing import as_numbers
+from smp_gui.model.chain import Chain
+from smp_gui.model.editing import as_numbers, is_level_dependent
+from smp_gui.model.events import EventModel
 from smp_gui.model.fields import Place, choice, number, shown, to_number
-from smp_gui.model.validation import with_diagonal
 from smp_gui.queueing.kendall import SERVERS
 from smp_gui.queueing.laws.stated import StatedLaw
 from smp_gui.queueing.queue import FEATURES, FIELDS_BY_KEY, Queue, class_names_of
 from smp_gui.queueing.schema import CountField, Field, NumberField
 from smp_gui.results.paths import by_number
-from smp_gui.solver.stability import checked
+from smp_gui.studies.load import with_upward
 
 Setting = dict[str, float]
 NAMED = "parameters."
@@ -40,30 +40,42 @@ class Axis:
     values: list[float]
 
     @classmethod
-    def parse(cls, model: Model, text: str) -> "Axis":
+    def parse(cls, model: Model, text: str, whole: bool | None = None) -> "Axis":
         """From PATH=FROM:TO[:COUNT]."""
         path, _, span = text.partition("=")
         if len(parts := span.split(":")) not in (2, 3):
             raise ModelError(f"{shown(text)} must have the form PATH=FROM:TO[:COUNT], such as queue.servers=4:12.")
         what = f"In {shown(text)}, one value"
         first, last = (amount_of(path, part, what) for part in parts[:2])
-        return cls.of(model, path, first, last, *(number(part, what) for part in parts[2:]))
+        return cls.of(model, path, first, last, number(parts[2], what) if parts[2:] else None, whole)
 
     @classmethod
-    def of(cls, model: Model, path: str, start: float, end: float, count: float | None = None) -> "Axis":
-        """Without a count, a whole number takes every value."""
-        known = parameters(model)
+    def of(
+        cls, model: Model, path: str, start: float, end: float, count: float | None = None, whole: bool | None = None
+    ) -> "Axis":
+        """Without a count, a whole number takes every value. The model says which are, unless `whole` does."""
+        if not (known := parameters(model)):
+            raise ModelError("The model has no parameter to vary; give one of its numbers a name.")
         path = re.sub(r"\[(\d+)\]", r".\1", by_number(path.strip(), class_names_of(model)))
         exact = (it for it in (path, f"queue.{path}", NAMED + path) if it in known)  # n and N are two parameters
         path = next(exact, None) or choice(path, known, "a number of this model")
-        return cls(path, _spaced(path, is_whole(model, path), start, end, count))
+        return cls(path, _spaced(path, is_whole(model, path) if whole is None else whole, start, end, count))
 
 
 def is_whole(model: Model, path: str) -> bool:
-    if isinstance(model, Chain):
-        scalar = model.script and model.script.scalars.get(path.removeprefix(NAMED))
-        return bool(scalar and scalar.whole and model.parameters[path.removeprefix(NAMED)].is_integer())
-    return is_a_count(path)
+    if isinstance(model, Queue):
+        return is_a_count(path)
+    name = path.removeprefix(NAMED)
+    return name in _counting_parameters(model) and model.parameters[name].is_integer()
+
+
+def _counting_parameters(model: Chain | EventModel) -> set[str]:
+    if isinstance(model, EventModel):
+        from smp_gui.events.counts import counts
+
+        return counts(model)
+    scalars = model.script.scalars if model.script else {}
+    return ({name for name, it in scalars.items() if it.whole} | {model.servers}) & model.parameters.keys()
 
 
 def is_a_count(path: str) -> bool:
@@ -113,8 +125,9 @@ def grid(axes: list[Axis]) -> list[Setting]:
 
 def parameters(model: Model) -> dict[str, float | None]:
     """Each path, with its value where the model states one."""
-    if isinstance(model, Chain):
-        return {**{NAMED + name: value for name, value in model.parameters.items()}, "upward": 1}
+    if not isinstance(model, Queue):
+        named: dict[str, float | None] = {NAMED + name: value for name, value in model.parameters.items()}
+        return named | {"upward": 1} if isinstance(model, Chain) else named
     numbers = dict(_numbers(model))
     own = {path: value for path, value in numbers.items() if path.count(".") == 1}
     return own | {"utilization": None} | numbers
@@ -141,13 +154,16 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
 
 
 def varied(model: Model, setting: Setting) -> Model:
-    return _varied_chain(model, setting) if isinstance(model, Chain) else _varied_queue(model, setting)
-
-
-def _varied_chain(chain: Chain, setting: Setting) -> Chain:
-    if named := {path.removeprefix(NAMED): value for path, value in setting.items() if path.startswith(NAMED)}:
-        chain = scripted.completed(formulas.with_parameters(chain, named))
-    return _with_upward(chain, setting["upward"]) if "upward" in setting else chain
+    if isinstance(model, Queue):
+        return _varied_queue(model, setting)
+    named = {path.removeprefix(NAMED): value for path, value in setting.items() if path.startswith(NAMED)}
+    if isinstance(model, EventModel):
+        return with_parameters(model, named)
+    chain = scripted.completed(with_parameters(model, named)) if named else model
+    if "upward" not in setting:
+        return chain
+    scaled = with_upward(chain, setting["upward"])
+    return scaled if is_level_dependent(scaled) else as_numbers(scaled)
 
 
 def _varied_queue(queue: Queue, setting: Setting) -> Queue:
@@ -195,26 +211,3 @@ def with_utilization(queue: Queue, utilization: float) -> Queue:
 def _slower(law: StatedLaw, factor: float) -> StatedLaw:
     slower = law.stretched(factor, _SCALED_DIGITS)
     return slower.with_values({"interval": law["interval"]}) if "interval" in law else slower  # a day stays a day
-
-
-def _with_upward(chain: Chain, factor: float) -> Chain:
-    """The diagonal makes up the difference. Where probabilities would pass 1, all steps are made shorter alike."""
-    if factor < 0:
-        raise ModelError(f"The factor on the upward blocks cannot be negative, as {factor:g} is.")
-    chain = as_numbers(checked(chain)[0])
-    rows = [_as_rates(row, factor) for _, row in chain.rows()]
-    pace = 1.0
-    if chain.time == "discrete":
-        pace = max(1, *(-row[0].diagonal().min() for row in rows))
-        rows = [_as_probabilities(row, pace) for row in rows]
-    rate = chain.arrival_rate * factor / pace if chain.arrival_rate and factor else None
-    return replace(chain, A=rows[0], B=tuple(rows[1:]), arrival_rate=rate)
-
-
-def _as_rates(row: Row, upward: float) -> Row:
-    scaled = {jump: block * (upward if jump > 0 else 1) for jump, block in row.items()}
-    return dict(sorted(with_diagonal(scaled, 0).items()))
-
-
-def _as_probabilities(rates: Row, pace: float) -> Row:
-    return {jump: block / pace + (0 if jump else np.eye(len(block))) for jump, block in rates.items()}

@@ -14,6 +14,7 @@ from smp_gui.files.results.tables import Table
 from smp_gui.model.caveats import Kind
 from smp_gui.model.chain import Chain
 from smp_gui.model.estimate import Estimate
+from smp_gui.model.events import EventModel
 from smp_gui.model.fields import count_of
 from smp_gui.queueing.description import described
 from smp_gui.queueing.queue import Queue
@@ -40,7 +41,7 @@ def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[
     doubts = [it.sentence for it in result.caveats if it.sentence not in verdict.caveats and it.kind not in _NO_DOUBTS]
     if result.basis == "replayed":
         doubts.append("Another day's traffic may need more servers than this log's.")
-    if isinstance(model, Chain):
+    if not isinstance(model, Queue):
         basis = _of_a_chain(model, result)
         figures = Section("Figures", tables=[([], summary.marked_answers(result))])
     else:
@@ -55,15 +56,28 @@ def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[
     return page(model.name or "Untitled model", verdict.headline, verdict.detail, verdict.caveats, sections)
 
 
-def _of_a_chain(chain: Chain, result: Result) -> list[tuple[str, Any]]:
+def _of_a_chain(model: Chain | EventModel, result: Result) -> list[tuple[str, Any]]:
+    return [
+        *(_blocks(model) if isinstance(model, Chain) else _events(model)),
+        *((f"Parameter {name}", value) for name, value in model.parameters.items()),
+        *((f"Measure {name}", formula) for name, formula in model.measures.items()),
+        *summary.workings(result),
+    ]
+
+
+def _blocks(chain: Chain) -> list[tuple[str, Any]]:
     return [
         ("Time", chain.time),
         ("Phases", chain.phases()),
         ("Changes of level", f"{min(chain.A)} to {max(chain.A)}"),
         ("Boundary levels", len(chain.B)),
-        *((f"Parameter {name}", value) for name, value in chain.parameters.items()),
-        *summary.workings(result),
+        *([("Servers", chain.servers)] if chain.servers else []),
     ]
+
+
+def _events(model: EventModel) -> list[tuple[str, Any]]:
+    variables = [(f"Variable {it.name}", it.in_words) for it in model.variables]
+    return variables + [(f"Event {it.name}", it.in_words) for it in model.events]
 
 
 def _of_a_queue(queue: Queue, result: Result) -> list[tuple[str, Any]]:

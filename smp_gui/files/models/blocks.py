@@ -8,8 +8,9 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.chain import Array, Chain, Row
 from smp_gui.model.fields import choice, plain
+from smp_gui.model.writing import block_name
 from smp_gui.solver.stability import checked
 
 CONVENTIONS = {"down-first": "A0 is the step down, as in SMCSolver", "up-first": "A0 is the step up, as in Neuts"}

@@ -1,40 +1,20 @@
 """Cells that hold arithmetic on a chain's named parameters. Lark is loaded with the first of them."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from math import isfinite
-from typing import Any
+from functools import cache
 
 import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model import editing, limits
-from smp_gui.model.chain import Array, Chain, block_name
+from smp_gui.model.chain import Chain
 from smp_gui.model.fields import number, plain, rectangle, shown, to_number
-from smp_gui.model.writing import RATE, Cell
+from smp_gui.model.writing import FILL, LEVEL, RATE, Cell, cell_name
 
 
 def is_formula(entry: object) -> bool:
     return isinstance(entry, str) and to_number(entry) is None
-
-
-def cell_name(cell: Cell) -> str:
-    if cell == RATE:
-        return "The arrival_rate"
-    level, jump, row, column = cell
-    return f"Block {block_name(level, jump)}, row {row + 1}, column {column + 1}"
-
-
-def parameter(name: str, value: Any) -> float:
-    """Its value, once the name and the value have passed."""
-    from smp_gui.scripts.syntax.lexer import KEYWORDS, NAME
-
-    if not re.fullmatch(rf"{NAME}(\.{NAME})*", name) or name in KEYWORDS:
-        raise ModelError(f"{shown(name)} cannot name a parameter; use a word such as lambda or mu_2.")
-    if not isfinite(found := number(value, f"The parameter {name}")):
-        raise ModelError(f"The parameter {name} must be a finite number.")
-    return found
 
 
 def evaluated(chain: Chain, formulas: Mapping[Cell, str]) -> Chain:
@@ -42,31 +22,43 @@ def evaluated(chain: Chain, formulas: Mapping[Cell, str]) -> Chain:
     if not formulas:
         return chain
     limits.require(len(set(formulas.values())), limits.FORMULAS, "The cells hold {} different formulas")
-    values = _values(formulas, chain.parameters)
+    for cell in (cell for cell, formula in formulas.items() if formula == FILL):
+        if cell == RATE or cell[1] != 0 or cell[2] != cell[3]:
+            fault = f"{cell_name(cell)} is {FILL!r}, but only the diagonal of a block 0 can fill itself."
+            raise ModelError(fault, () if cell == RATE else cell)
+    values = _values({cell: formula for cell, formula in formulas.items() if formula != FILL}, chain)
     rate = values.pop(RATE, chain.arrival_rate)
-    rows: dict[int | None, dict[int, Array]] = {}
-    for (level, jump, i, j), value in values.items():
-        if jump not in rows.setdefault(level, {}):
-            rows[level][jump] = chain.row(level)[jump].copy()
-        rows[level][jump][i, j] = value
-    repeating, *boundary = ({**row, **rows.get(level, {})} for level, row in chain.rows())
-    return replace(chain, A=repeating, B=tuple(boundary), arrival_rate=rate, formulas={**chain.formulas, **formulas})
+    chain = replace(chain, arrival_rate=rate, formulas={**chain.formulas, **formulas})
+    return editing.filled(editing.with_numbers(chain, values))
 
 
-def _values(formulas: Mapping[Cell, str], parameters: Mapping[str, float]) -> dict[Cell, float]:
+def refreshed(chain: Chain) -> Chain:
+    """With the numbers that any edit may have outdated: those of `level`, and of the diagonals that fill themselves."""
+    return editing.filled(evaluated(chain, editing.level_formulas(chain)))
+
+
+def _values(formulas: Mapping[Cell, str], chain: Chain) -> dict[Cell, float]:
+    """In A, `level` is the first that uses A and has all its steps down."""
+    if not formulas:
+        return {}
     from smp_gui.scripts.budget import Budget
     from smp_gui.scripts.program import value_of
 
-    known = dict[str, float]()
     budget = Budget()
+
+    @cache
+    def value(formula: str, level: int | None) -> float:
+        return value_of(formula, chain.parameters if level is None else {LEVEL: level, **chain.parameters}, budget)
+
+    values = {}
     for cell, formula in formulas.items():
+        level = max(len(chain.B), 1) if cell[0] is None else cell[0]
         try:
-            if formula not in known:
-                known[formula] = value_of(formula, parameters, budget)
+            values[cell] = value(formula, level if cell != RATE and LEVEL in formula else None)
         except ModelError as error:
             fault = f"{cell_name(cell)} is {shown(formula)}, which is not a number or arithmetic on parameters: {error}"
             raise ModelError(fault, () if cell == RATE else cell) from None
-    return {cell: known[formula] for cell, formula in formulas.items()}
+    return values
 
 
 def with_entry(chain: Chain, cell: Cell, text: str) -> Chain:
@@ -100,21 +92,3 @@ def _pasted_entries(text: str) -> list[list[str]]:
 
     rows = entries_in(text) if "[" in text else [line.split("\t") for line in text.splitlines()]
     return rectangle([row for row in rows if row], "The pasted matrix", ())
-
-
-def with_parameters(chain: Chain, values: Mapping[str, Any]) -> Chain:
-    """New or changed ones. In a script they are written into the text, which then waits to be run."""
-    stated = {name: parameter(name, value) for name, value in values.items()}
-    changed = replace(chain, parameters={**chain.parameters, **stated})
-    limits.require(len(changed.parameters), limits.PARAMETERS, "That makes {} parameters")
-    if chain.script:
-        return replace(changed, script=chain.script.with_values(stated))
-    return evaluated(changed, chain.formulas)
-
-
-def without_parameter(chain: Chain, name: str) -> Chain:
-    from smp_gui.scripts.program import names_of
-
-    if cell := next((cell for cell, formula in chain.formulas.items() if name in names_of(formula)), None):
-        raise ModelError(f"{cell_name(cell)} uses {name}.")
-    return replace(chain, parameters={key: value for key, value in chain.parameters.items() if key != name})

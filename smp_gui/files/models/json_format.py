@@ -11,25 +11,28 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import relative_name
-from smp_gui.files.models import formulas
+from smp_gui.files.models import event_format, formulas, parameters
 from smp_gui.files.models.blocks import CONVENTIONS
 from smp_gui.files.models.scripts import scripted
 from smp_gui.files.models.scripts.roles import checked_roles
 from smp_gui.model import editing, limits
-from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.events import EventModel
 from smp_gui.model.fields import choice, matrix, members, number, plain, shown
-from smp_gui.model.writing import RATE, Cell, Script
+from smp_gui.model.writing import RATE, Cell, Script, block_name
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.schema import as_json
 
 FORMAT = 1
-Draft = Chain | Queue
+Draft = Chain | EventModel | Queue
 """A model that may be unfinished or invalid."""
 
 _ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[^\[\]{}"]++')  # a string, or a run outside strings
 _JUMP = re.compile(r"[+-]?[0-9]{1,30}")
 _OF_A_SCRIPT = ("script", "convention", "roles")
-_KEYS = ("format", "name", "time", "parameters", "A", "B", *_OF_A_SCRIPT, "arrival_rate", "queue", "work")
+_OF_BLOCKS = ("A", "B", *_OF_A_SCRIPT, "arrival_rate", "servers", "phases")
+_OF_EVENTS = ("variables", "events")
+_KEYS = ("format", "name", "time", "parameters", *_OF_BLOCKS, *_OF_EVENTS, "measures", "queue", "work")
 _INTEGER_DIGITS = 18  # so many always fit in 64 bits
 
 
@@ -85,9 +88,25 @@ def draft(document: Any, folder: Path = Path()) -> Draft:
         if extra := sorted(found.keys() - {"format", "name", "queue", "work"}):
             raise ModelError(f"The key {extra[0]!r} belongs to a chain, so it cannot stand beside 'queue'.")
         return Queue.of(found["queue"], name).with_log_names(lambda log: found_log(log, folder))
+    if found.keys() & _OF_EVENTS:
+        return replace(_of_events(found), name=name)
     if not found.keys() & {"A", "script"}:
-        raise ModelError("The model has neither blocks under 'A', nor a 'script', nor a 'queue'.")
-    return replace(_of_a_script(found) if "script" in found else _of_blocks(found), name=name)
+        raise ModelError("The model has neither blocks under 'A', nor a 'script', nor 'events', nor a 'queue'.")
+    return replace(
+        _of_a_script(found) if "script" in found else _of_blocks(found),
+        name=name,
+        measures=event_format.measures(found.get("measures")),
+        phase_names=event_format.names(found.get("phases", ()), "The phases"),
+        servers=event_format.formula_text(found.get("servers"), "The number of servers"),
+    )
+
+
+def _of_events(found: dict[str, Any]) -> EventModel:
+    if extra := sorted(found.keys() & _OF_BLOCKS):
+        raise ModelError(f"The key {extra[0]!r} belongs to a chain of blocks, so it cannot stand beside 'events'.")
+    if choice(found.get("time", "continuous"), ("discrete", "continuous"), "a kind of time") != "continuous":
+        raise ModelError("Events happen at rates, so their time cannot be discrete.")
+    return parameters.with_parameters(event_format.event_model(found), _parameters(found))
 
 
 def found_log(log: Path, folder: Path) -> str:
@@ -118,7 +137,7 @@ def _of_blocks(found: dict[str, Any]) -> Chain:
         tuple(_row(row, level, written) for level, row in enumerate(boundary)),
         choice(found.get("time", "discrete"), ("discrete", "continuous"), "a kind of time"),
     )
-    chain = formulas.evaluated(formulas.with_parameters(chain, _parameters(found)), written)
+    chain = formulas.evaluated(parameters.with_parameters(chain, _parameters(found)), written)
     return _with_rate(chain, found.get("arrival_rate"))
 
 
@@ -134,7 +153,7 @@ def _of_a_script(found: dict[str, Any]) -> Chain:
     rate = found.get("arrival_rate")
     chain = replace(editing.new_chain(), script=script)
     chain = replace(chain, formulas={RATE: str(rate)}) if formulas.is_formula(rate) else _with_rate(chain, rate)
-    stated = {name: formulas.parameter(name, value) for name, value in _parameters(found).items()}
+    stated = {name: parameters.parameter(name, value) for name, value in _parameters(found).items()}
     return _with_stated(scripted.completed(chain), stated)
 
 
@@ -149,7 +168,7 @@ def _with_stated(chain: Chain, stated: dict[str, float]) -> Chain:
         if not sets(chain.script.text, name, stated[name]):
             raise ModelError(f"The parameter {name} is not a scalar that the script's blocks depend on.")
     changed = {name: value for name, value in stated.items() if value != chain.parameters.get(name, value)}
-    return scripted.completed(formulas.with_parameters(chain, changed)) if changed else chain
+    return scripted.completed(parameters.with_parameters(chain, changed)) if changed else chain
 
 
 def _parameters(found: dict[str, Any]) -> dict[str, Any]:
@@ -196,17 +215,25 @@ def document(model: Draft, folder: Path | None = None) -> dict[str, Any]:
         model = model.with_log_names(lambda log: relative_name(log, folder or log.parent))
         return {"format": FORMAT, **({"name": model.name} if model.name else {}), "queue": as_json(model)}
 
-    model = scripted.completed(model)
-    script = model.script
+    model = scripted.completed(model) if isinstance(model, Chain) else model
     parts = {
         "format": FORMAT,
         "name": model.name,
-        "time": None if script else model.time,
-        "parameters": dict(model.parameters),
-        "arrival_rate": model.formulas.get(RATE, model.arrival_rate),
-        **(_script_document(script) if script else _blocks_document(model)),
+        "time": model.time if isinstance(model, Chain) and not model.script else None,
+        "parameters": {**model.parameters, **model.derived},
+        **(_chain_document(model) if isinstance(model, Chain) else event_format.document(model)),
+        "measures": dict(model.measures),
     }
-    return {key: value for key, value in parts.items() if value not in (None, "", [], {})}
+    return {key: value for key, value in parts.items() if value not in (None, "", [], {}) or key in _OF_EVENTS}
+
+
+def _chain_document(chain: Chain) -> dict[str, Any]:
+    return {
+        "arrival_rate": chain.formulas.get(RATE, chain.arrival_rate),
+        "servers": chain.servers,
+        "phases": list(chain.phase_names),
+        **(_script_document(chain.script) if chain.script else _blocks_document(chain)),
+    }
 
 
 def _script_document(script: Script) -> dict[str, Any]:

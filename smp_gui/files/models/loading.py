@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from smp_gui.errors import ModelError
+from smp_gui.events.checking import checked_chain, checked_events
 from smp_gui.files.disk import read_bytes, write_atomically
 from smp_gui.files.logs.file_sets import matching
 from smp_gui.files.logs.stations import station_of
@@ -24,10 +25,10 @@ from smp_gui.files.models.scripts.scripted import Scripted
 from smp_gui.files.models.source import ModelFile
 from smp_gui.model import limits
 from smp_gui.model.chain import Chain
+from smp_gui.model.events import EventModel
 from smp_gui.model.work import Work
 from smp_gui.queueing.queue import Queue
 from smp_gui.solver.records import Report, ignore
-from smp_gui.solver.stability import checked
 
 Model = Draft
 
@@ -132,6 +133,8 @@ def in_text(text: str) -> Labelled | Scripted:
 def finished(draft: Draft) -> Model:
     if isinstance(draft, Queue):
         station_of(draft)
+    elif isinstance(draft, EventModel):
+        checked_events(draft)
     else:
-        checked(draft)
+        checked_chain(draft)
     return draft

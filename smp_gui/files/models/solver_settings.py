@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 from smp_gui.errors import ModelError
-from smp_gui.model.chain import Chain
+from smp_gui.files.models.json_format import Draft
 from smp_gui.model.fields import number
 from smp_gui.model.options import FLAGS, TOLERANCE, Options, Topic
 from smp_gui.queueing.queue import Queue
@@ -27,17 +27,17 @@ class SolverSettings:
         same = cls(**{it.name: getattr(options, it.name) for it in fields(cls)})
         return replace(same, tolerance=repr(options.tolerance))
 
-    def simulating(self, model: Chain | Queue) -> Options:
+    def simulating(self, model: Draft) -> Options:
         """The options with the usual method, as a sizing takes them. A replay has no answer but by simulation."""
         is_replayed = isinstance(model, Queue) and model.is_replayed
         return Options(simulation=self.simulation or is_replayed, customers=self.customers, seed=self.seed)
 
-    def options(self, model: Chain | Queue) -> Options:
+    def options(self, model: Draft) -> Options:
         """Raises ModelError where the tolerance is none."""
         tolerance = number(self.tolerance, "The tolerance")
         return replace(self.simulating(model), method=self.method, shift=self.shift, tolerance=tolerance)
 
-    def agree_with(self, options: Options, model: Chain | Queue) -> bool:
+    def agree_with(self, options: Options, model: Draft) -> bool:
         """Whether they would solve the model as those options did."""
         try:
             own = self.options(model)
@@ -46,8 +46,8 @@ class SolverSettings:
         return all(getattr(own, key) == getattr(options, key) for key in _bearing_on(model))
 
 
-def _bearing_on(model: Chain | Queue) -> tuple[str, ...]:
+def _bearing_on(model: Draft) -> tuple[str, ...]:
     names = tuple(it.name for it in fields(SolverSettings))
-    if isinstance(model, Chain):
+    if not isinstance(model, Queue):
         return tuple(name for name in names if FLAGS[name].topic is Topic.METHOD)
     return _OF_A_REPLAY if model.is_replayed else names

@@ -14,7 +14,7 @@ from smp_gui.results.measures import CURVES, WITH_ARGUMENT
 from smp_gui.results.result import OVER_TIME, ClassResult, Result
 from smp_gui.solver.records import ErrorGrowth, Step
 
-_ALWAYS_SAVED = ("backend", "iterations", "decay_rate")  # their defaults must not stand in for a lost value
+_ALWAYS_SAVED = ("backend", "iterations", "drift", "decay_rate")  # their defaults must not stand in for a lost value
 # What every release has saved of a queue. A later measure must not be added: older files lack it.
 _OF_EVERY_QUEUE = (
     *(f"{time}_percentiles.{percent}" for time in ("wait", "response") for percent in PERCENTILES),
@@ -44,7 +44,7 @@ def _read(document: dict[str, Any]) -> dict[str, Any]:
 def _require_whole(result: Result) -> None:
     if not len(result.pi) == len(result.tail) == len(result.level_probability):
         raise ValueError("its lists of levels differ in length")
-    for path in _OF_EVERY_QUEUE if result.servers else ("mean_level", "drift"):
+    for path in _OF_EVERY_QUEUE if result.servers else ("mean_level",):
         result.estimate(path)
     for key in ("tail", "level_probability"):
         if len({f"{key}.{level}" in result.intervals for level in range(len(result.tail))}) > 1:
@@ -74,11 +74,12 @@ def _array(value: Any, axes: int) -> Array:
 # Any other key holds one number.
 _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("kind", "method", "backend", "basis", "boundary", "name", "began", "ended", "account"), str),
-    **dict.fromkeys(("iterations", "servers", "capacity", "customers", "likely_ran_on"), int),
+    **dict.fromkeys(("iterations", "servers", "capacity", "customers", "likely_ran_on", "cut_off"), int),
+    **dict.fromkeys(("phases", "repeating_phases"), lambda names: list(map(str, names))),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
     **dict.fromkeys(("level_probability", "tail", "signal", "slowdown"), partial(_array, axes=1)),
     **dict.fromkeys(CURVES, _curve),
-    **dict.fromkeys((*WITH_ARGUMENT, "parameters"), _by_name),
+    **dict.fromkeys((*WITH_ARGUMENT, "parameters", "measures", "level_percentiles"), _by_name),
     "classes": lambda classes: [ClassResult(_read(each)) for each in classes],
     "groups": lambda groups: {name: ClassResult(_read(each)) for name, each in groups.items()},
     "logged": lambda logged: ClassResult(_read(logged)),

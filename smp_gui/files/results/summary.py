@@ -13,6 +13,8 @@ from smp_gui.results.selection import asked_for, labelled, of_each_group
 _PRINTED_PHASES = 8
 _PRINTED_LEVELS = 10
 _FITTED_DIGITS = 3
+_NEAR_ONE = 0.9999  # past this, a few digits of a decay rate would read as 1
+_DIGITS_OF_A_GAP = 4  # of 1 − rate, which has lost those that the rate spends on nines
 _COLUMN = 23  # characters of a label
 
 
@@ -61,6 +63,8 @@ def about_the_log(result: Result) -> str:
 
 def written(result: Result, path: str, digits: int = 6) -> str:
     """A figure with only the digits that mean something: to its margin, or a few for a fit."""
+    if path == "decay_rate" and _NEAR_ONE < (rate := result.estimate(path).value) < 1 and path not in result.intervals:
+        return f"1 − {1 - rate:.{min(digits, _DIGITS_OF_A_GAP)}g}"
     fitted = result.basis == "fitted" and result.is_approximate(path)
     return result.estimate(path).text(min(digits, _FITTED_DIGITS) if fitted else digits)
 

@@ -9,7 +9,7 @@ from smp_gui.results.result import Result
 
 Table = tuple[list[str], Any]
 """A header, and a sequence of rows."""
-_NESTED = (*WITH_ARGUMENT, "steady", "parameters", "logged")
+_NESTED = (*WITH_ARGUMENT, "steady", "parameters", "logged", "measures", "level_percentiles")
 
 
 class _Levels(Sequence[list[Any]]):
@@ -61,7 +61,7 @@ def result_tables(result: Result, name: str = "") -> dict[str, Table]:
     for label, matrix in (("G", result.G), ("R", result.R)):
         if matrix is not None:
             tables[label] = [f"to {j + 1}" for j in range(len(matrix))], matrix
-    phases = [f"phase {j + 1}" for j in range(max(map(len, result.pi)))]
+    phases = [result.phase_name(j) for j in range(max(map(len, result.pi)))]
     tables["Levels"] = ["level", "probability", "P[level > k]", *phases], _Levels(result)
     for label, curve in (("Wait", result.wait_distribution), ("Response", result.response_distribution)):
         if curve:

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import QApplication
 from smp_gui.gui.widgets.controls import colour
 from smp_gui.gui.widgets.tables import Index
 from smp_gui.jobs.clipboard import Cells
-from smp_gui.model.chain import Chain, Row, block_name
+from smp_gui.model.chain import Chain, Row
 from smp_gui.model.validation import ROUNDING_LIMIT, row_errors, row_sums
-from smp_gui.model.writing import typed
+from smp_gui.model.writing import block_name, typed
 
 Role = Qt.ItemDataRole
 _EXACT = 1e-12  # a row's sum this close is off by floating-point rounding alone, and is shown as 0 or 1

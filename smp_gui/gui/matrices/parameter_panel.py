@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QSlider, QWidget
 
 from smp_gui.errors import ModelError
-from smp_gui.files.models import formulas
+from smp_gui.files.models.parameters import with_parameters, without_parameter
 from smp_gui.gui.matrices.tool_rows import tool
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.controls import column, described, line_edit, panel
@@ -126,7 +126,7 @@ class ParameterPanel(Fold):
         """Unlike a drag, it must not wait: Save or Close may be next."""
         field = self.rows[name].field
         self._waiting.pop(name, None)
-        field.settle(self._apply(f"set {name}", lambda chain: formulas.with_parameters(chain, {name: text})))
+        field.settle(self._apply(f"set {name}", lambda chain: with_parameters(chain, {name: text})))
 
     @Slot()
     def _start_afresh(self) -> None:
@@ -151,7 +151,7 @@ class ParameterPanel(Fold):
         self._forget()
         if values:
             names = ", ".join(values)
-            self._apply(f"set {names}", lambda chain: formulas.with_parameters(chain, values), ("parameter", names))
+            self._apply(f"set {names}", lambda chain: with_parameters(chain, values), ("parameter", names))
 
     @Slot()
     def _forget(self) -> None:
@@ -161,12 +161,12 @@ class ParameterPanel(Fold):
     @Slot()
     def _add(self) -> None:
         name, _, value = (part.strip() for part in self.new.text().rstrip("; ").partition("="))
-        if name and self._apply(f"add {name}", lambda chain: formulas.with_parameters(chain, {name: value or 1})):
+        if name and self._apply(f"add {name}", lambda chain: with_parameters(chain, {name: value or 1})):
             self.new.clear()
 
     @Slot(str)
     def _remove(self, name: str) -> None:
-        self._apply(f"remove {name}", lambda chain: formulas.without_parameter(chain, name))
+        self._apply(f"remove {name}", lambda chain: without_parameter(chain, name))
 
     def _apply(self, description: str, change: Callable[[Chain], Chain], field: object = None) -> bool:
         if not isinstance(chain := self.document.draft, Chain):

@@ -8,7 +8,7 @@ from smp_gui.gui.matrices.matrix_picture import MatrixPicture
 from smp_gui.gui.widgets.cards import Card
 from smp_gui.gui.widgets.controls import described, row
 from smp_gui.jobs.inspection import Picture
-from smp_gui.model.chain import block_name
+from smp_gui.model.writing import block_name
 
 _BOUNDARY = "Orange rows are boundary levels with blocks of their own. "
 _LEGEND = "Blue rows repeat for ever. A stronger colour is a larger entry. Click a block to see what it is."

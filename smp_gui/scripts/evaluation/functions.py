@@ -285,7 +285,7 @@ def _of_entries(operation: Function, count: int) -> Function:
     return call
 
 
-_OF_ONE: dict[str, Function] = {
+OF_ONE: dict[str, Function] = {
     **{name: getattr(np, name) for name in ("abs", "sign", "exp", "expm1", "floor", "ceil", "sin", "cos", "tan")},
     **{name: partial(_of_positives, getattr(np, name)) for name in ("sqrt", "log", "log2", "log10")},
     **{name: _from_scipy("special", name) for name in ("gamma", "gammaln", "erf", "erfc")},
@@ -296,7 +296,7 @@ _OF_ONE: dict[str, Function] = {
     "factorial": _factorial,
     "logical": as_logical,
 }
-_OF_TWO: dict[str, Function] = {
+OF_TWO: dict[str, Function] = {
     "power": real_power,
     "plus": np.add,
     "minus": np.subtract,
@@ -307,13 +307,13 @@ _OF_TWO: dict[str, Function] = {
     "poisspdf": partial(_density, "poisson", 0),
     "geopdf": partial(_density, "geom", 1),
 }
-_CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "true": True, "false": False}
+CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "true": True, "false": False}
 _TOTALS: dict[str, Function] = {"sum": np.sum, "prod": np.prod, "mean": _mean, "any": np.any, "all": np.all}
 
 FUNCTIONS: dict[str, Function] = {
-    **{name: _of_entries(operation, 1) for name, operation in _OF_ONE.items()},
-    **{name: _of_entries(operation, 2) for name, operation in _OF_TWO.items()},
-    **{name: partial(_filled, value) for name, value in (_CONSTANTS | {"zeros": 0.0, "ones": 1.0}).items()},
+    **{name: _of_entries(operation, 1) for name, operation in OF_ONE.items()},
+    **{name: _of_entries(operation, 2) for name, operation in OF_TWO.items()},
+    **{name: partial(_filled, value) for name, value in (CONSTANTS | {"zeros": 0.0, "ones": 1.0}).items()},
     **{name: partial(_total, operation) for name, operation in _TOTALS.items()},
     **{name: partial(_running, getattr(np, name)) for name in ("cumsum", "cumprod")},
     **{name: partial(_triangle, getattr(np, name)) for name in ("tril", "triu")},

@@ -1,15 +1,16 @@
 """The grammar of scripts, over the tokens of `tokens`, and what can be read off its trees."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
+from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.fields import shown
-from smp_gui.scripts.errors import ScriptSyntaxError
+from smp_gui.scripts.errors import ScriptError, ScriptSyntaxError
 from smp_gui.scripts.syntax.lexer import tokens
 
 Node = Any
@@ -96,6 +97,22 @@ def parse(text: str) -> Node:
         token = error.token
         cause = f"{shown(str(token))} was not expected here." if token.strip() else "something is missing."
         raise ScriptSyntaxError.at(token.line or 1, cause) from None
+
+
+@lru_cache(limits.FORMULAS)
+def parse_formula(text: str) -> Node:
+    """Raises ModelError with the cause alone, since the caller knows the place."""
+    try:
+        found = parse(f"0={text}").children  # alone, `mu -lambda` would be a command
+    except ScriptError as error:
+        raise ModelError(error.cause or str(error)) from None
+    if len(found) != 1 or found[0].children[1] != "=" or any(mark in text for mark in "%#;\n"):
+        raise ModelError("it is not one formula.")
+    return found[0].children[2]
+
+
+def names_of(formula: str) -> set[str]:
+    return names_in(parse_formula(formula))
 
 
 def _shallow(script: Node) -> Node:

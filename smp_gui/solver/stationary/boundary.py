@@ -40,14 +40,14 @@ def solve_boundary(chain: Chain, g: Array) -> BoundaryVector:
     censored = _CensoredChain(chain, g)
     closed: list[_Closed] = []
     for level in range(censored.top, -1, -1):
-        row = censored.rows[level]
+        row = censored.taken(level)
         width = censored.start[level] - censored.first[level]
         below = row[:, :width]
         within = row[:, width : width + censored.size[level]]
         leaving = below.sum(axis=1)
         if level in censored.lost:
             leaving += censored.lost[level]
-        if not leaving.all() and (trapped := ~reachable(within.T > 0, leaving > 0)).any():
+        if not leaving.all() and (trapped := _trapped(within, leaving)).any():
             closed += _closed_among(level, within, np.flatnonzero(trapped))
             # Any way out keeps the level invertible; what takes it is counted as lost.
             censored.lost[level] = censored.lost.get(level, 0) + trapped
@@ -59,6 +59,12 @@ def solve_boundary(chain: Chain, g: Array) -> BoundaryVector:
     for level, row in censored.beyond.items():
         inflow[: row.shape[1]] += pi[level] @ row
     return BoundaryVector(pi, inflow.reshape(-1, chain.phases()))
+
+
+def _trapped(within: Array, leaving: Array) -> Array:
+    """The phases with no way down. Mostly each is one step from a way down, which spares the search."""
+    near = (leaving > 0) | (within[:, leaving > 0] > 0).any(axis=1)
+    return ~(near if near.all() else reachable(within.T > 0, near))
 
 
 def _closed_among(level: int, within: Array, trapped: Array) -> list[_Closed]:
@@ -84,42 +90,51 @@ class _CensoredChain:
 
     For each level, `sources` are the lower levels that jump to it, and `visits_into` their visits to it once it
     is eliminated. `beyond` is its flow above the top, and `lost` its flow into a closed class above it.
+
+    A row takes its memory only from when it is first changed until its level is eliminated.
     """
 
     def __init__(self, chain: Chain, g: Array) -> None:
-        size = len(g)
+        self._g = g
         self.top = top = len(chain.B)
-        down = chain.reach()[0]
-        rows = [*chain.B, {jump: block for jump, block in chain.A.items() if block.any()}]
+        self._down = chain.reach()[0]
+        self._blocks = [*chain.B, {jump: block for jump, block in chain.A.items() if block.any()}]
         self.size = [chain.phases(level) for level in range(top + 1)]
         self.start = [0, *np.cumsum(self.size).tolist()]
         self.first = [0] * (top + 1)
-        self.sources: list[list[int]] = [[] for _ in rows]
-        self.visits_into: list[list[tuple[int, Array]]] = [[] for _ in rows]
-        self.rows: list[Array] = [g] * (top + 1)
+        self.sources: list[list[int]] = [[] for _ in self._blocks]
+        self.visits_into: list[list[tuple[int, Array]]] = [[] for _ in self._blocks]
+        self._rows: dict[int, Array] = {}
         self.beyond: dict[int, Array] = {}
         self.lost: dict[int, Array] = {}
-        lowest = max(top - down, 0)
+        lowest = max(top - self._down, 0)
         for level in range(top, -1, -1):
             # A level inherits the jumps down of the levels above it.
-            lowest = max(min(lowest, level, level + min(rows[level])), 0)
-            highest = level + max(0, *rows[level])
-            first = self.first[level] = self.start[lowest]
-            row = np.zeros((self.size[level], self._column(highest + 1, size) - first))
-            for jump, block in rows[level].items():
-                column = self._column(max(level + jump, 0), size) - first
-                row[:, column : column + block.shape[1]] += block
-            if highest > top:
-                row, self.beyond[level] = _censored_above(row, self.start[-1] - first, g, down - top - 1)
-            for target in range(level + 1, min(highest, top) + 1):
+            lowest = max(min(lowest, level, level + min(self._blocks[level])), 0)
+            self.first[level] = self.start[lowest]
+            for target in range(level + 1, min(level + max(self._blocks[level]), top) + 1):
                 self.sources[target].append(level)
-            self.rows[level] = row
+
+    def taken(self, level: int) -> Array:
+        """A level's row as it stands, which is kept no longer."""
+        return self._rows.pop(level) if level in self._rows else self._row(level)
+
+    def _row(self, level: int) -> Array:
+        first = self.first[level]
+        highest = level + max(0, *self._blocks[level])
+        row = np.zeros((self.size[level], self._column(highest + 1) - first))
+        for jump, block in self._blocks[level].items():
+            column = self._column(max(level + jump, 0)) - first
+            row[:, column : column + block.shape[1]] += block
+        if highest > self.top:
+            row, self.beyond[level] = _censored_above(row, self.start[-1] - first, self._g, self._down - self.top - 1)
+        return row
 
     def eliminate(self, level: int, below: Array, stay: Array) -> None:
         """Remove the highest level that is left. `stay` is the time spent in it, and `below` its jumps down."""
         width = below.shape[1]
         for source in self.sources[level]:
-            row = self.rows[source]
+            row = self._rows[source] = self.taken(source)
             column = self.start[level] - self.first[source]
             visits = row[:, column : column + self.size[level]] @ stay
             row[:, column - width : column] += visits @ below
@@ -127,8 +142,8 @@ class _CensoredChain:
             if level in self.lost:
                 self.lost[source] = self.lost.get(source, 0) + visits @ self.lost[level]
 
-    def _column(self, level: int, size: int) -> int:
-        return self.start[level] if level <= self.top else self.start[-1] + (level - self.top - 1) * size
+    def _column(self, level: int) -> int:
+        return self.start[level] if level <= self.top else self.start[-1] + (level - self.top - 1) * len(self._g)
 
 
 def _censored_above(row: Array, width: int, g: Array, short: int) -> tuple[Array, Array]:

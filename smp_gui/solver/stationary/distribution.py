@@ -55,9 +55,12 @@ class StationaryDistribution:
     def mean_above(self, floor: int = 0) -> float:
         """E[max(level − floor, 0)], for a floor among the low levels."""
         top = len(self.low) - 1
-        excess = (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ self._by_jump) @ self.total_visits
         low = np.arange(top + 1 - floor) @ self.low_probability[floor:]
-        return float(low + (top - floor) * self.above.sum() + excess.sum())
+        return float(low + (top - floor) * self.above.sum() + self.excess().sum())
+
+    def excess(self) -> Array:
+        """By phase, Σ j·π on the level j past the low ones."""
+        return (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ self._by_jump) @ self.total_visits
 
     def high(self, count: int) -> Array:
         """π on the first `count` levels after the low ones."""

@@ -12,7 +12,7 @@ from smp_gui.solver.stationary.boundary import solve_boundary
 from smp_gui.solver.stationary.distribution import listed_by_default, tail_of
 
 
-def solve_finite(chain: Chain, drift: float, levels: int | None) -> tuple[ChainResult, list[Array]]:
+def solve_finite(chain: Chain, drift: float | None, levels: int | None) -> tuple[ChainResult, list[Array]]:
     """The result for a chain of rates, and π on all its boundary levels."""
     pi = solve_boundary(chain, np.eye(chain.phases())).pi[:-1]
     mass = np.concatenate(pi).sum()

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import smp_gui
-from smp_gui.files.models import formulas
+from smp_gui.files.models.parameters import with_parameters
 from smp_gui.files.models.scripts import scripted
 from smp_gui.files.models.scripts.writing import script_of
 from smp_gui.files.results import export, restoring
@@ -117,9 +117,9 @@ def test_a_size_is_swept_in_whole_numbers(tmp_path):
 
 def test_a_parameter_is_written_into_the_script_and_a_bad_value_can_be_taken_back(tmp_path):
     chain = opened(tmp_path, "n = 1; p = (1/4);  % up\nA1 = p*eye(n); Am1 = (1 - p)*eye(n);")
-    bad = scripted.completed(formulas.with_parameters(chain, {"n": 1.25, "p": 0.125}))
+    bad = scripted.completed(with_parameters(chain, {"n": 1.25, "p": 0.125}))
     assert bad.script.line == 2
-    good = scripted.completed(formulas.with_parameters(bad, {"n": 2}))
+    good = scripted.completed(with_parameters(bad, {"n": 2}))
     assert good.script.text.startswith("n = 2; p = 0.125;  % up")
     assert_array_equal(good.A[1], np.eye(2) / 8)
 
@@ -142,7 +142,7 @@ def test_the_exported_script_is_the_same_model(tmp_path):
     chain = editing.add_level(editing.add_level(smp_gui.parse(TWO_PHASES)))
     again = opened(tmp_path, script_of(chain), convention=None)
     assert again.parameters == chain.parameters
-    assert_same_numbers(*(scripted.completed(formulas.with_parameters(it, {"λ": 0.3})) for it in (chain, again)))
+    assert_same_numbers(*(scripted.completed(with_parameters(it, {"λ": 0.3})) for it in (chain, again)))
 
 
 def test_results_carry_their_parameters(tmp_path):
@@ -168,10 +168,10 @@ EDITS = [
 
 @given(st.lists(st.sampled_from(EDITS), max_size=5))
 def test_editing_and_then_changing_a_parameter_is_the_same_as_the_other_way_round(edits):
-    first, second = smp_gui.parse(TWO_PHASES), formulas.with_parameters(smp_gui.parse(TWO_PHASES), {"λ": 0.7, "N": 5})
+    first, second = smp_gui.parse(TWO_PHASES), with_parameters(smp_gui.parse(TWO_PHASES), {"λ": 0.7, "N": 5})
     for edit in edits:
         first, second = edit(first), edit(editing.as_numbers(second))
-    assert_same_numbers(formulas.with_parameters(first, {"λ": 0.7, "N": 5}), second)
+    assert_same_numbers(with_parameters(first, {"λ": 0.7, "N": 5}), second)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,8 @@ from smp_gui.files.models.scripts.roles import NONE, Roles, role_of, with_bounda
 from smp_gui.files.models.scripts.toolboxes import Boundary
 from smp_gui.files.models.workspaces.selection import in_variables
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, block_name
+from smp_gui.model.chain import Array, Chain
+from smp_gui.model.writing import block_name
 from smp_gui.scripts import program
 from smp_gui.scripts.evaluation import structs
 from smp_gui.scripts.evaluation.operators import joined

@@ -13,9 +13,10 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.models.blocks import Label, Labelled, label, single_blocks
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row, block_name
+from smp_gui.model.chain import Array, Chain, Row
 from smp_gui.model.fields import shown
 from smp_gui.model.validation import ROUNDING_LIMIT
+from smp_gui.model.writing import block_name
 
 Roles = Mapping[str, str]
 """By the name of a variable, or of a part of one such as serve{1}."""

@@ -1,0 +1,152 @@
+"""The wait in a line that a formula counts: the time until one customer's own chain is absorbed.
+
+Its state is the model's, with the number behind the customer, since later arrivals can matter, as when they start
+servers. It begins with what arrivals leave behind them. Once so many stand behind that the level cannot come down to
+the boundary during the wait, one more period of them changes nothing, and is taken off.
+
+It fails by size: the states grow as the levels that count, times the longest line below the repeating levels.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smp_gui.errors import ModelError
+from smp_gui.events.distribution import StateDistribution
+from smp_gui.markov.exploration import Codes
+from smp_gui.markov.process import Process
+from smp_gui.markov.reward_model import RewardModel
+from smp_gui.markov.transient import step_seconds, transient_rewards
+from smp_gui.markov.uniformisation import StepLimit
+from smp_gui.model import limits
+from smp_gui.model.chain import Array
+from smp_gui.queueing.waits.delays import Tail, described
+from smp_gui.scripts.formulas.terms import Term
+from smp_gui.scripts.formulas.values import value
+
+_RARE = 1e-15  # states that are less likely are left out: all of them together move no percentile by 1e-8
+_MOST_SECONDS = 60  # as `step_seconds` counts them
+_REMEDY = "Lower the load, or take this measure out."
+
+
+@dataclass(frozen=True)
+class Wait:
+    """`mean` is by Little's law."""
+
+    tail: Tail
+    mean: float
+
+    def percentile(self, key: str) -> float:
+        return described(self.tail, self.mean, 1.0, [key])[0][key]
+
+
+class _Moves(NamedTuple):
+    """Among the likely states, by their indices, in order of the source. `joining` is how many arrive."""
+
+    source: Array
+    target: Array
+    rate: Array
+    joining: Array
+
+
+class _Line:
+    """For each likely state, how many are `present`, and how many of them are `waiting`.
+
+    From `enough` behind a customer on, each further `period` of them is the same as `size` states earlier.
+    """
+
+    def __init__(self, count: Term, served: Term, process: Process, distribution: StateDistribution) -> None:
+        far = distribution.far
+        self.period = far.period if far else 1
+        self.size: int = far.base.shape[1] if far else 0
+        levels = far.count_until(_RARE, limits.STATES // self.size + 1) if far else 0
+        limits.require(levels * self.size, limits.STATES, "to follow one customer takes over {} states", _REMEDY)
+        states, probability = distribution.with_far(levels)
+        likely = probability > _RARE
+        self._far_from = len(distribution.probability) - self.size
+        if far and far.beyond(0) >= _RARE:
+            likely[self._far_from :] = True
+        else:
+            self.size = 0
+        self.states = states[:, likely]
+        self.probability = probability[likely]
+        self.present = _counted(count, process, self.states)
+        self.waiting = (self.present - _counted(served, process, self.states)).clip(0)
+        self.moves = self._moves(process)
+        self.enough = self._enough_behind(levels + 1)
+        self.slots = np.minimum(self.waiting, self.enough + self.period)
+        self.first = np.cumsum(self.slots) - self.slots
+
+    def _moves(self, process: Process) -> _Moves:
+        moves = process.moves(self.states)[0]
+        moves = moves.where(moves.target[0] <= self.states[0, -1])
+        codes = Codes(process, int(self.states[0, -1]) + 1)
+        known = codes.of(self.states)
+        wanted = codes.of(moves.target)
+        target = np.searchsorted(known, wanted).clip(max=len(known) - 1)
+        kept = np.flatnonzero((known[target] == wanted) & (target != moves.source))
+        kept = kept[np.argsort(moves.source[kept], kind="stable")]
+        joining = (self.present[target] - self.present[moves.source]).clip(0)
+        return _Moves(moves.source[kept], target[kept], moves.rate[kept], joining[kept])
+
+    def _enough_behind(self, levels: int) -> int:
+        """More than ever wait below the levels on which the line grows with the level, and one fall above those."""
+        if not self.size:
+            return int(self.waiting.max())
+        start = len(self.waiting) - levels * self.size
+        counts = np.array([self.present[start:], self.waiting[start:]]).reshape(2, levels, self.size)
+        irregular = np.flatnonzero((np.diff(counts, axis=1) != self.period).any(axis=(0, 2)))
+        from_the_top = self.moves.source >= len(self.waiting) - self.size
+        falls = (self.moves.source - self.moves.target)[from_the_top & (self.moves.target >= start + self.size)]
+        regular = irregular.max(initial=-1) + 1 + falls.max(initial=0) // self.size + 1
+        return int(self.waiting[: start + regular * self.size].max())
+
+    def slot(self, state: Array, behind: Array) -> Array:
+        """The index of the customer's state; −1 where it is in service."""
+        periods = np.where(behind < self.waiting[state], (behind - self.enough).clip(0) // self.period, 0)
+        index = self.first[state - periods * self.size] + behind - periods * self.period
+        return np.where(behind < self.waiting[state], index, -1)
+
+
+def _counted(term: Term, process: Process, states: Array) -> Array:
+    counts = np.broadcast_to(value(term, process.named(states)), states.shape[1])
+    for index in np.flatnonzero(~((counts >= 0) & (counts < limits.CUSTOMERS) & (counts == counts.round())))[:1]:
+        raise ModelError(
+            f"a wait counts whole customers, not {counts[index]:g} where {process.describe(states[:, index])}."
+        )
+    return counts.astype(int)
+
+
+def _each(counts: Array) -> tuple[Array, Array]:
+    """Each index as often as its count says, and beside it 0, 1, 2, …"""
+    limits.require(counts.sum(), limits.MOVES_OF_EVENTS, "to follow one customer takes {} moves", _REMEDY)
+    index = np.arange(len(counts)).repeat(counts)
+    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
+
+
+def wait_of(count: Term, served: Term, process: Process, distribution: StateDistribution) -> Wait:
+    """Raises ModelError with the cause alone."""
+    from scipy.sparse import csr_array, diags_array
+
+    line = _Line(count, served, process, distribution)
+    moves = line.moves
+    size = int(line.slots.sum())
+    limits.require(size, limits.STATES, "to follow one customer takes {} states", _REMEDY)
+    flows = line.probability[moves.source] * moves.rate
+    if not (arrivals := flows @ moves.joining) > 0:
+        raise ModelError("its count never rises, so nobody arrives.")
+    move, behind = _each(moves.joining)
+    entered = line.slot(moves.target[move], behind)
+    start = np.bincount(entered[entered >= 0], flows[move][entered >= 0] / arrivals, size)
+    if not start.sum() > _RARE:
+        return Wait(np.zeros_like, 0.0)
+    move, behind = _each(line.slots[moves.source])
+    source = line.first[moves.source[move]] + behind
+    target = line.slot(moves.target[move], behind + moves.joining[move])
+    stays = target >= 0
+    rates = csr_array((moves.rate[move][stays], (source[stays], target[stays])), (size, size))
+    rates -= diags_array(np.bincount(source, moves.rate[move], size))
+    mean = float(line.probability @ line.waiting / arrivals)
+    limit = StepLimit(int(_MOST_SECONDS / step_seconds(rates)), "the wait takes {} steps to follow", _REMEDY)
+    return Wait(transient_rewards(RewardModel(start, rates, np.ones((size, 1))), mean / start.sum(), limit)[0], mean)

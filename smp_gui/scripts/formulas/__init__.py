@@ -1,0 +1,1 @@
+"""Formulas of the state of a chain, worked out for whole arrays of states at once."""
