@@ -2,19 +2,24 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from smp_gui.errors import ModelError, SmpError, UnstableError
+from smp_gui.events import diagram
+from smp_gui.events.checking import checked_chain
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.scripts import scripted
 from smp_gui.fitting.stand_ins import Nearest, nearest_chain
 from smp_gui.jobs.best_answer import may_simulate
+from smp_gui.jobs.findings import SHOWN_ENTRIES, Generated, Inspection, Picture
 from smp_gui.jobs.sketches import Sketch, sketch
 from smp_gui.model import editing
+from smp_gui.model.caveats import Caveat
 from smp_gui.model.chain import Array, Chain
+from smp_gui.model.events import EventModel
 from smp_gui.model.fields import Place
 from smp_gui.model.options import Options
 from smp_gui.model.validation import looks_transposed
@@ -23,6 +28,7 @@ from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.queueing.queue import FEATURES, Queue
 from smp_gui.queueing.special.base import NoChain
 from smp_gui.queueing.station import Station
+from smp_gui.solver.load import load_of
 from smp_gui.solver.records import Report, ignore
 from smp_gui.solver.stability import checked, stability
 
@@ -32,49 +38,18 @@ REMEDIES: dict[str, Callable[[Chain], Chain]] = {
     "Transpose": editing.transpose,
 }
 _THUMBNAIL = 24
+_SHOWN_LEVELS = 2_000  # in a menu
 _CHEAP_REPLAY = 4e6  # customers: about a second
 # each in its own measure of work: a solve of under a second
 _CHEAP_QUEUE = 2e10
 _CHEAP_CHAIN = 3e7
 
 
-@dataclass(frozen=True)
-class Picture:
-    """The corner of the transition matrix: the levels shown, and each block's shades from 0 to 1 by (from, to)."""
-
-    levels: list[int]
-    boundary: int
-    shades: dict[tuple[int, int], Array]
-    phase_names: dict[int, list[str]] = field(default_factory=dict)
-    caption: str = ""
-
-
-@dataclass(frozen=True)
-class Inspection:
-    """`cheap` models are solved again as the user types. An `overloaded` queue is sound but for its servers.
-
-    With `likely_ran_on`, a log's durations still hold waits, and there is no verdict until the count is confirmed.
-    """
-
-    message: str
-    valid: bool = False
-    cheap: bool = False
-    place: Place = ()
-    remedies: tuple[str, ...] = ()
-    picture: Picture | None = None
-    sketches: dict[Place, Sketch] = field(default_factory=dict)
-    exact: bool = True
-    overloaded: bool = False
-    load: str = ""
-    groups: tuple[str, ...] = ()
-    likely_ran_on: int | None = None
-
-    def is_about(self, place: Place) -> bool:
-        """Whether its fault lies at that place, or inside it."""
-        return self.place[: len(place)] == place
-
-
 def inspect(draft: Draft, report: Report = ignore) -> Inspection:
+    if isinstance(draft, EventModel):
+        from smp_gui.jobs.inspect_events import inspect_events
+
+        return inspect_events(draft)
     return _inspect_queue(draft, report) if isinstance(draft, Queue) else inspect_chain(draft)
 
 
@@ -87,6 +62,15 @@ def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
     chosen = nearest_chain(Station.of(queue))
     about = " ".join([chosen.queue.caption, *(caveat.sentence for caveat in chosen.fits)])
     return replace(chosen.queue.chain(), name=queue.name), about
+
+
+def as_event_model(queue: Queue, report: Report = ignore) -> tuple[EventModel, str]:
+    """The queue as events, and what to know of them."""
+    from smp_gui.events.checking import checked_events
+    from smp_gui.events.from_queue import as_events
+
+    checked_events(model := replace(as_events(station_of(queue)), name=queue.name))
+    return model, "Rates are per second." if queue.has_units else ""
 
 
 def _inspect_queue(queue: Queue, report: Report) -> Inspection:
@@ -152,17 +136,44 @@ def _with_picture(nearest: Nearest, inspection: Inspection) -> Inspection:
 
 
 def inspect_chain(draft: Chain) -> Inspection:
+    chain = draft
     try:
-        chain, warnings = checked(draft)
-        down, up = chain.reach()
-        stable = stability(chain)
+        chain, warnings = checked_chain(draft)
+        found = _of_changing_blocks(chain) if editing.is_level_dependent(chain) else _of_fixed_blocks(chain, warnings)
     except SmpError as error:
-        return Inspection(str(error), place=error.place, remedies=_remedies(draft, error), picture=picture(draft))
+        found = Inspection(str(error), place=error.place, remedies=_remedies(draft, error))
+    found = replace(found, picture=picture(chain), generated=_with_servers(draft, chain))
+    with suppress(SmpError):  # the message says what is wrong
+        found = replace(found, diagram=diagram.of_blocks(chain))
+        if not editing.is_level_dependent(chain):
+            found = replace(found, block_load=load_of(chain if found.valid else checked(chain)[0]))
+    return found
+
+
+def _with_servers(draft: Chain, expanded: Chain) -> Generated | None:
+    """For the grid, where the expansion has made levels and they are few."""
+    made = len(expanded.B) - len(draft.B)
+    is_small = 0 < made <= _SHOWN_LEVELS and made * sum(it.size for it in draft.A.values()) <= SHOWN_ENTRIES
+    return Generated(expanded) if is_small else None
+
+
+def _of_fixed_blocks(chain: Chain, warnings: list[Caveat]) -> Inspection:
+    down, up = chain.reach()
+    stable = stability(chain)
     cost = (down + up + len(chain.B)) * ((min(down, up) * chain.phases()) ** 3 + 20_000)
     sums = f"Rows sum to {int(chain.time == 'discrete')}." if not warnings else warnings[0].sentence
     why = "The A blocks are never reached" if stable.finite else f"Drift {stable.drift:.4g}"
     message = f"{stable.kind}. {sums} {why}: stable. {' '.join(chain.notes)}"
-    return Inspection(message.strip(), True, cost < _CHEAP_CHAIN, picture=picture(chain))
+    return Inspection(message.strip(), True, cost < _CHEAP_CHAIN)
+
+
+def _of_changing_blocks(chain: Chain) -> Inspection:
+    from smp_gui.events.typed import stated_by_blocks
+    from smp_gui.jobs.inspect_events import explored, of_the_states
+    from smp_gui.markov.blocks import blocks_of
+
+    space = explored(stated_by_blocks(chain).process)
+    return of_the_states(space, blocks_of(space), chain.measures)
 
 
 def _remedies(chain: Chain, error: SmpError) -> tuple[str, ...]:
@@ -174,7 +185,7 @@ def _remedies(chain: Chain, error: SmpError) -> tuple[str, ...]:
     for name, remedy in REMEDIES.items():
         applies = {"Rescale rows": scalable, "Transpose": looks_transposed(chain)}.get(name, True)
         try:
-            if applies and checked(remedy(chain)):
+            if applies and checked_chain(remedy(chain)):
                 found.append(name)
         except SmpError:
             continue

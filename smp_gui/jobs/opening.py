@@ -13,7 +13,8 @@ from smp_gui.files.models.loading import in_text, read_contents, read_project
 from smp_gui.files.models.saved.work_format import Project
 from smp_gui.files.models.scripts import scripted
 from smp_gui.files.models.scripts.scripted import Scripted
-from smp_gui.jobs.inspection import Inspection, inspect_chain
+from smp_gui.jobs.findings import Inspection
+from smp_gui.jobs.inspection import inspect_chain
 from smp_gui.model.chain import Chain
 from smp_gui.model.editing import new_chain
 from smp_gui.model.validation import check_size

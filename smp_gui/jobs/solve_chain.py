@@ -47,7 +47,11 @@ def _with_level_in_cells(chain: Chain, solver: Solver, options: Options) -> Resu
     from smp_gui.events.solution import solve_stated
     from smp_gui.events.typed import stated_by_blocks
 
-    return solve_stated(stated_by_blocks(chain), chain.measures, solver, options)
+    result = solve_stated(found := stated_by_blocks(chain), chain.measures, solver, options)
+    if result.repeating_phases != result.phases or len(result.pi[0]) != found.process.ranges[1].high:
+        return result  # some phases are never reached, so the others need their names
+    pi = [vector[: chain.phases(level)] for level, vector in enumerate(result.pi)]
+    return replace(result, pi=pi, phases=list(chain.phase_names) or None, repeating_phases=None)
 
 
 def _with_fixed_blocks(chain: Chain, solver: Solver, options: Options) -> Result:

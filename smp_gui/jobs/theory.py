@@ -18,19 +18,19 @@ from smp_gui.solver.solution import in_mg1_form
 
 def cost(model: Model, shift: bool, report: Report) -> None:
     """Reports the theorem's terms, and then what each oracle's first circuit really takes."""
-    equation = _equation(model)
+    equation = equation_of(model)
     report(costs.cost(equation, shift))
     for oracle in ORACLES:
         report(experiments.first_step(equation, shift, oracle))
 
 
 def experiment(model: Model, shift: bool, report: Report) -> None:
-    equation = _equation(model)
+    equation = equation_of(model)
     for point in chain(experiments.amplification(equation, shift), experiments.precision(equation, shift)):
         report(point)
 
 
-def _equation(model: Model) -> Equation:
+def equation_of(model: Model) -> Equation:
     if not isinstance(model, Queue):
         return in_mg1_form(repeating_chain(model))[1].equation
     station = Station.of(model)

@@ -7,15 +7,18 @@ of its own that remembers where it ends. Watched only outside those phases, the 
 Ramaswami, 1999, chapter 13), and its R among the other phases is that of the G/M/1-type chain.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from smp_gui.markov.exploration import StateSpace
+from smp_gui.markov.exploration import StateSpace, explore
+from smp_gui.markov.process import Pattern, Process, Range, Transition
 from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.writing import Cell
 
 _FEWER = "Narrow the variables' ranges, or shorten the jumps."
 _MOST_BLOCKS = 1_000_000  # each takes some microseconds to make, and tens to eliminate
@@ -43,12 +46,22 @@ class Blocks:
     """The rows of the chain's boundary hold sparse blocks. Without a `period`, it ends with them.
 
     `states` has those of each boundary level, and then of the first level that repeats. A level's further phases are
-    descents.
+    descents. `places` has the level, the jump, the row and the column of each move of the state space.
     """
 
     chain: Chain
     states: list[Array]
+    places: tuple[Array, ...]
     period: int = 0
+
+    def cell(self, move: int) -> Cell:
+        level, *rest = (part.item(move) for part in self.places)
+        return level if level < len(self.chain.B) else None, *rest
+
+    @property
+    def entries(self) -> int:
+        """Of the boundary, zeros included."""
+        return sum(len(block) * block.shape[1] for row in self.chain.B for block in row.values())
 
     @property
     def has_descents(self) -> bool:
@@ -56,8 +69,7 @@ class Blocks:
 
     def dense(self) -> Chain:
         """Raises ModelError where the blocks would hold too many entries."""
-        entries = sum(len(block) * block.shape[1] for row in self.chain.B for block in row.values())
-        limits.require(entries, limits.ENTRIES, "The blocks hold {} entries")
+        limits.require(self.entries, limits.ENTRIES, "The blocks hold {} entries")
         return replace(self.chain, B=tuple(map(_dense, self.chain.B)))
 
 
@@ -69,6 +81,10 @@ class _Entries(NamedTuple):
     next_level: Array
     column: Array
     rate: Array
+
+    @property
+    def places(self) -> tuple[Array, ...]:
+        return self.level, self.next_level - self.level, self.row, self.column
 
 
 def blocks_of(space: StateSpace) -> Blocks:
@@ -90,7 +106,9 @@ def blocks_of(space: StateSpace) -> Blocks:
         level[source], phase[source], level[space.entered] + passed, phase[space.entered], space.moves.rate
     )
     if space.is_finite:
-        return Blocks(Chain({-1: np.eye(sizes[-1])}, tuple(_rows(entries, sizes)), "continuous"), states)
+        rows = tuple(_rows(entries, sizes))
+        never_reached = {-1: np.eye(sizes[-1]), 0: -np.eye(sizes[-1])}
+        return Blocks(Chain(never_reached, rows, "continuous"), states, entries.places)
     if space.fixed.any():
         entries, sizes = _with_descents(entries, sizes, space.fixed, ring.periods)
     *boundary, last = _rows(entries, sizes)
@@ -99,7 +117,15 @@ def blocks_of(space: StateSpace) -> Blocks:
     limits.require(span * sizes[-1] ** 2, limits.ENTRIES, "The repeating blocks hold {} entries", _FEWER)
     while _repeats_already(boundary, repeating, states, ring.period):
         boundary.pop()
-    return Blocks(Chain(repeating, tuple(boundary), "continuous"), states[: len(boundary) + 1], ring.period)
+    return Blocks(
+        Chain(repeating, tuple(boundary), "continuous"), states[: len(boundary) + 1], entries.places, ring.period
+    )
+
+
+def chain_of(ranges: Sequence[Range], events: Sequence[Transition], repeats_from: int = 0) -> Chain:
+    """For events that are known to repeat from that level, if there is no last one. Each variable starts lowest."""
+    start = np.array([[it.low] for it in ranges])
+    return blocks_of(explore(Process(tuple(ranges), start, events, lambda _: Pattern(repeats_from)))).dense()
 
 
 def _with_descents(entries: _Entries, sizes: Array, fixed: Array, periods: int) -> tuple[_Entries, Array]:

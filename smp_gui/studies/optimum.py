@@ -51,6 +51,7 @@ class Goal:
         if not point.result:
             return inf
         numbers = {key: it for key, it in point.measures().items() if not isinstance(it, str)}
+        numbers |= {"level_probability.0": point.result.level_probability[0], "tail.0": point.result.tail[0]}
         found = numbers[self.key if self.key in numbers else choice(self.key, numbers, "a figure of the result")]
         return -found if self.greatest else found
 

@@ -25,7 +25,7 @@ from smp_gui.queueing.laws.stated import StatedLaw
 from smp_gui.queueing.queue import FEATURES, FIELDS_BY_KEY, Queue, class_names_of
 from smp_gui.queueing.schema import CountField, Field, NumberField
 from smp_gui.results.paths import by_number
-from smp_gui.studies.load import with_upward
+from smp_gui.solver.load import with_upward
 
 Setting = dict[str, float]
 NAMED = "parameters."

@@ -49,7 +49,7 @@ def storm(c):
         program = stormpy.parse_prism_program(str(path))
     properties = stormpy.parse_properties('R{"jobs"}=? [S]', program)
     model = stormpy.build_model(program, properties)
-    return stormpy.model_checking(model, properties[0], only_initial_states=True).at(model.initial_states[0])
+    return stormpy.model_checking(model, properties[0], only_initial_states=True).get_value(model.initial_states[0])
 
 
 def measure(side, c, runs):

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QMessageBox
 
+from smp_gui.gui.plots.base import picture_dialog
 from smp_gui.gui.shell.window import Window
 from smp_gui.gui.widgets import controls, theme
 from smp_gui.model.units import SECONDS
@@ -81,6 +82,7 @@ class User:
     def will_choose(self, *paths):
         """In the next dialogs that ask where to save. After the last, Cancel is pressed."""
         left = list(paths)
+        self.monkeypatch.setattr(picture_dialog, "ask_format", lambda _, usual: usual)
         self.monkeypatch.setattr(controls, "choose_file", lambda *_: left.pop(0) if left else None)
 
     def open(self, path):

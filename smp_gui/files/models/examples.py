@@ -18,6 +18,14 @@ class Example:
 
 
 def examples() -> list[Example]:
-    folder = RESOURCES / "examples"
+    return _listed(RESOURCES / "examples")
+
+
+def templates() -> list[Example]:
+    """Models of events to start from."""
+    return _listed(RESOURCES / "templates")
+
+
+def _listed(folder: Path) -> list[Example]:
     index = json.loads((folder / "index.json").read_text(encoding="utf-8"))
     return [Example(entry["title"], entry["about"], folder / entry["file"]) for entry in index]

@@ -57,18 +57,23 @@ def _with_derived(numbers: dict[str, float], derived: Mapping[str, str]) -> dict
     from smp_gui.scripts.budget import Budget
     from smp_gui.scripts.program import value_of
 
-    try:
-        order = list(TopologicalSorter({name: words_in(it) for name, it in derived.items()}).static_order())
-    except CycleError as cycle:
-        raise ModelError(f"The parameters follow from each other in a circle: {' → '.join(cycle.args[1])}.") from None
     budget = Budget()
-    for name in filter(derived.__contains__, order):
+    for name in in_order(derived):
         try:
             numbers[name] = value_of(derived[name], numbers, budget)
         except ModelError as error:
             cause = f"which is not a number or arithmetic on parameters: {error}"
             raise ModelError(f"The parameter {name} is {shown(derived[name])}, {cause}") from None
     return numbers
+
+
+def in_order(derived: Mapping[str, str]) -> list[str]:
+    """Each after those that it follows from."""
+    try:
+        order = TopologicalSorter({name: words_in(formula) for name, formula in derived.items()}).static_order()
+        return [name for name in order if name in derived]
+    except CycleError as cycle:
+        raise ModelError(f"The parameters follow from each other in a circle: {' → '.join(cycle.args[1])}.") from None
 
 
 def without_parameter(model: Parametrised, name: str) -> Parametrised:

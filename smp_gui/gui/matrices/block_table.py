@@ -3,7 +3,7 @@ a title row, then a grid for each block, with the rows' sums beside them.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import accumulate
 from math import isfinite, isnan
 from typing import Any
@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTableView
 
 from smp_gui.gui.widgets.controls import colour
 from smp_gui.gui.widgets.tables import Index
 from smp_gui.jobs.clipboard import Cells
 from smp_gui.model.chain import Chain, Row
 from smp_gui.model.validation import ROUNDING_LIMIT, row_errors, row_sums
-from smp_gui.model.writing import block_name, typed
+from smp_gui.model.writing import FILL, Cell, block_name, typed
 
 Role = Qt.ItemDataRole
 _EXACT = 1e-12  # a row's sum this close is off by floating-point rounding alone, and is shown as 0 or 1
@@ -56,18 +56,44 @@ def _rows_line_up(blocks: Row) -> bool:
     return len(heights) == 1 and (0 not in blocks or len(set(blocks[0].shape)) == 1)
 
 
+def _named(names: list[str], index: int) -> str:
+    return names[index] if index < len(names) else str(index + 1)
+
+
+def _phase_names(chain: Chain, level: int | None, names: Mapping[int, list[str]] | None) -> tuple[list[str], list[str]]:
+    """Of the rows and of the columns. A column has a name only if that is the same in every block."""
+    last = len(chain.B)
+    own = last if level is None else level
+
+    def at(level: int) -> list[str]:
+        if names:
+            return list(filter(None, names[min(max(level, 0), last)]))
+        return list(chain.phase_names) if chain.phases(max(level, 0)) == len(chain.phase_names) else []
+
+    targets = (
+        [at(own if level is None else own + jump) for jump in chain.row(level)] if names or chain.phase_names else []
+    )
+    widest = max(targets, key=len, default=[])
+    return at(own), widest if all(it and it == widest[: len(it)] for it in targets) else []
+
+
 class BlockTable(QAbstractTableModel):
-    def __init__(self, parent: QObject, chain: Chain, enter: Callable[[Index, str], bool]) -> None:
-        """`enter` is given what was typed in a cell, and says whether it was accepted."""
+    def __init__(self, parent: QObject, chain: Chain, enter: Callable[[Index, str], bool] | None) -> None:
+        """`enter` is given what was typed in a cell, and says whether it was accepted. Without it, none can be."""
         super().__init__(parent)
         self._enter = enter
         self._layout: object = None
         self.fault: tuple[object, ...] = ()
+        self.lit: frozenset[Cell] = frozenset()
+        self.is_locked = False
+        """Whether the level that is shown was made, and not typed."""
         self.show(chain, None)
 
-    def show(self, chain: Chain, level: int | None) -> None:
+    def show(self, chain: Chain, level: int | None, names: Mapping[int, list[str]] | None = None) -> None:
+        """`names` has those of the phases of each boundary level and of the next, where the chain has none."""
         blocks = chain.row(level)
-        layout = level, [(jump, block.shape) for jump, block in blocks.items()]
+        self._from, self._to = _phase_names(chain, level, names)
+        layout = level, [(jump, block.shape) for jump, block in blocks.items()], self._from, self._to
         if reshaped := layout != self._layout:
             self.beginResetModel()
         self.chain = chain
@@ -93,6 +119,11 @@ class BlockTable(QAbstractTableModel):
         own = ((cell[3], formula) for cell, formula in self.chain.formulas.items() if cell[0] == self.level)
         return dict(sorted(own, key=lambda item: len(item[1])))
 
+    def span_titles(self, grid: QTableView) -> None:
+        grid.clearSpans()
+        for title in self.titles[:-1]:
+            grid.setSpan(title, 0, 1, self.columnCount())
+
     def refresh(self) -> None:
         self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.width))
 
@@ -116,15 +147,15 @@ class BlockTable(QAbstractTableModel):
         jump, row = self.locate(index.row())
         if row < 0 or index.column() >= self.blocks[jump].shape[1]:
             return Qt.ItemFlag.NoItemFlags
-        return _SELECTABLE if self.chain.script else _EDITABLE
+        return _SELECTABLE if self.chain.script or self.is_locked or not self._enter else _EDITABLE
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role != _DISPLAY:
             return None
         if orientation == Qt.Orientation.Horizontal:
-            return "Row sum" if section == self.width else f"to {section + 1}"
+            return "Row sum" if section == self.width else f"to {_named(self._to, section)}"
         row = self.locate(section)[1]
-        return f"from {row + 1}" if row >= 0 else ""
+        return f"from {_named(self._from, row)}" if row >= 0 else ""
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _INK:  # titles and sums cannot be selected, but should not look disabled
@@ -147,8 +178,12 @@ class BlockTable(QAbstractTableModel):
         value = float(self.blocks[jump][row, column])
         if role == _BACKGROUND:
             faulty = self.fault == (self.level, jump, row, column) or not isfinite(value)
+            if (self.level, jump, row, column) in self.lit:
+                return colour(4, 0.6)
             return colour(1, 0.55) if faulty else self._shade(jump, value)
         if formula := self.chain.formulas.get((self.level, jump, row, column)):
+            if formula == FILL and role == _DISPLAY:
+                return f"{FILL} {value:.5g}"
             return f"{formula} = {typed(value)}" if role == _TIP else formula
         if isnan(value):
             return ""
@@ -186,7 +221,7 @@ class BlockTable(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
-        return value == self.data(index, _EDIT) or self._enter(index, str(value))
+        return value == self.data(index, _EDIT) or bool(self._enter and self._enter(index, str(value)))
 
     def parts(self, rows: range, columns: range) -> dict[int, tuple[slice, slice]]:
         """The part of each block that lies in a range of the table."""

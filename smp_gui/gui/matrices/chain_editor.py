@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import ModelError
@@ -27,6 +27,7 @@ _FIELD_FRAME = 22  # pixels of a spin box's arrows and frame
 class ChainEditor(QWidget):
     refused = Signal(str)
     block_chosen = Signal(object, int)
+    cell_chosen = Signal(object)
     model_pasted = Signal(str)
     noticed = Signal(str)
     """How a copy or a long paste is getting on. One that ends in "…" is followed by another."""
@@ -35,9 +36,12 @@ class ChainEditor(QWidget):
         super().__init__()
         self.document = document
         self.chain = editing.new_chain()
+        self._expanded: Chain | None = None
+        """With the levels that its servers make, once the inspector has made them."""
+        self._listed: tuple[int, int] | None = None
         self._make_tools()
         self.table = BlockTable(self, self.chain, self._type)
-        tip = "Type a number, a fraction or arithmetic on the parameters, or paste from a spreadsheet, MATLAB or NumPy."
+        tip = "Type a number, or arithmetic on the parameters and level, or paste from a sheet, MATLAB or NumPy."
         self.grid = Grid(self.table, "Blocks", tip, editable=True, digits=11)
         self.setLayout(column(self.tools, self.grid, grow=self.grid))
         policy = self.grid.sizePolicy()
@@ -57,9 +61,9 @@ class ChainEditor(QWidget):
         for give_up in (self.grid.stop_typing, self.rate.revert):
             document.rebased.connect(give_up)
         self.table.modelReset.connect(self._reshaped)
-        self.grid.cleared.connect(lambda: self._apply("clear cells", lambda: self._selection().filled(self.chain, 0)))
+        self.grid.cleared.connect(self._clear)
         self.grid.pasted.connect(self._paste)
-        self.grid.selectionModel().currentChanged.connect(lambda: self.block_chosen.emit(self.level, self.current_jump))
+        self.grid.selectionModel().currentChanged.connect(self._announce_cell)
         self._reshaped()
 
     def _make_tools(self) -> None:
@@ -118,9 +122,31 @@ class ChainEditor(QWidget):
         self.grid.setVisible(not (chain.script and chain.script.problem))  # its numbers are those of an earlier text
         for control in (self.add_level, self.remove_level):
             control.setVisible(not chain.script)
-        if self.levels.count() != len(chain.B) + 1:
-            fill(self.levels, {-1: "A: repeating", **{i: f"B[{i}]: level {i}" for i in range(len(chain.B))}})
+        self.show_expansion(self._expanded if chain.servers else None)
+
+    def show_expansion(self, expanded: Chain | None) -> None:
+        """Until the inspector has caught up with an edit, it is that of the chain before."""
+        self._expanded = expanded
+        own = {i: f"B[{i}]: level {i}" for i in range(len(self.chain.B))}
+        made = {i: f"level {i}: by Servers" for i in range(len(own), len(expanded.B) if expanded else 0)}
+        if (counts := (len(own), len(made))) != self._listed:
+            self._listed = counts
+            fill(self.levels, {-1: "A: repeating", **own, **made})
         self._show_level()
+
+    def type_into(self, level: int | None, jump: int, i: int, j: int) -> None:
+        """The block is added if it is not there."""
+        if jump not in self.chain.row(level) and not self.chain.script:
+            choose(self.levels, -1 if level is None else level)
+            self._apply("add block", lambda: editing.add_block(self.chain, level, jump))
+        self.select(level, jump, i, j)
+        if self.table.flags(self.grid.currentIndex()) & Qt.ItemFlag.ItemIsEditable:
+            self.grid.edit(self.grid.currentIndex())
+
+    def _announce_cell(self) -> None:
+        index = self.grid.currentIndex()
+        self.block_chosen.emit(self.level, self.current_jump)
+        self.cell_chosen.emit((self.level, *self.table.locate(index.row()), index.column()))
 
     def select(self, level: int | None, jump: int, i: int = 0, j: int = 0) -> None:
         choose(self.levels, -1 if level is None else level)
@@ -137,22 +163,24 @@ class ChainEditor(QWidget):
             self.table.refresh()
 
     def _show_level(self) -> None:
-        self.table.show(self.chain, self.level)
+        self.table.is_locked = is_made = self.level is not None and self.level >= len(self.chain.B)
+        shown = self._expanded if is_made and self._expanded else self.chain
+        self.table.show(shown, self.level)
+        for control in (self.phases, self.add_block, self.remove_block):
+            control.setEnabled(not is_made)
         self.grid.make_room_for(self.table.longest_formulas())
-        self.remove_level.setEnabled(self.level is not None)
+        self.remove_level.setEnabled(self.level is not None and not is_made)
         self.phases.blockSignals(True)
-        self.phases.setValue(self.chain.phases(self.level))
+        self.phases.setValue(shown.phases(self.level))
         self.phases.blockSignals(False)
 
     def _reshaped(self) -> None:
-        self.grid.clearSpans()
-        for title in self.table.titles[:-1]:
-            self.grid.setSpan(title, 0, 1, self.table.columnCount())
+        self.table.span_titles(self.grid)
         self.jump.setValue(min(max(self.table.jumps) + 1, limits.JUMP))
 
     def _apply(self, description: str, change: Callable[[], Chain]) -> bool:
         try:
-            self.document.edit(change(), description)
+            self.document.edit(formulas.refreshed(change()), description)
         except ModelError as error:
             self.refused.emit(str(error))
             return False
@@ -168,8 +196,18 @@ class ChainEditor(QWidget):
         jump, i = self.table.locate(rows.start)
         return CellRange(self.level, jump, (max(i, 0), columns.start), self.table.parts(rows, columns))
 
+    def _clear(self) -> None:
+        if self._may_edit():
+            self._apply("clear cells", lambda: self._selection().filled(self.chain, 0))
+
     def _paste(self, text: bytes) -> None:
-        self.paster.paste(text, self.chain, self._selection())
+        if self._may_edit():
+            self.paster.paste(text, self.chain, self._selection())
+
+    def _may_edit(self) -> bool:
+        if self.table.is_locked:
+            self.refused.emit("This level is made by Servers. To edit it, press Write out under Model.")
+        return not self.table.is_locked
 
     def _set_rate(self, text: str) -> None:
         self.rate.settle(self._apply("set arrival rate", lambda: formulas.with_entry(self.chain, RATE, text)))

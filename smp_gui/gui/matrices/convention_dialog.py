@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from smp_gui.files.models.blocks import CONVENTIONS
 from smp_gui.gui.matrices.matrix_picture import MatrixPicture
 from smp_gui.gui.widgets.controls import Note, button, column, row
-from smp_gui.jobs.inspection import Inspection
+from smp_gui.jobs.findings import Inspection
 from smp_gui.model.chain import Chain
 
 

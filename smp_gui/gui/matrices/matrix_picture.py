@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPai
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.gui.widgets.controls import ARROWS, colour, described
-from smp_gui.jobs.inspection import Picture
+from smp_gui.jobs.findings import Picture
 from smp_gui.model.chain import Array
 
 _MARGIN = 26

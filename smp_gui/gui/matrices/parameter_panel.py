@@ -1,7 +1,8 @@
-"""A chain's named parameters, each with a field and a slider."""
+"""A model's named parameters, each with a field and a slider."""
 
 from collections.abc import Callable
 from math import ceil, floor, log10
+from typing import Any
 
 from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QSlider, QWidget
@@ -15,6 +16,7 @@ from smp_gui.gui.widgets.entries import Entry
 from smp_gui.gui.widgets.pacing import Soon
 from smp_gui.gui.widgets.panes import Fold
 from smp_gui.model.chain import Chain
+from smp_gui.model.events import EventModel
 from smp_gui.model.writing import typed
 from smp_gui.studies.parameters import NAMED, is_whole
 
@@ -35,15 +37,18 @@ class _ParameterRow(QObject):
         self.name = name
         self.step = 1.0
         self.label = QLabel(name)
-        self.field = Entry(name, f"The value of {name}.", width=8)
+        self.field = Entry(name, f"The value of {name}, or a formula of other parameters.", width=8)
         self.slider = described(QSlider(Qt.Orientation.Horizontal), f"Slider of {name}", f"Drag to vary {name}.")
         self.remove = tool("−", f"Remove {name}", "Remove this parameter.", lambda: self.removed.emit(name))
         self.field.entered.connect(self._enter)
         self.slider.valueChanged.connect(self._slide)
         self._slid_to: set[float] = set()
 
-    def show(self, value: float, whole: bool) -> None:
-        self.field.show_value(typed(value))
+    def show(self, value: float, whole: bool, formula: str) -> None:
+        """One that follows from others shows its formula, and its value beside its name."""
+        self.field.show_value(formula or typed(value))
+        self.label.setText(f"{self.name} ({value:.4g})" if formula else self.name)
+        self.slider.setEnabled(not formula)
         with QSignalBlocker(self.slider):
             if value not in self._slid_to:
                 self._span(value, whole)
@@ -76,9 +81,9 @@ class ParameterPanel(Fold):
 
     def __init__(self, shared: Shared) -> None:
         self.area = QScrollArea(widgetResizable=True)
-        tip = "A name and its value. A cell may then hold arithmetic on it, such as -(lambda + mu)."
+        tip = "A name and its value. A formula may then hold arithmetic on it, such as -(lambda + mu)."
         self.new = line_edit("New parameter", tip, hint="Add one, such as lambda = 3")
-        super().__init__("Parameters", "Named numbers that the blocks follow.", column(self.area, self.new))
+        super().__init__("Parameters", "Named numbers that the model follows.", column(self.area, self.new))
         self.shared = shared
         self.document = shared.document
         self.rows: dict[str, _ParameterRow] = {}
@@ -90,15 +95,16 @@ class ParameterPanel(Fold):
         self.new.returnPressed.connect(self._add)
         self.document.rebased.connect(self._start_afresh)
 
-    def show_chain(self, chain: Chain) -> None:
+    def show_chain(self, chain: Chain | EventModel) -> None:
         if list(chain.parameters) != list(self.rows):
             self._rebuild(list(chain.parameters))
-        self.new.setVisible(not chain.script)
-        self.area.setEnabled(not (chain.script and chain.script.problem and not chain.script.scalars))
+        script = chain.script if isinstance(chain, Chain) else None
+        self.new.setVisible(not script)
+        self.area.setEnabled(not (script and script.problem and not script.scalars))
         for name, row in self.rows.items():
-            row.remove.setVisible(not chain.script)
+            row.remove.setVisible(not script)
             if name not in self._waiting:
-                row.show(chain.parameters[name], is_whole(chain, NAMED + name))
+                row.show(chain.parameters[name], is_whole(chain, NAMED + name), chain.derived.get(name, ""))
 
     def _rebuild(self, names: list[str]) -> None:
         grid = QGridLayout()
@@ -168,8 +174,8 @@ class ParameterPanel(Fold):
     def _remove(self, name: str) -> None:
         self._apply(f"remove {name}", lambda chain: without_parameter(chain, name))
 
-    def _apply(self, description: str, change: Callable[[Chain], Chain], field: object = None) -> bool:
-        if not isinstance(chain := self.document.draft, Chain):
+    def _apply(self, description: str, change: Callable[[Any], Chain | EventModel], field: object = None) -> bool:
+        if not isinstance(chain := self.document.draft, Chain | EventModel):
             return False
         try:
             self.document.edit(change(chain), description, field)

@@ -116,7 +116,7 @@ class Paster(QObject):
         if values is None:
             self.model_pasted.emit(text.decode(errors="replace"))
         else:
-            self.document.edit(selection.pasted(chain, values), "paste")
+            self.document.edit(formulas.refreshed(selection.pasted(chain, values)), "paste")
 
     @Slot(object)
     def _refuse(self, error: SmpError) -> None:

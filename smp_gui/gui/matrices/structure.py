@@ -7,7 +7,7 @@ from smp_gui.gui.matrices.block_table import move_in_words
 from smp_gui.gui.matrices.matrix_picture import MatrixPicture
 from smp_gui.gui.widgets.cards import Card
 from smp_gui.gui.widgets.controls import described, row
-from smp_gui.jobs.inspection import Picture
+from smp_gui.jobs.findings import Picture
 from smp_gui.model.writing import block_name
 
 _BOUNDARY = "Orange rows are boundary levels with blocks of their own. "

@@ -1,4 +1,4 @@
-"""The Matrices workspace: the blocks on the left; convergence, π and the matrices on the right."""
+"""The Matrices workspace: events or blocks on the left; the diagram, convergence, π and the matrices on the right."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from smp_gui.errors import SmpError
 from smp_gui.files.results import summary
+from smp_gui.gui.matrices.diagram.page import DiagramPage
+from smp_gui.gui.matrices.methods_page import MethodsPage
 from smp_gui.gui.matrices.model_panel import ModelPanel
 from smp_gui.gui.matrices.settings_form import SolverForm
 from smp_gui.gui.pages.method_page import MethodPage
@@ -27,11 +29,15 @@ from smp_gui.gui.widgets.controls import (
     panel,
     row,
 )
+from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Soon
 from smp_gui.gui.widgets.panes import Pages, Side, Veil, Workspace
+from smp_gui.model.events import EventModel
 from smp_gui.results.result import Result
 from smp_gui.results.selection import of_the_chain, tooltips
 
+_MOST_MEASURES = 8  # of the model's own in the row of figures; Numbers has them all
+_KEPT = ("mean_level", "mean_response", "decay_rate")
 _MATRICES = {
     "G": "Entry (i, j) is the chance that a fall of one level from phase i ends in phase j.",
     "R": "Entry (i, j) is the time in phase j one level up, for each unit of time in phase i.",
@@ -52,6 +58,12 @@ class MatricesWorkspace(Workspace):
         self.redraw = Soon(self, self._show)
         self.document.explained.connect(self.about.say)
         self.redraw.follow(self.runs.changed, shared.inspector.inspected, shared.session.changed)
+        self.pages.currentChanged.connect(self.redraw.request)
+        self.diagram.place_wanted.connect(self.model_panel.go_to)
+        self.diagram.entry_wanted.connect(self.model_panel.type_into)
+        self.document.rebased.connect(self._start_afresh)
+        self.document.changed.connect(self._follow_kind)
+        self._had_events = False
 
     def _results(self, export: Callable[[], object]) -> QWidget:
         self.figures = Figures("The chain's figures")
@@ -61,6 +73,11 @@ class MatricesWorkspace(Workspace):
         self.shared.session.mapper(self).bind("by_phase", self.by_phase)
         tip = "Solve with and without the shift, adding a small error at each step."
         self.show_growth = button("Show error growth", tip, self._show_growth)
+        tip = "Find G by every method, with the shift and without."
+        self.compare = button("Compare methods", tip, self._compare)
+        self.bounds = Lines("About the bounds on errors", 2, 0.9, shrinks=True)
+        self.diagram = DiagramPage(self.shared)
+        self.methods = MethodsPage(self.shared)
         self.convergence = RunPlot(run_plots.convergence)
         self.growth = RunPlot(run_plots.growth)
         self.levels = RunPlot(run_plots.levels)
@@ -69,7 +86,9 @@ class MatricesWorkspace(Workspace):
         grid = QGridLayout()
         grid.setSpacing(GAP)
         for index, plot in enumerate(self.plots):
-            grid.addWidget(plot, *divmod(index, 2))
+            grid.addWidget(plot, index // 2 * 2, index % 2)
+        grid.addWidget(self.bounds, 1, 0, 1, 2)
+        grid.setVerticalSpacing(GAP // 2)
         self.heat_maps = {name: HeatMap(name, tip) for name, tip in _MATRICES.items()}
         self.sweep = SweepPage(self.shared)
         pages = [
@@ -80,18 +99,44 @@ class MatricesWorkspace(Workspace):
         ]
         self.veils = [Veil(self.figures, mute=True), *(Veil(page) for page, _, _ in pages)]
         self.pages = Pages(
-            "Pages of Matrices", [*pages, (self.sweep, "Sweep", "A measure against a parameter, or the upward rates.")]
+            "Pages of Matrices",
+            [
+                *pages,
+                (self.sweep, "Sweep", "Any measure against a parameter, and the best setting."),
+                (self.methods, "Compare", "Every method, shifted and not: convergence, time and residual."),
+            ],
         )
-        footer = row(self.method.footer, self.by_phase, self.show_growth)
+        self.pages.insertTab(1, self.diagram, "Diagram")
+        self.pages.setTabToolTip(1, "The states, and the rates among them.")
+        footer = row(self.method.footer, self.by_phase, self.compare, self.show_growth)
         return panel(column(self.figures, self.pages, footer, grow=self.pages))
 
     @property
     def shown_run(self) -> Run | None:
-        return self.runs.latest()
+        """One with an injected error is drawn beside the others, but its figures are wrong on purpose."""
+        return self.runs.latest(lambda run: not run.options.inject)
+
+    def _compare(self) -> None:
+        self.shared.comparison.start()
+        self.pages.setCurrentWidget(self.methods)
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        self.diagram.forget()
+        self._had_events = False
+
+    @Slot()
+    def _follow_kind(self) -> None:
+        """Events are first seen as their diagram."""
+        has_events = isinstance(self.document.draft, EventModel)
+        if has_events and not self._had_events:
+            self.pages.setCurrentWidget(self.diagram)
+        self._had_events = has_events
 
     def _show_growth(self) -> None:
         try:
-            self.shared.controller.start(self.document.draft, self.shared.session.value.error_growth_options())
+            plain = [] if self.runs.current_result else [self.document.solver_options()]
+            self.shared.controller.start(self.document.draft, plain + self.shared.session.value.error_growth_options())
             self.pages.setCurrentIndex(0)
         except SmpError as error:
             self.method.footer.say(str(error), "error")
@@ -105,8 +150,12 @@ class MatricesWorkspace(Workspace):
         if run and run is self.runs.active and self.runs.is_current(run):
             self.veils[1].cover("")  # its steps are drawn as they come
         self.method.footer.setEnabled(not stale)
-        self.show_growth.setEnabled(self.shared.inspector.inspection.valid)
-        self.pages.setTabVisible(self.pages.indexOf(self.sweep), not self.document.queue)
+        for control in (self.show_growth, self.compare):
+            control.setEnabled(self.shared.inspector.inspection.valid)
+        for page in (self.sweep, self.diagram):
+            self.pages.setTabVisible(self.pages.indexOf(page), not self.document.queue)
+        if self.pages.currentWidget() is self.diagram:
+            self.diagram.refresh()
         self._show_run(run)
 
     def _show_run(self, run: Run | None) -> None:
@@ -119,9 +168,12 @@ class MatricesWorkspace(Workspace):
 
     def _show_result(self, run: Run | None, result: Result | None) -> None:
         drawn = self.runs.drawn()
-        for plot in (self.convergence, self.growth, self.tail):
+        for plot in (self.convergence, self.growth):
             plot.show_runs(drawn)
-        self.levels.show_runs(drawn, by_phase=self.shared.session.value.by_phase)
+        sound = [it for it in drawn if not it.options.inject]
+        self.tail.show_runs(sound)
+        self.bounds.say(run_plots.BOUNDS if self.growth.curves else "")
+        self.levels.show_runs(sound, by_phase=self.shared.session.value.by_phase)
         if run and result:
             self.figures.show_figures(_figures(run, result), tooltips(of_the_chain(result)))
         else:
@@ -135,10 +187,14 @@ class MatricesWorkspace(Workspace):
 
 
 def _figures(run: Run, result: Result) -> list[tuple[str, str]]:
-
+    """The model's own measures take the room of the figures that the Method page has too."""
+    paths = of_the_chain(result)
+    if result.measures:
+        own = [*list(result.measures)[:_MOST_MEASURES], *(it for it, path in paths.items() if path in _KEPT)]
+        return [(label, summary.marked(result, paths[label], 5)) for label in own]
     return [
         ("Class", result.kind),
-        *((label, summary.marked(result, path, 5)) for label, path in of_the_chain(result).items()),
+        *((label, summary.marked(result, path, 5)) for label, path in paths.items()),
         *([("Residual", f"{result.residual:.1g}")] if result.residual is not None else []),
         (f"Steps ({run.label})", str(result.iterations)),
     ]

@@ -36,9 +36,15 @@ def as_axis(model: Draft, span: Range) -> Axis:
     return Axis.of(model, span.path, first, last, span.count)
 
 
+def as_search_axis(model: Draft, span: Range) -> Axis:
+    """Every whole number of a count, or else the sweep's own points."""
+    axis = as_axis(model, span)
+    return Axis.of(model, axis.path, axis.values[0], axis.values[-1]) if is_whole(model, axis.path) else axis
+
+
 def _range_around(path: str, value: float, whole: bool) -> tuple[float, float]:
-    if path.startswith(NAMED) and not whole:
-        return value / 2, 1.5 * value
+    if path.startswith(NAMED):
+        return (1, 2 * value + 6) if whole else (value / 2, 1.5 * value)
     if path == "utilization":
         return 0.1, 0.95
     if path.endswith((".size", ".most")):
@@ -115,7 +121,7 @@ class AxisForm(QWidget):
         self.edited.emit()
 
     def _suggest(self) -> None:
-        path = self.path.currentData()
+        path = self.path.currentData() or ""
         value = self.known.get(path) or self.known.get("queue.servers") or 1
         most = (path == "queue.servers" and self.known.get("queue.capacity")) or inf
         for field, end in zip((self.start, self.end), _range_around(path, value, path in self._whole)):

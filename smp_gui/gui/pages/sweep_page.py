@@ -11,7 +11,7 @@ from smp_gui.errors import SmpError
 from smp_gui.files.disk import write_atomically
 from smp_gui.files.results.csv_text import csv_file
 from smp_gui.gui.pages import sweep_view
-from smp_gui.gui.pages.axis_form import AxisForm, as_axis
+from smp_gui.gui.pages.axis_form import AxisForm, as_axis, as_search_axis
 from smp_gui.gui.plots.lines.plot import Plot
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets import controls
@@ -20,7 +20,9 @@ from smp_gui.gui.widgets.controls import button, check_box, choose, column, comb
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Last
 from smp_gui.gui.widgets.panes import Veil
+from smp_gui.model.caveats import Kind
 from smp_gui.model.work import SweepSettings
+from smp_gui.studies.optimum import Goal
 from smp_gui.studies.points import Point, as_table
 
 _SCHEDULER = "The address of a Dask scheduler, such as tcp://host:8786. Leave it empty to use this computer's cores."
@@ -33,6 +35,7 @@ class SweepPage(QWidget):
         super().__init__()
         self.document = shared.document
         self.study = shared.sweep
+        self.optimum = shared.optimum
         self._session = shared.session
         self._last = Last()
         self._points_by_curve: list[list[int]] = []
@@ -45,6 +48,7 @@ class SweepPage(QWidget):
         self.document.touched.connect(self._show)
         self.study.changed.connect(self._draw)
         self.study.failed.connect(self._fail)
+        self.optimum.changed.connect(self._show_best)
         self.plot.picked.connect(self._pick)
 
     def _form(self) -> QFormLayout:
@@ -55,10 +59,20 @@ class SweepPage(QWidget):
         self.more = check_box("More", "Vary a second number, or use a cluster.")
         self.run = button("Run sweep", "Solve the model classically at every point.", self._run)
         self.export = button("Export…", "Save every measure of every point as CSV.", self._export)
+        tip = "Find the setting in this range at which the measure is {}, and give it to the model."
+        self.lowest = button("Find lowest", tip.format("lowest"), partial(self._optimize, False))
+        self.highest = button("Find highest", tip.format("highest"), partial(self._optimize, True))
+        self.best = Lines("The best setting", 2, shrinks=True)
         bind = self._session.mapper(self).bind
         self.scheduler = bind("scheduler", line_edit("Scheduler", _SCHEDULER, hint="this computer"))
         tools = row(self.measure, self.log, self.more, None, self.run, self.export)
-        rows = form(("Vary", self.first), ("Draw", tools), ("For each", self.second), ("Dask", self.scheduler))
+        rows = form(
+            ("Vary", self.first),
+            ("Draw", tools),
+            ("Best", row(self.lowest, self.highest, self.best)),
+            ("For each", self.second),
+            ("Dask", self.scheduler),
+        )
         for control in (self.second, self.scheduler):
             rows.setRowVisible(control, False)
             self.more.toggled.connect(partial(rows.setRowVisible, control))
@@ -104,6 +118,9 @@ class SweepPage(QWidget):
 
     def _run(self) -> None:
         self._keep_settings()  # a range that was only suggested becomes the model's
+        if not self.document.work.sweep.ranges:
+            self.note.say("The model has no parameter to vary; give one of its numbers a name.", "error")
+            return
         scheduler = self._session.value.scheduler.strip()
         try:
             self.study.start([as_axis(self.document.draft, it) for it in self.document.work.sweep.ranges], scheduler)
@@ -112,6 +129,25 @@ class SweepPage(QWidget):
             return
         controls.settings().setValue("scheduler", scheduler)
         self._show()
+
+    def _optimize(self, greatest: bool) -> None:
+        """A sweep of the same range is drawn too, so that the best point is seen among its neighbours."""
+        self._run()
+        draft = self.document.draft
+        try:
+            axes = [as_search_axis(draft, it) for it in self.document.work.sweep.ranges]
+        except SmpError:  # the sweep has said why
+            return
+        if axes:
+            self.optimum.start(axes, Goal(self.measure.currentData(), greatest))
+
+    @Slot()
+    def _show_best(self) -> None:
+        if found := self.optimum.found:
+            doubts = [it.sentence for it in found.result.caveats if it.kind is Kind.SEARCH]
+            self.best.say(" ".join([found.sentence, *doubts]), "warning" if doubts else "good")
+        else:
+            self.best.say(str(self.optimum.status), "error" if isinstance(self.optimum.status, SmpError) else "")
 
     @Slot(int, int)
     def _pick(self, curve: int, point: int) -> None:

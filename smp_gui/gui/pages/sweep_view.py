@@ -13,12 +13,13 @@ from smp_gui.gui.plots.lines.chart import Chart, with_unit
 from smp_gui.gui.plots.lines.curves import Curve, Mark, line_for
 from smp_gui.gui.state.studies.sweep import SweepStudy
 from smp_gui.model.caveats import Kind, approximations
+from smp_gui.model.chain import Chain
+from smp_gui.model.events import EventModel
 from smp_gui.queueing.queue import Queue
 from smp_gui.results.formatting import figure
 from smp_gui.results.measures import CHAIN_MEASURES
 from smp_gui.results.paths import is_share, is_time, words
 from smp_gui.results.selection import offered, offered_for_a_class
-from smp_gui.studies.parameters import is_a_count
 from smp_gui.studies.points import Point
 from smp_gui.studies.verdict import limit
 
@@ -30,6 +31,12 @@ BLANK = Chart(
     empty="Choose a number to vary, and press Run sweep.",
 )
 
+_OF_A_SOLVE = {
+    "tail.0": "P[level > 0]",
+    "iterations": "steps",
+    "residual": "residual",
+    "error_bound": "error bound on G",
+}
 _SIMULATED = "Points with a bar were simulated; it is their 95% interval."
 # About one printed page:
 _REPORT_ROWS = 40
@@ -40,12 +47,20 @@ def measures(sweep: SweepStudy) -> dict[str, str]:
     """The words for each measure that can be drawn, by its path."""
     model = sweep.base.draft if sweep.base else sweep.document.draft
     if not isinstance(model, Queue):
-        return {key: it.words for key, it in CHAIN_MEASURES.items() if not it.argument} | {"iterations": "steps"}
+        return _of_a_chain(model)
     stated = model.stated_keys
     of_a_class = offered_for_a_class(stated)
     of_classes = (f"classes.{index}.{path}" for index in range(len(model.class_names)) for path in of_a_class)
     paths = [*offered(stated), *(target.key for target in sweep.document.targets), *of_classes]
     return {path: words(path, model.class_names) for path in paths}
+
+
+def _of_a_chain(model: Chain | EventModel) -> dict[str, str]:
+    """Its own measures first, and then the other figures of a result."""
+    own = [f"measures.{name}" for name in model.measures]
+    usual = [key for key, it in CHAIN_MEASURES.items() if not it.argument]
+    response = ["mean_response"] if isinstance(model, Chain) and model.arrival_rate else []
+    return {path: words(path) for path in (*own, *usual, *response, "level_probability.0")} | _OF_A_SOLVE
 
 
 def chosen_measure(sweep: SweepStudy) -> str:
@@ -62,7 +77,7 @@ def sweep_chart(sweep: SweepStudy) -> Chart:
     key = chosen_measure(sweep)
     name = measures(sweep)[key]
     path = sweep.axes[0].path
-    x = Scale(with_its_unit(path, sweep.in_seconds), whole=is_a_count(path))
+    x = Scale(with_its_unit(path, sweep.in_seconds), whole=all(isinstance(it, int) for it in sweep.axes[0].values))
     label = with_unit(name, "s" if sweep.in_seconds and is_time(key) else "")
     y = Scale(label, log=sweep.document.work.sweep.log, probability=is_share(key))
     targets = [target for target in sweep.document.targets if target.key == key]
@@ -84,7 +99,7 @@ def _curves(sweep: SweepStudy, key: str, name: str) -> list[Curve]:
     x = np.array(sweep.axes[0].values, float)
     estimates = np.full((3, len(sweep.settings)), np.nan)
     for index, point in sweep.points.items():
-        if point.result and key in point.measures():
+        if point.result and point.result.gives(key):
             estimates[:, index] = point.result.estimate(key)
     values = estimates[0]
     ends = estimates[1:]
@@ -135,7 +150,7 @@ def sweep_parts(sweep: SweepStudy) -> list[ReportPart]:
 
 
 def _cell(point: Point, key: str, in_seconds: bool) -> str:
-    return figure(point.result, key, in_seconds, 5) if point.result and key in point.measures() else point.error
+    return figure(point.result, key, in_seconds, 5) if point.result and point.result.gives(key) else point.error
 
 
 def _approximations(points: Iterable[Point]) -> list[str]:

@@ -24,17 +24,26 @@ _LEAST_TAIL = 1e-8  # a tail that starts lower would stretch the axis for a wait
 _CHECKED_TIMES = slice(3, -15, 5)
 _CHECKED_LEVELS = 14
 _CHECKED_TAIL = (0.999, 1e-4)
+_UNLISTED = 1e-3  # with more of the mass past the listed levels, they would not show the chain's shape
+_FURTHER_POINTS = 80
+# How far a continued curve falls: out of sight on a linear axis, and as deep as a listed tail on a logarithmic one.
+_VISIBLE_DECADES = 2.3
+_TAIL_DECADES = 12
 _MEASURED_TIMES = slice(None, None, 3)
 
 
 @dataclass(frozen=True)
 class Shown:
-    """A run among the `runs` that are drawn together. Its place among them is its colour, `tint`."""
+    """A run among the `runs` that are drawn together. `place` is its own among them."""
 
     run: Run
-    tint: int
+    place: int
     runs: int
     title: str = ""
+
+    @property
+    def tint(self) -> int:
+        return self.run.tint
 
     @property
     def alone(self) -> bool:
@@ -47,7 +56,7 @@ class Shown:
 
     @property
     def newest(self) -> bool:
-        return self.tint == self.runs - 1
+        return self.place == self.runs - 1
 
 
 def of_all(runs: list[Run], draw: Callable[[Shown], Iterator[Curve]]) -> list[Curve]:
@@ -134,12 +143,12 @@ def waiting(shown: Shown, unit: float, times: Sequence[str]) -> Iterator[Curve]:
 
 def measured(runs: list[Run], unit: float) -> Iterator[Curve]:
     """The responses of the logs that runs were tested on, or else of the newest run's own."""
-    results = {tint: run.result for tint, run in enumerate(runs) if run.result and run.result.logged}
-    tested = {tint: result for tint, result in results.items() if result.has(Kind.COMPARED)}
-    for tint, result in (tested or {tint: it for tint, it in results.items() if tint == len(runs) - 1}).items():
+    results = {place: run.result for place, run in enumerate(runs) if run.result and run.result.logged}
+    tested = {place: result for place, result in results.items() if result.has(Kind.COMPARED)}
+    for place, result in (tested or {place: it for place, it in results.items() if place == len(runs) - 1}).items():
         if (logged := result.logged) and logged.response_distribution:
             times, tail = (logged.response_distribution[key][_MEASURED_TIMES] for key in ("t", "tail"))
-            colour = tint if runs[1:] else 2  # a lone run's response and wait have the first two
+            colour = runs[place].tint if runs[1:] else 2  # a lone run's response and wait have the first two
             yield Curve(as_measured(logged), times / unit, np.where(tail, tail, np.nan), colour, "none", "d")
 
 
@@ -169,6 +178,7 @@ def levels(shown: Shown, by_phase: bool) -> Iterator[Curve]:
         return
     seen = bulk(result)
     name = "all phases" if shown.alone else shown.run.label
+    yield from _past_the_list(shown, result.level_probability, _VISIBLE_DECADES)
     yield Curve(
         name, seen, result.level_probability[seen], shown.tint, "solid", "o", _ends(result, "level_probability", seen)
     )
@@ -185,7 +195,19 @@ def tail(shown: Shown) -> Iterator[Curve]:
         listed = range(len(result.tail))
         line = "dash" if tint % 2 else "solid"
         yield Curve(run.label, listed, result.tail, tint, line, interval=_ends(result, "tail", listed))
+        yield from _past_the_list(shown, result.tail, _TAIL_DECADES)
         yield from _checked(run, "tail", range(*(int((result.tail > it).sum()) for it in _CHECKED_TAIL)), tint + 1)
+
+
+def _past_the_list(shown: Shown, values: Array, decades: float) -> Iterator[Curve]:
+    """Near saturation the list ends long before the tail does, so it is continued by the decay rate."""
+    result = shown.run.result
+    if not (result and result.tail[-1] > _UNLISTED and 0 < (result.decay_rate or 0) < 1):
+        return
+    assert result.decay_rate
+    further = np.linspace(0, decades * np.log(0.1) / np.log(result.decay_rate), _FURTHER_POINTS).round()
+    name = "by the decay rate" if shown.newest else ""
+    yield Curve(name, len(values) - 1 + further, values[-1] * result.decay_rate**further, shown.tint, "dot")
 
 
 def _phases(result: Result, seen: range) -> Iterator[tuple[str, Array]]:
@@ -202,7 +224,7 @@ def _phases(result: Result, seen: range) -> Iterator[tuple[str, Array]]:
     for line, pi in zip(table, vectors):
         line[: len(pi)] = pi.reshape(size, -1).sum(axis=1) if result.servers and len(pi) > size else pi
     for phase in sorted(np.argsort(-table.sum(axis=0))[:MOST_PHASES]):
-        yield f"{word} {phase + 1}", table[:, phase]
+        yield f"{word} {phase + 1}" if result.servers else result.phase_name(phase), table[:, phase]
 
 
 def _band(distribution: dict[str, Array]) -> Array | None:

@@ -15,6 +15,12 @@ from smp_gui.gui.state.run import Run
 from smp_gui.gui.widgets.pacing import Last
 
 _STEP = Scale("Step", whole=True, least=0)
+BOUNDS = (
+    "Error growth: “local” is what one step adds, and “global” what all have added up to. The paper bounds that by "
+    "(3.2) without the shift, where it can double each step, and by (3.3) with it, where it levels off; "
+    "the closed forms are looser, and (3.1) predicts it."
+)
+_NO_ERROR = "Every step was exact, so no error could grow. Show error growth adds a small one."
 
 
 class RunPlot(Plot):
@@ -41,13 +47,13 @@ def convergence(runs: list[Run]) -> Chart:
 
 
 def growth(runs: list[Run]) -> Chart:
-    tip = (
-        "The distance from the exact sequence of series, beside the paper's Theorems 3.1 to 3.3 "
-        "and, with shots, beside that of random counts."
-    )
+    tip = f"The distance from the exact sequence of series and, with shots, that of random counts. {BOUNDS}"
     curves = run_curves.of_all(runs, run_curves.errors)
     chart = Chart("Error growth", _STEP, Scale("Error in the series", log=True), tip, curves)
-    return _or_empty(chart, runs, "Errors are tracked for cyclic reduction on small models.")
+    is_tracked = any(step.growth for run in runs for step in run.steps)
+    return _or_empty(
+        chart, runs, _NO_ERROR if is_tracked else "Errors are tracked for cyclic reduction on small models."
+    )
 
 
 def levels(runs: list[Run], by_phase: bool = False) -> Chart:

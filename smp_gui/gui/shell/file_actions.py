@@ -15,14 +15,13 @@ from smp_gui.files.models import loading
 from smp_gui.files.models.json_format import Draft
 from smp_gui.files.models.readers import SUFFIXES as MODEL_SUFFIXES
 from smp_gui.files.models.saved.work_format import Project
-from smp_gui.files.models.scripts.writing import export_script
 from smp_gui.files.results import export
 from smp_gui.gui.matrices.convention_dialog import ConventionDialog
-from smp_gui.gui.state.runner import Runner
+from smp_gui.gui.state.runner import Job, Runner
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets import controls
 from smp_gui.gui.widgets.controls import NOTICE_MS, Answer, ask, settings
-from smp_gui.jobs import opening, saving
+from smp_gui.jobs import exporting, opening, saving
 from smp_gui.jobs.opening import Opened
 from smp_gui.results.result import Result
 
@@ -128,11 +127,17 @@ class FileActions(QObject):
             self.writer.start(export.export_result, result, name, path)
 
     def export_script(self) -> None:
+        self._export_blocks(exporting.export_as_script, {".m": "MATLAB script"})
+
+    def export_latex(self) -> None:
+        self._export_blocks(exporting.export_as_latex, {".tex": "LaTeX"})
+
+    def _export_blocks(self, job: Job, kinds: dict[str, str]) -> None:
         self.finish_typing()
         if self.document.queue:
-            self.shared.noticed.emit("A script holds blocks: press Edit as blocks in Matrices first.")
-        elif path := controls.ask_save(self.window, "Export the chain", "model", {".m": "MATLAB script"}):
-            self.writer.start(export_script, self.document.draft, path)
+            self.shared.noticed.emit("Such a file holds blocks: press Edit as blocks in Matrices first.")
+        elif path := controls.ask_save(self.window, "Export the chain", "model", kinds):
+            self.writer.start(job, self.document.draft, path)
 
     def may_discard(self) -> bool:
         self.finish_typing()

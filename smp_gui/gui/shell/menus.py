@@ -17,6 +17,7 @@ from smp_gui.gui.shell.presenting import Presenting
 from smp_gui.gui.widgets.menu_bar import SEPARATOR, Command, Item, Listing, MenuItem
 from smp_gui.gui.widgets.theme import LOOKS
 from smp_gui.model.editing import new_chain
+from smp_gui.model.events import new_event_model
 from smp_gui.queueing.queue import new_queue
 
 Key = QKeySequence.StandardKey
@@ -30,6 +31,7 @@ class Commands:
     """What the menus ask of their owner."""
 
     open_example: Callable[[Example], object]
+    ask_template: Command
     ask_log: Command
     ask_trace: Callable[[str], object]
     export: Command
@@ -54,6 +56,15 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
                 "Start a queue from its servers, traffic and service.",
                 lambda: files.new(new_queue()),
                 Key.New,
+            ),
+            MenuItem(
+                "New model of e&vents",
+                "Start a chain from its variables and events.",
+                lambda: files.new(new_event_model()),
+                "Ctrl+Shift+E",
+            ),
+            MenuItem(
+                "Ne&w from a template…", "Start-up times, autoscaling, retries and more.", do.ask_template, "Ctrl+T"
             ),
             MenuItem("New &chain", "Start a chain from its blocks.", lambda: files.new(new_chain()), "Ctrl+Shift+N"),
             MenuItem(
@@ -90,6 +101,9 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
                 "Export as a &MATLAB script…", "Save the chain with its parameters as a .m file.", files.export_script
             ),
             MenuItem(
+                "Export &blocks as LaTeX…", "Save the blocks, with their formulas, as a .tex file.", files.export_latex
+            ),
+            MenuItem(
                 "Save a repor&t…",
                 "HTML or PDF, with the verdict, what it rests on, what could make it wrong, and the figures.",
                 do.save_report,
@@ -116,6 +130,7 @@ def menus(parent: QWidget, files: FileActions, view: Presenting, do: Commands) -
                 "Five minutes of nginx in front of 4 gunicorn workers.",
                 partial(files.open, SAMPLE_LOG),
             ),
+            MenuItem("Models of events…", "Start-up times, autoscaling, retries and more.", do.ask_template),
             SEPARATOR,
             *(MenuItem(example.title, example.about, partial(do.open_example, example)) for example in examples()),
         ],

@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QSplitter
 
 from smp_gui.files.models.examples import Example, examples
+from smp_gui.gui.matrices.gallery import Gallery
 from smp_gui.gui.plots.base.card import PlotCard
 from smp_gui.gui.shell.file_actions import FileActions
 from smp_gui.gui.shell.job_guard import JobGuard
@@ -83,6 +84,7 @@ class Window(QMainWindow):
     def _add_menus(self) -> None:
         commands = Commands(
             open_example=self.open_example,
+            ask_template=self.ask_template,
             ask_log=self.capacity.editor.ask_log,
             ask_trace=self.capacity.editor.ask_trace,
             export=self.results.export,
@@ -116,6 +118,7 @@ class Window(QMainWindow):
         self.files.log_found.connect(lambda paths: self.capacity.editor.import_log(*paths))
         self.capacity.editor.log_used.connect(self._replay)
         self.capacity.log.fitted.connect(self._compare)
+        self.matrices.model_panel.gallery_wanted.connect(self.ask_template)
         self.matrices.model_panel.editor.model_pasted.connect(self.files.paste_model)
 
     # Commands that reach more than one part
@@ -127,6 +130,12 @@ class Window(QMainWindow):
         if opened := self.files.open_example(example.path):
             self.document.explained.emit(example.about)
         return opened
+
+    @Slot()
+    def ask_template(self) -> None:
+        gallery = Gallery(self)
+        gallery.chosen.connect(self.open_example)
+        gallery.open()
 
     @Slot()
     def solve(self) -> None:

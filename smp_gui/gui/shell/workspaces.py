@@ -17,7 +17,7 @@ from smp_gui.gui.widgets.panes import Veil
 
 TIPS = {
     "Capacity": "How many servers a queue needs (Ctrl+1).",
-    "Matrices": "A chain's blocks, G, R and π (Ctrl+2).",
+    "Matrices": "A chain by its events or its blocks: the diagram, G, R and π (Ctrl+2).",
     "Quantum": "Cyclic reduction as circuits (Ctrl+3).",
 }
 """Of each workspace by its title, in their order."""

@@ -140,11 +140,11 @@ class Document(QObject):
 
     def solver_options(self) -> Options:
         """Those of a classical solve. Raises ModelError where the settings are faulty."""
-        return asking(self.solver.options(self.draft), self.targets)
+        return asking(self.solver.options(self.draft), self.targets if self.queue else [])
 
     def search_options(self) -> Options:
         """Those of a search, which takes the fastest method."""
-        return asking(self.solver.simulating(self.draft), self.targets)
+        return asking(self.solver.simulating(self.draft), self.targets if self.queue else [])
 
     def open(
         self, project: Project | Draft, path: Path | None = None, source: Path | None = None, digest: str = ""

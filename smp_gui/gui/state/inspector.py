@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, Signal, Slot
 from smp_gui.errors import SmpError
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.runner import Runner
-from smp_gui.jobs.inspection import Inspection, inspect, with_its_script_run
+from smp_gui.jobs.findings import Inspection
+from smp_gui.jobs.inspection import inspect, with_its_script_run
 from smp_gui.jobs.threads import on_one_core
 from smp_gui.model.chain import Chain
 

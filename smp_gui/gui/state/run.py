@@ -29,6 +29,8 @@ class Run:
     log: LogVersion = field(default_factory=LogVersion)
     doubt: str = ""
     """That its log is not, or not surely, the one on the disk."""
+    tint: int = 0
+    """Its colour, which it keeps while other runs come and go."""
 
     @property
     def plain(self) -> bool:

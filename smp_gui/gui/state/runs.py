@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 
 from PySide6.QtCore import QObject, Signal, Slot
 
@@ -103,7 +104,13 @@ class Runs(QObject):
         """Unnamed runs that it supersedes give way, and so do the oldest where there are too many."""
         staying = [other for other in self.all if not (other.name or run.supersedes(other))][1 - _MOST_UNNAMED :]
         self.all = [other for other in self.all if other.name or other in staying]
+        self._give_a_colour(run)
         self.all.append(run)
+
+    def _give_a_colour(self, run: Run) -> None:
+        """The first that is free among the runs that would be drawn beside it."""
+        taken = {it.tint for it in self.all if it.name or same_model(it.draft, run.draft)}
+        run.tint = next(tint for tint in count() if tint not in taken)
 
     def discard(self, run: Run) -> None:
         self.all = [other for other in self.all if other is not run]
@@ -120,7 +127,7 @@ class Runs(QObject):
             run.lineage = self.document.lineage
             run.log = self.document.log.joined(version_of(run.draft))
         taken = {other.name for other in self.all if other is not run}
-        numbered = (f"{name} ({count})" for count in range(2, len(self.all) + 2))
+        numbered = (f"{name} ({number})" for number in range(2, len(self.all) + 2))
         self.rename(run, next(name for name in (name, *numbered) if name not in taken))
 
     def rename(self, run: Run, name: str) -> None:
@@ -157,6 +164,7 @@ class Runs(QObject):
     def _name(self, run: Run, name: str) -> None:
         run.name = name
         if run not in self.all:
+            self._give_a_colour(run)
             self.all.insert(0, run)
         self.changed.emit()
 
@@ -167,6 +175,8 @@ class Runs(QObject):
     @Slot(object)
     def _open(self, project: Project) -> None:
         self.all = list(map(self._restored, project.runs))
+        for tint, run in enumerate(self.all):
+            run.tint = tint
         self._look_at_logs()
 
     def _restored(self, kept: KeptRun) -> Run:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from smp_gui.gui.widgets.mapper import SettingsMapper
 from smp_gui.model.fields import number
 from smp_gui.model.options import DEVICE_SHOTS, Options
+from smp_gui.model.writing import Cell
 
 T = TypeVar("T", "QuantumSettings", "SessionSettings")
 EXACT = "aer"
@@ -107,6 +108,9 @@ class SessionSettings:
     growth_factors: str = "1.25, 1.5, 2, 3"
     scheduler: str = ""
     """Dask's address. A model file must never choose whom to trust."""
+    event: int | None = None
+    cell: Cell | None = None
+    """The event, or else the entry of the blocks, that is selected."""
 
     def error_growth_options(self) -> list[Options]:
         """Without the shift and with it. Raises ModelError where the error to inject is none."""

@@ -6,11 +6,14 @@ from smp_gui.files.models.saved.work_format import Project
 from smp_gui.gui.state.controller import RunController
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.inspector import Inspector
+from smp_gui.gui.state.lighting import Lit
 from smp_gui.gui.state.run import Run
 from smp_gui.gui.state.runs import Runs
 from smp_gui.gui.state.settings import QuantumSettings, SessionSettings, Store
 from smp_gui.gui.state.solving import SolvePolicy
+from smp_gui.gui.state.studies.comparison import ComparisonStudy
 from smp_gui.gui.state.studies.load import LoadStudy
+from smp_gui.gui.state.studies.optimum import OptimumStudy
 from smp_gui.gui.state.studies.plan import PlanStudy
 from smp_gui.gui.state.studies.sizing import GrowthStudy, SizingStudy, TrafficStudy
 from smp_gui.gui.state.studies.sweep import SweepStudy
@@ -40,10 +43,13 @@ class Shared(QObject):
         self.load = LoadStudy(self.controller, self.inspector)
         self.plan = PlanStudy(self.document)
         self.sweep = SweepStudy(self.document)
+        self.optimum = OptimumStudy(self.document)
+        self.comparison = ComparisonStudy(self.document)
 
         for part in (self.controller, self.solving, self.sizing):
             part.noticed.connect(self.noticed)
         self.document.opened.connect(self._take_up_quantum_run)
+        self.document.rebased.connect(self._select_nothing)
         watch = QTimer(self, interval=_LOOK_MS)
         watch.timeout.connect(self.document.look_at_log)
         watch.start()
@@ -76,9 +82,17 @@ class Shared(QObject):
             return "Solving…" if self.runs.is_awaited(run) else ""
         if self.inspector.runner.busy:
             return "Reading the model…"
+        if self.inspector.inspection.is_blank:
+            return "No results yet."
         if not self.inspector.inspection.valid:
             return "No results: see the message beside the model."
         return f"{self.runs.change_since(run)} Press Solve." if run else "Press Solve."
+
+    def lit(self) -> Lit:
+        return Lit.of(self.session.value.event, self.session.value.cell, self.inspector.inspection.generated)
+
+    def _select_nothing(self) -> None:
+        self.session.edit(event=None, cell=None)
 
     def _take_up_quantum_run(self) -> None:
         if run := self.runs.latest_quantum:

@@ -76,7 +76,7 @@ class Figures(QWidget):
         self.figures = dict(figures)
         lines = {label: f"{label}: {text}" for label, text in figures}
         self.setAccessibleDescription("\n".join(lines.values()))
-        lines |= {label: f"{lines[label]}. {term}" for label, term in (terms or {}).items() if term}
+        lines |= {label: f"{lines[label]}. {term}" for label, term in (terms or {}).items() if term and label in lines}
         self.setToolTip("\n".join(lines.values()))
         self.update()
 

@@ -17,7 +17,7 @@ from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.gui.widgets.controls import Note, Part, check_box, column, panel, row
 from smp_gui.gui.widgets.panes import Fold
-from smp_gui.jobs.inspection import Inspection
+from smp_gui.jobs.findings import Inspection
 from smp_gui.model.fields import Place
 from smp_gui.queueing.features.base import FeatureDefinition
 from smp_gui.queueing.laws.stated import LawField

@@ -16,7 +16,7 @@ from smp_gui.gui.capacity.forms.law_picture import LawPicture
 from smp_gui.gui.capacity.forms.quantity import Quantity
 from smp_gui.gui.widgets.cards import PADDING, Card, Heading
 from smp_gui.gui.widgets.controls import Note, button, check_box, choose, column, combo, fill, form, narrow, panel, row
-from smp_gui.jobs.inspection import Inspection
+from smp_gui.jobs.findings import Inspection
 from smp_gui.model.fields import Place
 from smp_gui.queueing.kendall import ARRIVALS
 from smp_gui.queueing.laws.logged import log_name_of

@@ -22,7 +22,7 @@ from smp_gui.gui.widgets import controls
 from smp_gui.gui.widgets.cards import GAP, Card, Heading
 from smp_gui.gui.widgets.controls import column, row
 from smp_gui.gui.widgets.lines import Lines
-from smp_gui.jobs.inspection import Inspection
+from smp_gui.jobs.findings import Inspection
 from smp_gui.model import units
 from smp_gui.model.fields import Place
 from smp_gui.model.work import Bound, Work

@@ -72,7 +72,9 @@ class PlotCard(QWidget):
         self._keys: dict[str, Callable[[], object]] = {"Menu": self._open_menu, "Shift+F10": self._open_menu}
         self._offer("&Copy picture", "Copy the plot as an image.", "Ctrl+C", self.copy_picture)
         self._offer("Copy &data", "Copy the numbers, with every digit.", "Ctrl+Shift+C", self.copy_data)
-        self._offer("E&xport…", "Save the plot as PNG or SVG, or its data as CSV.", "", self.ask_export)
+        self._offer(
+            "E&xport…", "Save the plot as PNG, SVG or PDF, at any size, or its data as CSV.", "", self.ask_export
+        )
         self.menu.addSeparator()
         self._enlarge = self._offer("&Enlarge", "Fill the window, or go back.", "Space", self.toggle_enlarged)
 
@@ -260,15 +262,16 @@ class PlotCard(QWidget):
         title = self._title_box(size, look)
         return QRectF(title.left(), title.bottom() + 2, title.width(), size.height() - title.bottom() - title.top() - 2)
 
-    def _paint_title(self, painter: QPainter, box: QRectF, look: Look, notice: str = "") -> None:
+    def _paint_title(self, painter: QPainter, box: QRectF, look: Look, title: str, notice: str = "") -> None:
         painter.setFont(look.small if notice else look.title)
         painter.setPen(look.ink)
-        text = painter.fontMetrics().elidedText(notice or self.heading, Qt.TextElideMode.ElideRight, int(box.width()))
+        text = painter.fontMetrics().elidedText(notice or title, Qt.TextElideMode.ElideRight, int(box.width()))
         painter.drawText(box, Align.AlignLeft | Align.AlignVCenter, text)
 
-    def _paint_picture(self, painter: QPainter, size: QSize, look: Look) -> None:
-        self._paint_title(painter, self._title_box(size, look), look)
-        self._paint_data(painter, self._room(size, look), look)
+    def _paint_picture(self, painter: QPainter, size: QSize, look: Look, title: str | None) -> None:
+        box = self._title_box(size, look)
+        self._paint_title(painter, box, look, self.heading if title is None else title)
+        self._paint_data(painter, self._room(size, look).adjusted(0, -box.height() if title == "" else 0, 0, 0), look)
 
     def _paint_empty(self, painter: QPainter, room: QRectF, look: Look, text: str) -> None:
         painter.setFont(look.small)
@@ -296,7 +299,7 @@ class PlotCard(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             title = self._title_box(self.size(), self.look)
             title.setRight(self._buttons[-1].x())
-            self._paint_title(painter, title, self.look, (self._original or self)._notice)
+            self._paint_title(painter, title, self.look, self.heading, (self._original or self)._notice)
             if self.readout.chosen:
                 self._paint_choice(painter, *self.readout.chosen)
             if self.hasFocus() and not self._original:

@@ -11,15 +11,17 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from smp_gui.errors import ModelError
 from smp_gui.files.disk import write_atomically
-from smp_gui.gui.plots.base import pictures
+from smp_gui.gui.plots.base import picture_dialog, pictures
 from smp_gui.gui.plots.base.look import Look
+from smp_gui.gui.plots.base.picture_dialog import Format
 from smp_gui.gui.state.copier import BatchWriter, copy_cells
 from smp_gui.gui.widgets import controls
 from smp_gui.jobs.clipboard import Cells, comma_separated
 
 _PAPER = QSize(480, 320)  # two fit across a page; no picture is smaller, so that none lacks its labels
 
-Painter = Callable[[QPainter, QSize, Look], None]
+Painter = Callable[[QPainter, QSize, Look, str | None], None]
+"""Paints at a size, under a title other than its own if one is given."""
 
 
 class Exporter(QObject):
@@ -33,12 +35,15 @@ class Exporter(QObject):
         self._cells = cells
         self._card = card
 
-    def _picture(self, size: QSize, look: Look) -> tuple[Callable[[QPainter], None], int, int]:
-        size = size.expandedTo(_PAPER * look.unit)
+    def _picture(
+        self, size: QSize, look: Look, title: str | None = None
+    ) -> tuple[Callable[[QPainter], None], int, int]:
+        """A size that comes with a title was chosen, and is kept."""
+        size = size.expandedTo(_PAPER * look.unit) if title is None else size
 
         def paint(painter: QPainter) -> None:
             painter.fillRect(QRectF(0, 0, size.width(), size.height()), look.base)
-            self._paint(painter, size, replace(look, exported=True))
+            self._paint(painter, size, replace(look, exported=True), title)
 
         return paint, size.width(), size.height()
 
@@ -49,7 +54,7 @@ class Exporter(QObject):
         if suffix in pictures.KINDS:
             return pictures.rendered(*self._picture(size, look), suffix)
         if suffix != ".csv":
-            raise ModelError("A plot is exported as .png, .svg or .csv.")
+            raise ModelError("A plot is exported as .png, .svg, .pdf or .csv.")
         return BOM_UTF8 + b"".join(map(comma_separated, self._cells().batches()))
 
     def copy_picture(self, size: QSize, look: Look) -> None:
@@ -63,7 +68,10 @@ class Exporter(QObject):
         kinds = {**pictures.KINDS, ".csv": "The data, as CSV"}
         if not (path := controls.ask_save(self._card, f"Export the plot: {heading}", "plot", kinds)):
             return
-        if (suffix := path.suffix.lower()) != ".csv":
+        if (suffix := path.suffix.lower()) in pictures.KINDS:
+            self._save_picture(path, Format(heading, size.expandedTo(_PAPER * look.unit)), look)
+            return
+        if suffix != ".csv":
             self._save(path, lambda: self.contents(suffix, size, look))
             return
         writer = BatchWriter(self)  # its own, since a second export must not replace one that is under way
@@ -71,6 +79,11 @@ class Exporter(QObject):
         writer.write(
             self._cells(), comma_separated, lambda text: self._save(path, lambda: BOM_UTF8 + text.data()), "Saving…"
         )
+
+    def _save_picture(self, path: Path, usual: Format, look: Look) -> None:
+        if chosen := picture_dialog.ask_format(self._card, usual):
+            picture = self._picture(chosen.size, Look.for_paper() if chosen.on_white else look, chosen.title)
+            self._save(path, lambda: pictures.rendered(*picture, path.suffix.lower()))
 
     def _save(self, path: Path, contents: Callable[[], bytes]) -> None:
         try:

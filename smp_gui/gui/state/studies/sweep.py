@@ -10,9 +10,11 @@ from smp_gui.files.models.saved.work_format import KeptSweep
 from smp_gui.files.results.swept import PointOutcome, brief
 from smp_gui.gui.state.document import MODEL_CHANGED, Document
 from smp_gui.gui.state.runner import Runner
+from smp_gui.model.chain import Chain
+from smp_gui.model.events import EventModel
 from smp_gui.model.work import SweepSettings
 from smp_gui.queueing.queue import Queue
-from smp_gui.studies.parameters import Axis, Setting, grid, varied
+from smp_gui.studies.parameters import NAMED, Axis, Setting, grid, varied
 from smp_gui.studies.points import Point
 
 _POINTS_MS = 150  # between two drawings of the points that have arrived
@@ -54,8 +56,7 @@ class SweepStudy(QObject):
     def start(self, axes: list[Axis], scheduler: str) -> None:
         """Raises SmpError where the points are too many, or the solver's settings are faulty."""
         document = self.document
-        options = document.solver_options() if document.queue else document.solver.options(document.draft)
-        options = replace(options, levels=1)
+        options = replace(document.solver_options(), levels=1)
         self._take(KeptSweep(document.draft, options, document.log, [(it.path, it.values) for it in axes], {}))
         self._running = True
         self.runner.start("smp_gui.studies.sweep.running:sweep", document.draft, self.settings, options, scheduler)
@@ -78,7 +79,7 @@ class SweepStudy(QObject):
         draft = self.document.draft
         if same_model(swept, draft):
             return False
-        if not (isinstance(swept, Queue) and isinstance(draft, Queue)):
+        if type(swept) is not type(draft) or isinstance(draft, Chain):
             return True
         try:
             return any(_at(swept, setting) != _at(draft, setting) for setting in self.settings[:1])
@@ -137,5 +138,10 @@ class SweepStudy(QObject):
         self.document.keep_sweep(self._kept)
 
 
-def _at(queue: Queue, setting: Setting) -> object:
-    return getattr(varied(queue, setting), "settings", None)
+def _at(model: Draft, setting: Setting) -> object:
+    """What tells it from other models at that setting."""
+    if isinstance(model, Queue):
+        return getattr(varied(model, setting), "settings", None)
+    assert isinstance(model, EventModel)
+    stated = {name: it for name, it in {**model.parameters, **model.derived}.items() if NAMED + name not in setting}
+    return stated, model.variables, model.events, model.measures

@@ -15,9 +15,11 @@ from typing import Self
 
 import numpy as np
 
+from smp_gui.markov.blocks import chain_of
+from smp_gui.markov.process import Range, State, Transition
 from smp_gui.markov.rewards import mean_level_reward
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.chain import Array, Chain
 from smp_gui.numerics.series import UNDERFLOW, padded
 from smp_gui.queueing.laws.phase_type import is_exponential
 from smp_gui.queueing.special.base import ExactQueue, SteadyState, is_poisson, no_circuit, with_levels
@@ -65,18 +67,19 @@ class BulkServiceMMC(ExactQueue):
 
     @cached_property
     def _chain(self) -> Chain:
-        if self.station.room is None:
-            rows = tuple(self._row(level, self.rate) for level in range(self.rows))
-            return Chain(self._row(self.rows, self.rate), rows, "continuous")
-        last = self.rows - 1
-        rows = (*(self._row(level, self.rate) for level in range(last)), self._row(last, 0.0))
-        never_reached = {-1: np.ones((1, 1)), 0: -np.ones((1, 1))}
-        return Chain(never_reached, rows, "continuous")
+        last = None if self.station.room is None else self.rows - 1
+        events = [
+            Transition("arrive", lambda s: self.rate * (s["level"] != last), lambda s: {"level": s["level"] + 1}),
+            Transition("finish", lambda s: self._busy(s["level"]) / self.service.mean, self._after_a_batch),
+        ]
+        return chain_of([Range("level", 0, last)], events, self.rows)
 
-    def _row(self, level: int, arriving: float) -> Row:
-        leaving = min(level // self.least, self.station.servers) / self.service.mean
-        rates = {-min(max(level - self.full, self.least), self.most): leaving, 0: -leaving - arriving, 1: arriving}
-        return {jump: np.array([[rate]]) for jump, rate in rates.items() if rate}
+    def _busy(self, level: Array) -> Array:
+        return np.minimum(level // self.least, self.station.servers)
+
+    def _after_a_batch(self, state: State) -> State:
+        """The server takes the next batch, or else falls idle."""
+        return {"level": state["level"] - np.clip(state["level"] - self.full, self.least, self.most)}
 
     def solve(self, solver: Solver, backend: str, levels: int | None) -> SteadyState:
         station = self.station
@@ -91,7 +94,7 @@ class BulkServiceMMC(ExactQueue):
             loss = float(pi[-1])
             customer = self._customer(pi[:-1], None)
         throughput = self.rate * float(pi[:-1].sum()) if loss else self.rate
-        busy = mean_level_reward(pi, lambda level: np.minimum(level // self.least, station.servers), rest)
+        busy = mean_level_reward(pi, self._busy, rest)
         wait, response = customer.tails()
 
         number, caveats = number_in_system(station, pi, rest)
@@ -113,8 +116,8 @@ class BulkServiceMMC(ExactQueue):
         """The result by the chain's own levels, π on all that matter, and the ratio by which it falls past them."""
         solution = solve_chain(self._chain, solver)
         ratio = max(solution.factors.R.item(), UNDERFLOW)
-        count = min(ceil(log(BEYOND) / log(ratio)), limits.LEVELS // 4) + self.most
         low = solution.distribution.low_probability
+        count = min(ceil(log(BEYOND) / log(ratio)), limits.LEVELS // 4) + self.most + self.rows + 1 - len(low)
         return solution.result(backend, 1), np.append(low, low[-1] * ratio ** np.arange(1, count + 1)), ratio
 
     def _finite(self, backend: str) -> tuple[ChainResult, Array]:

@@ -10,16 +10,21 @@ c, the time to get there has the density
 for the phase's rates Q and the departures D. It fails by size where the higher classes alone are near saturation.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, log
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from smp_gui.markov.absorption import in_series
+from smp_gui.markov.blocks import chain_of
+from smp_gui.markov.process import Range, State, Transition
 from smp_gui.model import limits
-from smp_gui.model.chain import Array, Chain, Row
+from smp_gui.model.chain import Array, Chain
+from smp_gui.model.validation import with_diagonal
 from smp_gui.queueing.special.base import ExactQueue, SteadyState, with_levels
 from smp_gui.queueing.special.priority.classes import are_exponential, same_mean, together
 from smp_gui.queueing.station import Feature, Station
@@ -93,20 +98,22 @@ class _ClassChain:
         self.work = (self.positions + 50) * phases**3 + 2e6 * self.positions
 
     @cached_property
-    def _phase_rates(self) -> Array:
-        falling = np.minimum(self.higher[1:], self.servers) / self.mean_above
-        moves = np.diag(np.full(len(falling), self.rate_above), 1) + np.diag(falling, -1)
-        return moves - np.diag(moves.sum(axis=1))
-
-    @cached_property
     def chain(self) -> Chain:
-        return Chain(self._row(self.positions), tuple(map(self._row, range(self.positions))), "continuous")
+        above = Range("above", int(self.higher[0]), int(self.higher[-1]))
 
-    def _row(self, level: int) -> Row:
-        down = np.diag(np.minimum(level, self.free) / self.own.service.mean)
-        up = self.own.rate * np.eye(len(self.free))
-        row = {0: self._phase_rates - down - up, 1: up}
-        return {-1: down} | row if level else row
+        def step(name: str, by: int, rate: Callable[[State], ArrayLike]) -> Transition:
+            return Transition(f"{name} {by:+}", rate, lambda s: {name: s[name] + by})
+
+        def taken(s: State) -> Array:
+            return np.minimum(s["above"], self.servers)
+
+        events = [
+            step("own", 1, lambda s: self.own.rate),
+            step("own", -1, lambda s: np.minimum(s["own"], self.servers - taken(s)) / self.own.service.mean),
+            step("above", 1, lambda s: self.rate_above * (s["above"] < above.high)),
+            step("above", -1, lambda s: taken(s) / self.mean_above * (s["above"] > above.low)),
+        ]
+        return chain_of([Range("own", 0, None), above], events, self.positions)
 
     def steady_state(self, solution: ChainSolution, result: ChainResult) -> SteadyState:
         customer = self._customer(solution)
@@ -128,12 +135,13 @@ class _ClassChain:
         service_rate = 1 / self.own.service.mean
         low = solution.distribution.low
         departures = np.diag(self.free * service_rate)
-        far = self._phase_rates - departures + solution.factors.R @ departures
+        phase_rates = with_diagonal({0: self.chain.A[0]}, 0)[0]
+        far = phase_rates - departures + solution.factors.R @ departures
         ahead = np.repeat(np.arange(self.positions), phases)
         free = np.tile(self.free, self.positions)
         moving = np.minimum(ahead, free) * service_rate
         finish = (ahead < free) * service_rate
-        near = kron(eye_array(self.positions), csr_array(self._phase_rates)) - diags_array(moving + finish)
+        near = kron(eye_array(self.positions), csr_array(phase_rates)) - diags_array(moving + finish)
         near += diags_array(moving).tocsr() @ eye_array(len(moving), k=-phases, format="csr")
         onward = kron(eye_array(1, self.positions, k=self.positions - 1), csr_array(departures))
         finish = np.append(np.zeros(phases), finish)

@@ -1,0 +1,1 @@
+"""The transition diagram: its geometry, its painting, its card and its page."""

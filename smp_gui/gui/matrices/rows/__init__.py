@@ -1,0 +1,1 @@
+"""The Model view: variables, events and measures as rows of fields."""
