@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from smp_gui.files.models.examples import SAMPLE_LOG
+from smp_gui.files.models.examples import SAMPLE_LOG, templates
 from smp_gui.gui.capacity.logs.log_dialog import LogDialog
 from smp_gui.gui.matrices.roles_dialog import RolesDialog
 from smp_gui.gui.shell.window import Window
@@ -76,6 +76,10 @@ def take(window):
     window.capacity.plan_page.run.click()
     save("plan")
     window.capacity.show_page("Overview")
+    window.document.history.setClean()
+    window.open_example(templates()[0])
+    save("events")
+    window.matrices.show_page("Plots")
     start("long-jumps")
     save("blocks")
     start("retrials")

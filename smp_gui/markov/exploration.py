@@ -17,9 +17,10 @@ from smp_gui.markov.process import Moves, Pattern, Process, distinct_phases
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 
-_AT_ONCE = 4_000_000  # states times events: up to here, trying every combination is quicker than a search
+_AT_ONCE = 8_000_000  # states times events: up to here, trying every combination is quicker than a search
 _FAR = 1024  # periods: a jump that ends on the same level from so much higher has a fixed end
 _SLACK = 2  # levels past the first threshold, which mostly saves a second exploration
+_BETWEEN_COUNTS = 64  # steps of a search: to count the entries reads every level
 _MOST_CODES = 2**62
 _FEWER = "Narrow the variables' ranges, or lower the thresholds."
 
@@ -258,10 +259,14 @@ def _searched(process: Process, ring: Ring, codes: Codes, starts: Array) -> Arra
     seen = set(starts.tolist())
     frontier = starts
     crowd = np.zeros(ring.end - process.ranges[0].low, int)
-    for _ in range(limits.SEARCH_DEPTH):
+    for depth in range(limits.SEARCH_DEPTH):
         states = codes.states(frontier)
         np.add.at(crowd, levels := states[0] - process.ranges[0].low, 1)
         limits.require(crowd[levels].max(), limits.PHASES, "One level has at least {} phases", _FEWER)
+        if not depth % _BETWEEN_COUNTS:
+            limits.require(
+                crowd[:-1] @ crowd[1:], limits.ENTRIES, "The levels' blocks hold at least {} entries", _FEWER
+            )
         targets = _wrapped(ring, _moves_in_ring(process, ring, states)[0].target)
         twins = _next_period(ring, states[:, states[0] >= ring.first])
         new = set(codes.of(np.hstack([targets, twins])).tolist()) - seen

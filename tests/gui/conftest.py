@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QMessageBox
 
-from smp_gui.gui.plots.base import picture_dialog
+from smp_gui.gui.plots.base.picture_dialog import PictureDialog
 from smp_gui.gui.shell.window import Window
 from smp_gui.gui.widgets import controls, theme
 from smp_gui.model.units import SECONDS
@@ -82,7 +82,6 @@ class User:
     def will_choose(self, *paths):
         """In the next dialogs that ask where to save. After the last, Cancel is pressed."""
         left = list(paths)
-        self.monkeypatch.setattr(picture_dialog, "ask_format", lambda _, usual: usual)
         self.monkeypatch.setattr(controls, "choose_file", lambda *_: left.pop(0) if left else None)
 
     def open(self, path):
@@ -105,6 +104,12 @@ class User:
         """In seconds, or as a share."""
         value, unit = re.fullmatch(r"≈?([^ %]+)(?: ± [^ %]+)? ?(.*)", self.text(label)).groups()
         return float(value) * (SECONDS | {"%": 0.01, "": 1})[unit]
+
+
+@pytest.fixture(autouse=True)
+def usual_pictures(monkeypatch):
+    """An exported picture keeps the title and the size that are offered."""
+    monkeypatch.setattr(PictureDialog, "exec", lambda _: True)
 
 
 @pytest.fixture

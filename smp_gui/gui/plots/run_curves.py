@@ -202,7 +202,7 @@ def tail(shown: Shown) -> Iterator[Curve]:
 def _past_the_list(shown: Shown, values: Array, decades: float) -> Iterator[Curve]:
     """Near saturation the list ends long before the tail does, so it is continued by the decay rate."""
     result = shown.run.result
-    if not (result and result.tail[-1] > _UNLISTED and 0 < (result.decay_rate or 0) < 1):
+    if not (result and result.basis == "exact" and result.tail[-1] > _UNLISTED and 0 < (result.decay_rate or 0) < 1):
         return
     assert result.decay_rate
     further = np.linspace(0, decades * np.log(0.1) / np.log(result.decay_rate), _FURTHER_POINTS).round()

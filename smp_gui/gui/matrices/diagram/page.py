@@ -18,6 +18,7 @@ from smp_gui.jobs.findings import Generated
 from smp_gui.model.chain import Chain
 from smp_gui.model.editing import new_chain
 from smp_gui.model.events import EventModel
+from smp_gui.model.writing import Cell
 from smp_gui.results.result import Result
 
 _HOW = "Drag from one state to another to add {}. Click an arrow to find it in the model."
@@ -74,9 +75,18 @@ class DiagramPage(QWidget):
             part.setVisible(is_wanted and bool(self._generated))
         if is_wanted and self._generated:
             fill(self.levels, {-1 if level is None else level: it for level, it in self._generated.titles.items()})
-            self.table.lit = lit.cells
-            self.table.show(self._generated.chain, self._level, self._generated.names)
-            self.table.span_titles(self.grid)
+            self._show_blocks(self._generated, lit.cells)
+
+    def _show_blocks(self, generated: Generated, lit: frozenset[Cell]) -> None:
+        """Entries that are newly lit are brought into view."""
+        is_new = lit != self.table.lit
+        self.table.lit = lit
+        self.table.show(generated.chain, self._level, generated.names)
+        self.table.span_titles(self.grid)
+        own = [cell[1:] for cell in lit if cell[0] == self._level and cell[1] in self.table.blocks]
+        if is_new and own:
+            for cell in (max(own), min(own)):
+                self.grid.scrollTo(self.table.cell(*cell))
 
     def forget(self) -> None:
         self.card.show_scene(None)
@@ -103,8 +113,6 @@ class DiagramPage(QWidget):
         if cell and self._generated and cell[0] in self._generated.titles:
             choose(self.levels, -1 if cell[0] is None else cell[0])
             self.refresh()
-            if self.grid.isVisible() and cell[1] in self.table.blocks:
-                self.grid.scrollTo(self.table.cell(*cell[1:]))
         elif cell and isinstance(self._document.draft, Chain):
             self.place_wanted.emit(cell)
 

@@ -125,7 +125,7 @@ def _paint_legend(painter: QPainter, scene: Scene, geometry: Geometry, look: Loo
     names = scene.diagram.events or _DIRECTIONS
     entries = [(f"→ {names[tint]}", look.tint(tint)) for tint in sorted(set(map(tint_of, scene.diagram.arrows)))]
     box = QRectF(geometry.room.left(), geometry.room.bottom() - look.line, geometry.room.width(), look.line)
-    for text, ink in [*entries, *([("● darker is likelier", look.faint)] if scene.pi else [])]:
+    for text, ink in [*entries, *([("● fuller is likelier", look.faint)] if scene.pi else [])]:
         if look.width(text) > box.width():
             break
         look.write(painter, box, Align.AlignLeft, text, ink)

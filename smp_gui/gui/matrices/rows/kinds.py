@@ -29,12 +29,12 @@ VARIABLES = RowKind(
     "variable",
     "A whole number that events change. One may go without a limit: it is the level.",
     (
-        Field("name", "", "name", "The variable's name. Formulas follow when it changes.", 4),
-        Field("min", "from", "0", "Its least value.", 2),
+        Field("name", "", "name", "The variable's name. Formulas follow when it changes.", 12),
+        Field("min", "from", "0", "Its least value.", 5),
         Field(
             "max", "to", "no limit", "Its greatest value, such as c; or the names of its values, such as off, on.", 6
         ),
-        Field("start", "start", "least", "Its value at the start. Only states that are reached from there count.", 3),
+        Field("start", "start", "least", "Its value at the start. Only states that are reached from there count.", 8),
     ),
     lambda model: [{**vars(it), "max": ", ".join(it.values) or it.max} for it in model.variables],
     editing.add_variable,
@@ -46,11 +46,11 @@ EVENTS = RowKind(
     "event",
     "Something that happens at a rate, and changes variables. An arrow that is drawn in the diagram adds one too.",
     (
-        Field("name", "", "name", "The event's name, for rate(…) in a measure.", 2),
-        Field("rate", "at rate", "such as busy * mu", "How often it happens in a unit of time.", 5),
-        Field("when", "if", "always", "Its condition, such as jobs > 0 && busy < c.", 3, line=1),
+        Field("name", "", "name", "The event's name, for rate(…) in a measure.", 13),
+        Field("rate", "at rate", "such as busy * mu", "How often it happens in a unit of time.", 32),
+        Field("when", "if", "always", "Its condition, such as jobs > 0 && busy < c.", 11, line=1),
         Field(
-            "set", "then", "such as jobs = jobs + 1", "New values, with commas between. Each sees the old state.", 5, 1
+            "set", "then", "such as jobs = jobs + 1", "New values, with commas between. Each sees the old state.", 22, 1
         ),
         Field(
             "each", "for each", "such as k = 1:K", "Repeat the event for each value of an index.", line=2, tucked=True
@@ -67,8 +67,8 @@ MEASURES = RowKind(
     "measure",
     f"A figure of your own, which can be swept and made best. {_MEASURE}",
     (
-        Field("name", "", "name", "The measure's name. Later measures may use it.", 2),
-        Field("formula", "=", "", _MEASURE, 6),
+        Field("name", "", "name", "The measure's name. Later measures may use it.", 12),
+        Field("formula", "=", "", _MEASURE, 36),
     ),
     lambda model: [{"name": name, "formula": formula} for name, formula in model.measures.items()],
     editing.add_measure,

@@ -22,7 +22,10 @@ _LEAST_WIDTH = 28
 
 @dataclass(frozen=True)
 class Field:
-    """A field that is `tucked` has a line of its own, which shows only when it is filled in or asked for."""
+    """A field that is `tucked` has a line of its own, which shows only when it is filled in or asked for.
+
+    `share` is its width beside its neighbours, in characters. It grows with a longer text.
+    """
 
     key: str
     label: str
@@ -60,7 +63,8 @@ class _Row(QWidget):
         }
         self.remove = tool("−", f"Remove {own}", f"Remove this {kind.noun}.", remove)
         self._tucked: dict[str, QLabel] = {}
-        lines = [row() for _ in range(kind.fields[-1].line + 1)]
+        self._specs = kind.fields
+        self._lines = lines = [row() for _ in range(kind.fields[-1].line + 1)]
         for field in kind.fields:
             label = QLabel(field.label, self)
             label.setVisible(bool(field.label))
@@ -77,8 +81,9 @@ class _Row(QWidget):
             each.setSpacing(3)
 
     def show_texts(self, texts: Mapping[str, str]) -> None:
-        for key, field in self.fields.items():
-            field.show_value(texts[key])
+        for spec in self._specs:
+            self.fields[spec.key].show_value(texts[spec.key])
+            self._lines[spec.line].setStretchFactor(self.fields[spec.key], max(spec.share, len(texts[spec.key]) + 2))
         for key, label in self._tucked.items():
             is_wanted = bool(self.fields[key].text()) or self.fields[key].hasFocus()
             label.setVisible(is_wanted)
