@@ -26,6 +26,7 @@ from smp_gui.solver.equation import Solver
 from smp_gui.solver.methods.choice import solve_equation
 from smp_gui.solver.records import ignore
 from smp_gui.solver.solution import solve_chain
+from smp_gui.solver.stationary.boundary import SeveralClasses
 from smp_gui.solver.stationary.distribution import FEWEST_LEVELS, StationaryDistribution
 from smp_gui.solver.stationary.finite import solve_finite
 
@@ -91,12 +92,20 @@ def kind_of(space: StateSpace) -> str:
 def _solved(space: StateSpace, solver: Solver, backend: str) -> tuple[ChainResult, StateDistribution]:
     """The result's lists and its mean are still by the chain's levels."""
     blocks = blocks_of(space)
+    try:
+        return _solved_blocks(blocks, kind_of(space), solver, backend)
+    except SeveralClasses as error:
+        describe = space.process.describe
+        raise SeveralClasses.of(error.lowest, lambda level, own: describe(blocks.states[level][:, own[0]])) from None
+
+
+def _solved_blocks(blocks: Blocks, kind: str, solver: Solver, backend: str) -> tuple[ChainResult, StateDistribution]:
     if not blocks.period:
         result, pi = solve_finite(blocks.chain, None, 1)
         result = result.with_caveats(*no_circuit(backend, "In a finite chain"))
-        return replace(result, kind=kind_of(space)), StateDistribution.of(blocks.states, pi)
+        return replace(result, kind=kind), StateDistribution.of(blocks.states, pi)
     solution = solve_chain(blocks.chain, solver)
-    result = replace(_by_own_levels(solution.result(backend, 1), blocks), kind=kind_of(space))
+    result = replace(_by_own_levels(solution.result(backend, 1), blocks), kind=kind)
     return result, StateDistribution.of(blocks.states, solution.distribution, blocks.period)
 
 

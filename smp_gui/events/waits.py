@@ -7,13 +7,14 @@ the boundary during the wait, one more period of them changes nothing, and is ta
 It fails by size: the states grow as the levels that count, times the longest line below the repeating levels.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.events.distribution import StateDistribution
+from smp_gui.events.distribution import FarLevels, StateDistribution
 from smp_gui.markov.exploration import Codes
 from smp_gui.markov.process import Process
 from smp_gui.markov.reward_model import RewardModel
@@ -21,24 +22,27 @@ from smp_gui.markov.transient import step_seconds, transient_rewards
 from smp_gui.markov.uniformisation import StepLimit
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
-from smp_gui.queueing.waits.delays import Tail, described
+from smp_gui.queueing.waits.delays import Tail, horizon, percentiles
 from smp_gui.scripts.formulas.terms import Term
 from smp_gui.scripts.formulas.values import value
 
-_RARE = 1e-15  # states that are less likely are left out: all of them together move no percentile by 1e-8
+# States that are less likely are left out, and so are far levels that hold less together. That moves p99 by about 1e-10.
+_RARE = 1e-15
+_FAR_MASS = 1e-12
 _MOST_SECONDS = 60  # as `step_seconds` counts them
 _REMEDY = "Lower the load, or take this measure out."
 
 
 @dataclass(frozen=True)
 class Wait:
-    """`mean` is by Little's law."""
+    """`scale` is the mean wait of those who wait."""
 
     tail: Tail
-    mean: float
+    scale: float
 
     def percentile(self, key: str) -> float:
-        return described(self.tail, self.mean, 1.0, [key])[0][key]
+        times = np.array([0, horizon(self.tail, self.scale, (100 - float(key)) / 100)])
+        return percentiles(self.tail, times, self.tail(times), keys=[key])[key]
 
 
 class _Moves(NamedTuple):
@@ -60,12 +64,11 @@ class _Line:
         far = distribution.far
         self.period = far.period if far else 1
         self.size: int = far.base.shape[1] if far else 0
-        levels = far.count_until(_RARE, limits.STATES // self.size + 1) if far else 0
-        limits.require(levels * self.size, limits.STATES, "to follow one customer takes over {} states", _REMEDY)
+        levels = _levels_that_count(far) if far else 0
         states, probability = distribution.with_far(levels)
         likely = probability > _RARE
         self._far_from = len(distribution.probability) - self.size
-        if far and far.beyond(0) >= _RARE:
+        if levels:
             likely[self._far_from :] = True
         else:
             self.size = 0
@@ -109,6 +112,13 @@ class _Line:
         return np.where(behind < self.waiting[state], index, -1)
 
 
+def _levels_that_count(far: FarLevels) -> int:
+    size = far.base.shape[1]
+    most = far.count_until(_FAR_MASS, limits.STATES // size + 1)
+    limits.require(most * size, limits.STATES, "to follow one customer takes over {} states", _REMEDY)
+    return bisect_left(range(most), True, key=lambda count: far.beyond(count) < _FAR_MASS)
+
+
 def _counted(term: Term, process: Process, states: Array) -> Array:
     counts = np.broadcast_to(value(term, process.named(states)), states.shape[1])
     for index in np.flatnonzero(~((counts >= 0) & (counts < limits.CUSTOMERS) & (counts == counts.round())))[:1]:
@@ -140,13 +150,13 @@ def wait_of(count: Term, served: Term, process: Process, distribution: StateDist
     entered = line.slot(moves.target[move], behind)
     start = np.bincount(entered[entered >= 0], flows[move][entered >= 0] / arrivals, size)
     if not start.sum() > _RARE:
-        return Wait(np.zeros_like, 0.0)
+        return Wait(np.zeros_like, 1.0)
     move, behind = _each(line.slots[moves.source])
     source = line.first[moves.source[move]] + behind
     target = line.slot(moves.target[move], behind + moves.joining[move])
     stays = target >= 0
     rates = csr_array((moves.rate[move][stays], (source[stays], target[stays])), (size, size))
     rates -= diags_array(np.bincount(source, moves.rate[move], size))
-    mean = float(line.probability @ line.waiting / arrivals)
+    scale = float(line.probability @ line.waiting / arrivals / start.sum())  # by Little's law
     limit = StepLimit(int(_MOST_SECONDS / step_seconds(rates)), "the wait takes {} steps to follow", _REMEDY)
-    return Wait(transient_rewards(RewardModel(start, rates, np.ones((size, 1))), mean / start.sum(), limit)[0], mean)
+    return Wait(transient_rewards(RewardModel(start, rates, np.ones((size, 1))), scale, limit)[0], scale)

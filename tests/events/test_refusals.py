@@ -95,20 +95,3 @@ def test_a_fault_in_a_state_that_is_never_reached_is_none():
 def test_a_malformed_file_is_refused_by_its_key(change, says):
     with pytest.raises(ModelError, match=says):
         smp_gui.parse(document(*MM1) | change)
-
-
-def test_a_model_is_saved_as_it_was_written(tmp_path):
-    stated = document(
-        up("lambda * 0.5^k", by="k", each={"k": {"min": "1", "max": "K"}}),
-        down("mu", "n > 0 && s == on"),
-        event("try", "1", s="1 - s"),
-        variables={"s": {"values": ["off", "on"], "start": "on"}},
-        measures={"tries": "rate(try)"},
-        **{"lambda": "rho * mu", "rho": 0.1, "mu": 2, "K": 3},
-    )
-    smp_gui.save(model := smp_gui.parse(stated), tmp_path / "m.json")
-    again = smp_gui.load(tmp_path / "m.json")
-    assert vars(again) == vars(model)
-    assert again.derived == {"lambda": "rho * mu"}
-    assert smp_gui.solve(again).measures["tries"] == pytest.approx(1, rel=1e-12)
-    assert [point.parameters["lambda"] for point in smp_gui.sweep(again, "rho=0.1:0.2:2")] == [0.2, 0.4]

@@ -258,3 +258,9 @@ def test_a_wait_may_be_in_a_line_that_is_not_the_level():
     stated = document(up(0.2), down(1), *line, variables={"k": {"max": 6}})
     result = smp_gui.solve(smp_gui.parse(stated | {"measures": {"w": "wait(k, 1, 90)"}}))
     assert result.measures["w"] == pytest.approx(BruteForce(stated, 18).wait("k", "1", 90), rel=1e-8)
+
+
+def test_several_closed_classes_are_named_by_their_states():
+    events = up(1), down("2 + s"), event("left", 1, "s == 0", s="1"), event("right", 1, "s == 0", s="2")
+    with pytest.raises(UnstableError, match=r"2 closed classes.* n = 0, s = 2; n = 0, s = 1"):
+        solved(*events, variables={"s": {"max": 2}})

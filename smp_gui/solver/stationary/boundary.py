@@ -9,6 +9,7 @@ nothing is subtracted. A closed class shows itself at its lowest level, as phase
 π is not unique, and it raises UnstableError.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import frexp, ldexp
 
@@ -17,6 +18,7 @@ import numpy as np
 from smp_gui.errors import UnstableError
 from smp_gui.markov.elimination import closed_classes, reachable, sojourn, stationary
 from smp_gui.model.chain import Array, Chain
+from smp_gui.model.fields import abridged
 from smp_gui.solver.drift import name_phases
 from smp_gui.solver.wiener_hopf import censor
 
@@ -25,6 +27,22 @@ _NO_MASS = -(10**9)  # the exponent of a level that is never visited: below that
 
 _Closed = tuple[int, Array, Array]
 """A closed class: its lowest level, its phases there, and their stationary vector."""
+
+
+class SeveralClasses(UnstableError):
+    """`lowest` has the lowest level of each closed class, and its phases there."""
+
+    lowest: list[tuple[int, Array]]
+
+    @classmethod
+    def of(cls, lowest: list[tuple[int, Array]], name: Callable[[int, Array], str]) -> "SeveralClasses":
+        names = abridged([name(*it) for it in lowest[: _MOST_NAMED + 1]], _MOST_NAMED, "; ")
+        error = cls(
+            f"The chain has {len(lowest)} closed classes of states, so its stationary distribution is not unique. "
+            f"Their lowest states are: {names}."
+        )
+        error.lowest = lowest
+        return error
 
 
 @dataclass(frozen=True)
@@ -74,14 +92,8 @@ def _closed_among(level: int, within: Array, trapped: Array) -> list[_Closed]:
 
 def _only(closed: list[_Closed]) -> _Closed:
     if len(closed) > 1:
-        lowest = closed[::-1][:_MOST_NAMED]
-        names = "; ".join(f"{name_phases(states)} at level {level}" for level, states, _ in lowest)
-        if len(closed) > _MOST_NAMED:
-            names += "; …"
-        raise UnstableError(
-            f"The chain has {len(closed)} closed classes of states, so its stationary distribution is not unique. "
-            f"Their lowest states are: {names}."
-        )
+        lowest = [(level, phases) for level, phases, _ in closed[::-1]]
+        raise SeveralClasses.of(lowest, lambda level, phases: f"{name_phases(phases)} at level {level}")
     return closed[0]
 
 

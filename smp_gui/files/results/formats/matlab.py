@@ -9,7 +9,8 @@ import numpy as np
 
 from smp_gui.model.asked import time_of
 from smp_gui.model.chain import Array
-from smp_gui.results.measures import DEADLINE, MEASURES, WITH_ARGUMENT
+from smp_gui.results.measures import WITH_ARGUMENT
+from smp_gui.results.paths import MeasurePath
 from smp_gui.results.result import Result
 
 SUFFIX = ".mat"
@@ -57,7 +58,7 @@ def _cells(rows: Iterable[Any]) -> Array:
 
 def _by_argument(key: str, figures: dict[str, float]) -> Array:
     """A row for each percentile or time."""
-    number = time_of if MEASURES[key].argument is DEADLINE else float
+    number = time_of if MeasurePath.at(key).has_deadline else float
     return np.array([[number(argument), figure] for argument, figure in figures.items()])
 
 
@@ -66,7 +67,8 @@ _FORMS: dict[str, Callable[[Any], Any]] = {
     "logged": _struct,
     "classes": lambda classes: _cells(map(_struct, classes)),
     "groups": lambda groups: _cells(_struct({"name": name, **each}) for name, each in groups.items()),
-    "parameters": lambda parameters: _cells(map(list, parameters.items())),
+    **dict.fromkeys(("parameters", "measures"), lambda named: _cells(map(list, named.items()))),
+    **dict.fromkeys(("phases", "repeating_phases"), _cells),
     "intervals": lambda intervals: _cells([path, *ends] for path, ends in intervals.items()).reshape(-1, 3),
-    **{key: partial(_by_argument, key) for key in WITH_ARGUMENT},
+    **{key: partial(_by_argument, key) for key in (*WITH_ARGUMENT, "level_percentiles")},
 }

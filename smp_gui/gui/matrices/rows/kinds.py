@@ -32,7 +32,7 @@ VARIABLES = RowKind(
         Field("name", "", "name", "The variable's name. Formulas follow when it changes.", 12),
         Field("min", "from", "0", "Its least value.", 5),
         Field(
-            "max", "to", "no limit", "Its greatest value, such as c; or the names of its values, such as off, on.", 6
+            "max", "to", "no limit", "Its greatest value, such as c; or the names of its values, such as off, on.", 16
         ),
         Field("start", "start", "least", "Its value at the start. Only states that are reached from there count.", 8),
     ),
