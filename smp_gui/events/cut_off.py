@@ -20,6 +20,7 @@ from smp_gui.solver.drift import Drift
 _FARTHEST = 2**32  # the level at which stability is judged
 _LOWEST = 16  # levels above the lowest, at which the search starts
 _SETTLED = 1e-11  # a relative change: a few digits above the rounding of a long sum
+_ROUNDING = 1e-16
 _USELESS = 0.01  # a larger one says little about the next
 _OF_THE_FROZEN_BLOCKS = MATRICES | {"drift", "decay_rate"}
 
@@ -34,8 +35,8 @@ class CutOff:
     @property
     def caveat(self) -> Caveat:
         sentence = (
-            f"The rates change with the level for ever, so they were frozen from {self.space.process.ranges[0].name} = "
-            f"{self.space.ring.first:,} on. Halving that moves the averages by {self.error:.1g} of their size. "
+            f"The rates never repeat, so they were frozen from {self.space.process.ranges[0].name} = "
+            f"{self.space.ring.first:,} on, with a relative error of about {max(self.error, _ROUNDING):.1g}. "
             "G, R, the drift and the decay rate are those of the frozen blocks."
         )
         touched = _OF_THE_FROZEN_BLOCKS | (FROM_G if self.error > _SETTLED else set())

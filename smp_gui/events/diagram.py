@@ -14,7 +14,7 @@ import numpy as np
 from smp_gui.markov.blocks import Blocks
 from smp_gui.markov.exploration import StateSpace
 from smp_gui.markov.process import Range, described, distinct_phases
-from smp_gui.model import editing
+from smp_gui.model import editing, limits
 from smp_gui.model.chain import Array, Chain, Row
 from smp_gui.model.writing import LEVEL, Cell
 
@@ -41,7 +41,8 @@ class Arrow(NamedTuple):
 class Diagram:
     """`phases` has the name of each that is shown, by its index. `states` are those shown that can be reached.
 
-    `values` has each shown phase's variables, for an arrow that is drawn. `events` has their names.
+    `values` has each shown phase's variables, for an arrow that is drawn. `events` has their names, and
+    `lowest` is the lowest level that is reached.
     """
 
     level_name: str
@@ -53,25 +54,30 @@ class Diagram:
     goes_on: bool = True
     values: dict[int, dict[str, int]] = field(default_factory=dict)
     events: tuple[str, ...] = ()
+    lowest: int = 0
 
 
-def _shown_levels(low: int, turn: int, end: int) -> list[int]:
-    """Below `end`, with those around the `turn`."""
-    end = min(max(turn + _REPEATED, low + _FEWEST_LEVELS), end)
-    return [low + index for index in _folded(end - low, MOST_LEVELS)]
+def _shown_levels(low: int, turn: int, end: int, first: int | None) -> list[int]:
+    """Below `end`: from the `first`, or else the lowest and those around the `turn`."""
+    if first is not None:
+        first = max(min(first, end - MOST_LEVELS), low)
+        return list(range(first, min(first + MOST_LEVELS, end)))
+    count = min(max(turn + _REPEATED, low + _FEWEST_LEVELS), end) - low
+    return [low + index for index in _folded(count, MOST_LEVELS)]
 
 
 def _folded(count: int, most: int) -> list[int]:
-    return list(range(count)) if count <= most else [*range(most // 2), *range(count - most // 2, count)]
+    """A fold takes nearly the room of one more, so it hides at least two."""
+    return list(range(count)) if count <= most + 1 else [*range(most // 2), *range(count - most // 2, count)]
 
 
-def of_events(space: StateSpace, blocks: Blocks | None) -> Diagram:
-    """The space must list MOST_LEVELS levels below its ring. Without blocks, it is one with a fault."""
+def of_events(space: StateSpace, blocks: Blocks | None, first_level: int | None) -> Diagram:
+    """The levels to show must lie below the ring. Without blocks, it is one with a fault."""
     level, *variables = space.process.ranges
     repeats = bool(blocks and blocks.period and space.repeats)
     last = int(space.states[0, -1])
     turn = int(blocks.states[-1][0, 0]) if blocks and repeats else last if space.is_finite else level.low + MOST_LEVELS
-    levels = _shown_levels(level.low, turn, space.ring.end if repeats else space.ring.first)
+    levels = _shown_levels(level.low, turn, space.ring.end if repeats else space.ring.first, first_level)
     phases, column = distinct_phases(np.hstack([space.states, _every_phase(variables)]))
     shown = _folded(phases.shape[1], _MOST_PHASES)
     column = column[: space.states.shape[1]]
@@ -98,6 +104,7 @@ def of_events(space: StateSpace, blocks: Blocks | None) -> Diagram:
         levels[-1] < last or not space.is_finite,
         {index: dict(zip((it.name for it in variables), phases[:, index].tolist())) for index in shown},
         tuple(it.name for it in space.process.events),
+        int(space.states[0, 0]),
     )
 
 
@@ -108,11 +115,11 @@ def _every_phase(variables: list[Range]) -> Array:
     return np.array(few, int).reshape(-1, 1 + len(variables)).T
 
 
-def of_blocks(chain: Chain) -> Diagram:
+def of_blocks(chain: Chain, first_level: int | None) -> Diagram:
     """It may be invalid. Diagonals are left out: they follow from the rest."""
     changes = editing.is_level_dependent(chain)
     turn = max(len(chain.B), chain.reach()[0])
-    levels = _shown_levels(0, max(turn, MOST_LEVELS - _REPEATED) if changes else turn, turn + MOST_LEVELS)
+    levels = _shown_levels(0, max(turn, MOST_LEVELS - _REPEATED) if changes else turn, limits.LEVELS, first_level)
     shown = _folded(max(map(chain.phases, levels)), _MOST_PHASES)
     names = dict(enumerate(chain.phase_names))
     arrows = [

@@ -98,7 +98,7 @@ def _renamed(model: EventModel, old: str, new: str) -> EventModel:
 
 
 def add_event(model: EventModel, event: Event | None = None) -> EventModel:
-    event = event or Event("event", "1")
+    event = event or Event("change", "1")
     name = unused_name(event.name, [it.name for it in model.events])
     return replace(model, events=(*model.events, replace(event, name=name)))
 

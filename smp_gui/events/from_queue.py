@@ -18,6 +18,7 @@ from smp_gui.queueing.special.choice import in_phases
 from smp_gui.queueing.station import Feature, Station
 
 _TAKES = Feature.PATIENCE | Feature.SLOWDOWN | Feature.POPULATION | Feature.CORRELATION | Feature.BATCH
+_MOST_NAMED = 12  # rates of the arrivals: more sliders would be of no use
 _BUSY = "min(jobs, c)"
 _NO_RATES = "The {} cannot be written as events, which need a law made of rates, such as exponential or Erlang."
 
@@ -53,8 +54,7 @@ def _one_by_one(station: Station, arrivals: Arrivals) -> EventModel:
     events = [_entering(it, size, station, *first) for it, size in _arrivals(arrivals) for first in service.first]
     events += service.events
     parameters = service.parameters | ({"K": float(station.capacity)} if station.capacity else {})
-    finishes = [it.name for it in _numbered(service.events) if it.name.startswith("finish")]
-    measures = {"throughput": " + ".join(f"rate({it})" for it in finishes), "utilization": f"mean({_BUSY}) / c"}
+    measures = {"throughput": _flow(service.events, "finish"), "utilization": f"mean({_BUSY}) / c"}
     if station.patience and Feature.PATIENCE in station.features:
         parameters["theta"] = 1 / station.patience.mean
         events.append(Event("give_up", "(jobs - c) * theta", "jobs > c", {"jobs": "jobs - 1"}))
@@ -66,23 +66,26 @@ def _one_by_one(station: Station, arrivals: Arrivals) -> EventModel:
 
 
 def _traffic(arrivals: Arrivals) -> dict[str, float]:
+    """Each rate is a parameter, if they are few."""
     if isinstance(arrivals, Population):
         return {"users": float(arrivals.size), "think": arrivals.think_time}
-    return {"lambda": arrivals.rate}
+    moves = np.argwhere(arrivals.D > 0).tolist()
+    named: dict[str, float] = {}
+    for size, before, after in moves if len(moves) <= _MOST_NAMED else ():
+        named[unused_name("lambda" if size else "turning", named)] = arrivals.D.item(size, before, after)
+    return named
 
 
 def _arrivals(arrivals: Arrivals) -> Iterator[tuple[Event, int]]:
-    """Each with the customers that it brings. `lambda` speeds up the whole source, so that it keeps its pattern."""
+    """Each with the customers that it brings."""
     if isinstance(arrivals, Population):
         yield Event("arrive", "(users - jobs) / think"), 1
         return
-    for size, before, after in np.argwhere(arrivals.D > 0).tolist():
-        rate = _times(arrivals.D[size, before, after] / arrivals.rate, "lambda")
+    rates = list(_traffic(arrivals)) or list(map(typed, arrivals.D[arrivals.D > 0]))
+    for rate, (size, before, after) in zip(rates, np.argwhere(arrivals.D > 0).tolist()):
         when = f"source == {before + 1}" if arrivals.phases > 1 else ""
-        yield (
-            Event("arrive" if size else "turn", rate, when, {"source": str(after + 1)} if after != before else {}),
-            size,
-        )
+        changes = {"source": str(after + 1)} if after != before else {}
+        yield Event("arrive" if size else "turn", rate, when, changes), size
 
 
 def _entering(event: Event, size: int, station: Station, chance: float, counted: str) -> Event:
@@ -151,6 +154,7 @@ def _in_batches(station: Station, arrivals: Arrivals) -> EventModel:
     opens = "(waiting + 1 >= least && busy < c)"
     joined = {"waiting": f"waiting + 1 - least * {opens}", "busy": f"busy + {opens}"}
     events = [replace(it, set={**(joined if size else {}), **it.set}) for it, size in _arrivals(arrivals)]
+    throughput = _flow(events, "arrive")
     events.append(Event("take_more", "busy * mu", "waiting >= least", {"waiting": "max(waiting - most, 0)"}))
     events.append(Event("fall_idle", "busy * mu", "waiting < least", {"busy": "busy - 1"}))
     return EventModel(
@@ -161,8 +165,17 @@ def _in_batches(station: Station, arrivals: Arrivals) -> EventModel:
             "least": float(station.batch.least),
             "most": float(station.batch.most),
         },
-        measures={"utilization": "mean(busy) / c", "mean_response": "mean(waiting) / lambda + 1 / mu"},
+        measures={
+            "throughput": throughput,
+            "utilization": "mean(busy) / c",
+            "mean_response": "mean(waiting) / throughput + 1 / mu",
+        },
     )
+
+
+def _flow(events: list[Event], name: str) -> str:
+    """The rate of all those that will be numbered under this name."""
+    return " + ".join(f"rate({it.name})" for it in _numbered(events) if it.name.startswith(name))
 
 
 def _times(factor: float, formula: str) -> str:

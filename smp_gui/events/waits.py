@@ -26,7 +26,7 @@ from smp_gui.queueing.waits.delays import Tail, horizon, percentiles
 from smp_gui.scripts.formulas.terms import Term
 from smp_gui.scripts.formulas.values import value
 
-# States that are less likely are left out, and so are far levels that hold less together. That moves p99 by about 1e-10.
+# States that are less likely are left out, and so are far levels that hold less together. That moves p99 by 1e-10.
 _RARE = 1e-15
 _FAR_MASS = 1e-12
 _MOST_SECONDS = 60  # as `step_seconds` counts them

@@ -30,7 +30,7 @@ _FROZEN_LEVELS = 256  # about how many all the solves of a cut-off come to
 _CHEAP_WAIT = 3_000  # states below the repeating levels
 
 
-def inspect_events(model: EventModel) -> Inspection:
+def inspect_events(model: EventModel, first_level: int | None) -> Inspection:
     space = blocks = None
     try:
         stated = stated_by_events(model)
@@ -44,13 +44,24 @@ def inspect_events(model: EventModel) -> Inspection:
         found = Inspection(NO_EVENTS, is_blank=True)
     return replace(
         found,
-        diagram=diagram.of_events(space, blocks) if space else None,
+        diagram=_diagram(space, blocks, first_level) if space else None,
         generated=_generated(space, blocks) if space and blocks else None,
     )
 
 
-def explored(process: Process) -> StateSpace:
-    return explore(process, process.ranges[0].low + diagram.MOST_LEVELS)
+def explored(process: Process, first_level: int | None = None) -> StateSpace:
+    """With all the levels that the diagram shows."""
+    low = process.ranges[0].low
+    return explore(process, max(low, low if first_level is None else first_level) + diagram.MOST_LEVELS)
+
+
+def _diagram(space: StateSpace, blocks: Blocks | None, first_level: int | None) -> diagram.Diagram:
+    """Where the levels that are asked for lie past a limit, it shows the highest that it has."""
+    if first_level is not None:
+        with suppress(ModelError):
+            higher = explored(space.process, first_level)
+            return diagram.of_events(higher, blocks and blocks_of(higher), first_level)
+    return diagram.of_events(space, blocks, first_level)
 
 
 def of_the_states(space: StateSpace, blocks: Blocks, measures: Mapping[str, str]) -> Inspection:
@@ -101,7 +112,7 @@ def unknown_names(model: EventModel) -> tuple[str, ...]:
     known |= {word for it in model.variables for word in (it.name, *it.values)}
     texts = [text for it in model.variables for text in (it.min, it.max, it.start)]
     for event in model.events:
-        known |= event.each.keys()
+        known |= {*event.each, *event.set}  # what is set must be a variable
         texts += [event.when, event.rate, *event.set.values(), *(end for it in event.each.values() for end in it)]
     used: dict[str, None] = {}
     for text in (*texts, *model.measures.values()):

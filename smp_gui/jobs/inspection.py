@@ -22,7 +22,7 @@ from smp_gui.model.chain import Array, Chain
 from smp_gui.model.events import EventModel
 from smp_gui.model.fields import Place
 from smp_gui.model.options import Options
-from smp_gui.model.validation import looks_transposed
+from smp_gui.model.validation import looks_transposed, well_formed
 from smp_gui.queueing.laws.logged import NO_CHAIN
 from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.queueing.queue import FEATURES, Queue
@@ -45,12 +45,13 @@ _CHEAP_QUEUE = 2e10
 _CHEAP_CHAIN = 3e7
 
 
-def inspect(draft: Draft, report: Report = ignore) -> Inspection:
+def inspect(draft: Draft, report: Report = ignore, first_level: int | None = None) -> Inspection:
+    """The diagram starts at `first_level`, or else folds."""
     if isinstance(draft, EventModel):
         from smp_gui.jobs.inspect_events import inspect_events
 
-        return inspect_events(draft)
-    return _inspect_queue(draft, report) if isinstance(draft, Queue) else inspect_chain(draft)
+        return inspect_events(draft, first_level)
+    return _inspect_queue(draft, report) if isinstance(draft, Queue) else inspect_chain(draft, first_level)
 
 
 def with_its_script_run(chain: Chain, report: Report = ignore) -> Chain:
@@ -135,7 +136,7 @@ def _with_picture(nearest: Nearest, inspection: Inspection) -> Inspection:
     return replace(inspection, picture=replace(shown, phase_names=names, caption=expansion.caption))
 
 
-def inspect_chain(draft: Chain) -> Inspection:
+def inspect_chain(draft: Chain, first_level: int | None = None) -> Inspection:
     chain = draft
     try:
         chain, warnings = checked_chain(draft)
@@ -144,8 +145,9 @@ def inspect_chain(draft: Chain) -> Inspection:
         found = Inspection(str(error), place=error.place, remedies=_remedies(draft, error))
     found = replace(found, picture=picture(chain), generated=_with_servers(draft, chain))
     with suppress(SmpError):  # the message says what is wrong
-        found = replace(found, diagram=diagram.of_blocks(chain))
-        if not editing.is_level_dependent(chain):
+        found = replace(found, diagram=diagram.of_blocks(chain if found.valid else well_formed(chain), first_level))
+        is_small = sum(block.size for block in chain.A.values()) <= SHOWN_ENTRIES  # the window itself scales it
+        if is_small and not editing.is_level_dependent(chain):
             found = replace(found, block_load=load_of(chain if found.valid else checked(chain)[0]))
     return found
 

@@ -265,7 +265,7 @@ def _searched(process: Process, ring: Ring, codes: Codes, starts: Array) -> Arra
         limits.require(crowd[levels].max(), limits.PHASES, "One level has at least {} phases", _FEWER)
         if not depth % _BETWEEN_COUNTS:
             limits.require(
-                crowd[:-1] @ crowd[1:], limits.ENTRIES, "The levels' blocks hold at least {} entries", _FEWER
+                int(crowd[:-1] @ crowd[1:]), limits.ENTRIES, "The levels' blocks hold at least {} entries", _FEWER
             )
         targets = _wrapped(ring, _moves_in_ring(process, ring, states)[0].target)
         twins = _next_period(ring, states[:, states[0] >= ring.first])

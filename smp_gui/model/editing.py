@@ -173,7 +173,8 @@ def set_phases(chain: Chain, level: int | None, count: int) -> Chain:
     if level is None:
         chain = replace(chain, phase_names=_cut_names(chain.phase_names, count))
     follows = [size == sizes[-1] if level is None else index == level for index, size in enumerate(sizes)]
-    return _resized(chain, [count if chosen else size for chosen, size in zip(follows, sizes)])
+    resized = _resized(chain, [count if chosen else size for chosen, size in zip(follows, sizes)])
+    return with_own_diagonal(resized, fills=True) if fills_itself(chain) else resized
 
 
 def _cut_names(names: tuple[str, ...], count: int) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ class Goal:
     def cost(self, point: Point) -> float:
         if not point.result:
             return inf
-        numbers = {key: it for key, it in point.measures().items() if not isinstance(it, str)}
+        numbers = {key: it for key, it in point.figures().items() if not isinstance(it, str)}
         numbers |= {"level_probability.0": point.result.level_probability[0], "tail.0": point.result.tail[0]}
         found = numbers[self.key if self.key in numbers else choice(self.key, numbers, "a figure of the result")]
         return -found if self.greatest else found

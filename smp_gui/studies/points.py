@@ -15,6 +15,17 @@ from smp_gui.results.result import Result
 from smp_gui.studies.parameters import Setting, varied
 
 
+class _OwnMeasures(dict[str, float]):
+    """A result's `measures`. Called, it gives the point's `figures`, as released programs expect of that name."""
+
+    def __init__(self, point: "Point") -> None:
+        super().__init__((point.result and point.result.measures) or {})
+        self._point = point
+
+    def __call__(self) -> dict[str, Any]:
+        return self._point.figures()
+
+
 @dataclass(frozen=True)
 class Point:
     """`status` is the exit status that `smp-gui solve` would have. A `pending` point is yet to be simulated.
@@ -37,7 +48,12 @@ class Point:
             raise AttributeError(key)
         return getattr(self.result, key, None)
 
-    def measures(self) -> dict[str, Any]:
+    @property
+    def measures(self) -> _OwnMeasures:
+        return _OwnMeasures(self)
+
+    def figures(self) -> dict[str, Any]:
+        """Every single number and word of its result, by its path."""
         return measures(self.result) if self.result else {}
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,7 +91,7 @@ def _can_simulate(model: Model, setting: Setting, options: Options) -> bool:
 
 def as_table(points: list[Point]) -> Table:
     """A varied number stands once, as it was set."""
-    rows = [{**point.measures(), **point.setting, "error": point.error} for point in points]
+    rows = [{**point.figures(), **point.setting, "error": point.error} for point in points]
     keys = dict.fromkeys(
         key for row in (*(point.setting for point in points[:1]), *rows) for key in row if key != "error"
     )

@@ -5,6 +5,7 @@ from scipy.io import loadmat
 
 import smp_gui
 from smp_gui.files.results.export import export_result
+from smp_gui.jobs.exporting import export_as_latex
 from tests.events.models import document, down, event, solved, up
 
 MM1 = up(1), down(2)
@@ -34,3 +35,9 @@ def test_a_result_of_events_is_exported_to_matlab_whole(tmp_path):
     saved = loadmat(tmp_path / "r.mat", simplify_cells=True)
     assert list(saved["measures"]) == ["λ", pytest.approx(1)]
     assert (list(saved["phases"]), list(saved["level_percentiles"])) == (["s = 0", "s = 1"], [90, 3])
+
+
+def test_a_finite_model_has_no_repeating_blocks_in_latex(tmp_path):
+    model = smp_gui.parse(document(up(1, "n < 2"), down(2)))
+    text = export_as_latex(model, tmp_path / "m.tex").read_text()
+    assert ("A_" in text, text.count("B^")) == (False, 7)

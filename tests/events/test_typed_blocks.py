@@ -152,3 +152,14 @@ def test_blocks_as_latex():
     assert lines[:3] == [r"\[ A_{-1} = \begin{pmatrix}", r"  2 \cdot \mu_{\mathrm{1}}^{- 2}", r"\end{pmatrix} \]"]
     assert lines[7] == r"  \lambda^{(1 + k)} / 1 \times 10^{5}"
     assert latex_of(editing.new_chain()).splitlines()[1:3] == [r"  0.4 & 0.1 \\", "  0.1 & 0.4"]
+
+
+def test_a_script_keeps_its_servers_and_its_measures_as_it_is_run_again():
+    script = ["lambda = 2;", "Am1 = 5; A1 = lambda; A0 = -5 - lambda;"]
+    chain = smp_gui.parse({"script": script, "servers": 5, "measures": {"d": "prob(level >= 5)"}})
+    found = [it.measures["d"] for it in smp_gui.sweep(chain, "lambda=3:4:2")]
+    assert found == pytest.approx([erlang_c(5, 3), erlang_c(5, 4)], rel=1e-10)
+
+
+def test_a_diagonal_goes_on_filling_itself_in_new_phases():
+    assert editing.fills_itself(editing.set_phases(rates(2, 1), None, 3))

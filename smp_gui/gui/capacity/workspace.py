@@ -28,7 +28,9 @@ from smp_gui.results.selection import tooltips
 from smp_gui.results.touched import DELAYS, SCALARS
 
 _CHECK = "Run the queue customer by customer, or replay its trace, and draw that over the plots."
-_NO_QUEUE = "This model is a chain of blocks, which has no servers to count. It is solved in Matrices."
+_NO_QUEUE = (
+    "This model is a chain, not a queue from this form. It is solved in Matrices, where Sweep finds its best size."
+)
 _NEW_TARGET = 1.2  # times what the queue gives now: a target that is met, but not by far
 
 

@@ -64,6 +64,7 @@ class MatricesWorkspace(Workspace):
         self.document.rebased.connect(self._start_afresh)
         self.document.changed.connect(self._follow_kind)
         self._had_events = False
+        self._follow_kind()
 
     def _results(self, export: Callable[[], object]) -> QWidget:
         self.figures = Figures("The chain's figures")
@@ -127,8 +128,13 @@ class MatricesWorkspace(Workspace):
 
     @Slot()
     def _follow_kind(self) -> None:
-        """Events are first seen as their diagram."""
+        """Events are first seen as their diagram. A queue has its picture on the left, and its sweep in Capacity."""
         has_events = isinstance(self.document.draft, EventModel)
+        of_chains = (self.sweep, self.diagram)
+        if self.document.queue and self.pages.currentWidget() in of_chains:
+            self.pages.setCurrentIndex(0)
+        for page in of_chains:
+            self.pages.setTabVisible(self.pages.indexOf(page), not self.document.queue)
         if has_events and not self._had_events:
             self.pages.setCurrentWidget(self.diagram)
         self._had_events = has_events
@@ -152,8 +158,6 @@ class MatricesWorkspace(Workspace):
         self.method.footer.setEnabled(not stale)
         for control in (self.show_growth, self.compare):
             control.setEnabled(self.shared.inspector.inspection.valid)
-        for page in (self.sweep, self.diagram):
-            self.pages.setTabVisible(self.pages.indexOf(page), not self.document.queue)
         if self.pages.currentWidget() is self.diagram:
             self.diagram.refresh()
         self._show_run(run)

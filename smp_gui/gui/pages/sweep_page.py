@@ -145,7 +145,9 @@ class SweepPage(QWidget):
     def _show_best(self) -> None:
         if found := self.optimum.found:
             doubts = [it.sentence for it in found.result.caveats if it.kind is Kind.SEARCH]
-            self.best.say(" ".join([found.sentence, *doubts]), "warning" if doubts else "good")
+            self.best.say(
+                " ".join([found.sentence, "The model now has this setting.", *doubts]), "warning" if doubts else "good"
+            )
         else:
             self.best.say(str(self.optimum.status), "error" if isinstance(self.optimum.status, SmpError) else "")
 

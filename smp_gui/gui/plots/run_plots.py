@@ -20,6 +20,8 @@ BOUNDS = (
     "(3.2) without the shift, where it can double each step, and by (3.3) with it, where it levels off; "
     "the closed forms are looser, and (3.1) predicts it."
 )
+_NO_STEPS = "Solved with nothing left to converge."
+_UNTRACKED = "Errors are tracked for cyclic reduction on small models."
 _NO_ERROR = "Every step was exact, so no error could grow. Show error growth adds a small one."
 
 
@@ -43,17 +45,15 @@ def convergence(runs: list[Run]) -> Chart:
     tip = "What the stopping rule compares with the tolerance."
     curves = run_curves.of_all(runs, run_curves.convergence)
     chart = Chart("Convergence", _STEP, Scale("Stopping measure", log=True), tip, curves)
-    return _or_empty(chart, runs, "Solved with nothing left to converge.")
+    return _or_empty(chart, runs, _NO_STEPS)
 
 
 def growth(runs: list[Run]) -> Chart:
     tip = f"The distance from the exact sequence of series and, with shots, that of random counts. {BOUNDS}"
     curves = run_curves.of_all(runs, run_curves.errors)
     chart = Chart("Error growth", _STEP, Scale("Error in the series", log=True), tip, curves)
-    is_tracked = any(step.growth for run in runs for step in run.steps)
-    return _or_empty(
-        chart, runs, _NO_ERROR if is_tracked else "Errors are tracked for cyclic reduction on small models."
-    )
+    steps = [step for run in runs for step in run.steps]
+    return _or_empty(chart, runs, _NO_ERROR if any(it.growth for it in steps) else _UNTRACKED if steps else _NO_STEPS)
 
 
 def levels(runs: list[Run], by_phase: bool = False) -> Chart:

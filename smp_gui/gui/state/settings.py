@@ -108,6 +108,8 @@ class SessionSettings:
     growth_factors: str = "1.25, 1.5, 2, 3"
     scheduler: str = ""
     """Dask's address. A model file must never choose whom to trust."""
+    first_level: int | None = None
+    """Of the diagram. Without one, it folds."""
     event: int | None = None
     cell: Cell | None = None
     """The event, or else the entry of the blocks, that is selected."""

@@ -32,7 +32,7 @@ class Shared(QObject):
         self.quantum = Store(self, QuantumSettings())
         self.session = Store(self, SessionSettings(scheduler=str(settings().value("scheduler", ""))))
 
-        self.inspector = Inspector(self.document)
+        self.inspector = Inspector(self.document, self.session)
         self.runs = Runs(self.document)
         self.controller = RunController(self.runs, self.inspector)
         self.solving = SolvePolicy(self.controller, self.inspector)
@@ -92,7 +92,7 @@ class Shared(QObject):
         return Lit.of(self.session.value.event, self.session.value.cell, self.inspector.inspection.generated)
 
     def _select_nothing(self) -> None:
-        self.session.edit(event=None, cell=None)
+        self.session.edit(event=None, cell=None, first_level=None)
 
     def _take_up_quantum_run(self) -> None:
         if run := self.runs.latest_quantum:

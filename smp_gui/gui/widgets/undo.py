@@ -5,11 +5,17 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 
+def claims_undo(event: QEvent) -> bool:
+    """Whether Qt asks a field if it wants Undo or Redo for itself."""
+    keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+    return (
+        event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and any(map(event.matches, keys))
+    )
+
+
 class _LeavesUndo(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
-        claims = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        return claims and any(map(event.matches, keys))  # type: ignore[attr-defined]
+        return claims_undo(event)
 
 
 def leave_undo_to_the_document(field: QWidget) -> None:

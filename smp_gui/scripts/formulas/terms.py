@@ -1,17 +1,24 @@
 """A formula as a tree of operations on single numbers. Errors give the cause alone: the caller knows the place."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
-from smp_gui.model.fields import shown
 from smp_gui.scripts.syntax.tree import Node, parse_formula
 
 _SPELLINGS = {".*": "*", "./": "/", ".^": "^", "**": "^", ".**": "^", "!=": "~=", "&&": "&", "||": "|"}
 _SPELLINGS |= {"plus": "+", "minus": "-", "times": "*", "rdivide": "/", "power": "^"}
 _PREFIXES = {"-": "uminus", "+": "double", "~": "not", "!": "not"}
+_SLIPS = {
+    r"(?<![<>=~!])=(?![=<>])": "write == to compare.",
+    r"\b(and|or|not)\b": "write && for and, || for or, and ~ for not.",
+    r"\?|\bif\b": "there is no if; a condition counts as 0 or 1, as in mu * (jobs > 0).",
+    "%": "write mod(a, b) for a remainder.",
+}
+"""The habits of other languages, each with what to say where a formula that has it cannot be read."""
 _OF_MANY = ("min", "max")
 
 
@@ -37,7 +44,13 @@ def parsed(text: str) -> Term:
     limits.require(len(text), limits.FORMULA, "it has {} characters")
     if not text.strip():
         raise ModelError("it is empty.")
-    term = _term(parse_formula(text.strip()), 0)
+    try:
+        term = _term(parse_formula(text.strip()), 0)
+    except ModelError:
+        for slip, remedy in _SLIPS.items():
+            if re.search(slip, text):
+                raise ModelError(remedy) from None
+        raise
     limits.require(_depth(term), limits.FORMULA_DEPTH, "its operations nest {} deep")
     return term
 
@@ -62,8 +75,6 @@ def _term(node: Node, depth: int) -> Term:
             return term
         case "index", [function, arguments] if function.data == "name":
             return _call(str(function.children[0]), [_term(it, depth + 1) for it in arguments.children])
-        case "option", [name, *_]:
-            raise ModelError(f"write {shown(f'{name} ==')} to compare.")
     raise ModelError("it must be arithmetic on single numbers, with no matrix or range.")
 
 

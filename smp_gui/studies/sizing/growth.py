@@ -50,9 +50,7 @@ class Growth:
 
     def to_list(self) -> list[dict[str, Any]]:
         def keys(found: Sizing | str) -> dict[str, Any]:
-            return (
-                {"error": found} if isinstance(found, str) else found.answer.measures() | {"verdict": found.verdict()}
-            )
+            return {"error": found} if isinstance(found, str) else found.answer.figures() | {"verdict": found.verdict()}
 
         return [{"users": factor, **keys(found)} for factor, found in self.sizings.items()]
 

@@ -139,7 +139,7 @@ class Sizing:
         return {
             **({"arrival_rate": self.rate * self.answer.setting["utilization"]} if self.rate else {}),
             **({"users": self.users} if self.users else {}),
-            "neighbours": [{"varied": it.setting, **(it.measures() or {"error": it.error})} for it in others],
+            "neighbours": [{"varied": it.setting, **(it.figures() or {"error": it.error})} for it in others],
             "verdict": self.verdict(),
         }
 

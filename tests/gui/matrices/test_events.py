@@ -56,8 +56,10 @@ def open_template(user, stem):
 
 
 def test_a_pool_with_start_up_time_is_built_from_nothing_and_its_best_size_found(user, window, tmp_path):
+    user.example("web-service")
     user.menu("New model of events")
     user.wait()
+    assert window.matrices.diagram.isVisible()
     panel = window.matrices.model_panel
     view = panel.model
     assert "Drag from one state" in panel.status.text()
@@ -95,7 +97,7 @@ def test_a_pool_with_start_up_time_is_built_from_nothing_and_its_best_size_found
     }
     best = min(costs, key=costs.get)
     assert 3 < best < 14
-    assert sweep.best.text() == f"The lowest cost is {costs[best]:.6g}, at c = {best}."
+    assert sweep.best.text().startswith(f"The lowest cost is {costs[best]:.6g}, at c = {best}.")
     assert (window.document.draft.parameters["c"], sweep.veil.reason) == (best, "")
 
     user.menu("Keep this run")
@@ -115,6 +117,9 @@ def test_a_name_is_completed_and_a_fault_shows_at_its_field(user, window):
     user.type(rate, "2 * la")
     user.qtbot.keyClick(rate.suggestions.popup(), Qt.Key.Key_Tab)
     assert rate.text() == "2 * lambda"
+    user.type(rate, "bo")
+    user.qtbot.keyClick(rate.suggestions.popup(), Qt.Key.Key_Escape)
+    assert (rate.text(), rate.suggestions.popup().isVisible()) == ("bo", False)
     enter(user, rate, "1 - jobs / 2.5")
     assert "arrive is negative" in panel.status.text()
     assert rate.styleSheet()
@@ -122,7 +127,7 @@ def test_a_name_is_completed_and_a_fault_shows_at_its_field(user, window):
     enter(user, changes, "more jobs")
     assert ("sets no variable" in panel.status.text(), changes.text()) == (True, "more jobs")
     user.qtbot.keyClick(changes, Qt.Key.Key_Escape)
-    window.document.history.undo()
+    user.press("Ctrl+Z")
     user.wait()
     assert (rate.text(), rate.styleSheet(), user.text("response")) == ("lambda", "", "1.9964")
 
@@ -239,3 +244,15 @@ def test_the_diagram_is_exported_at_a_chosen_size_and_title_and_the_blocks_as_la
     user.menu("Export blocks as LaTeX")
     user.wait()
     assert "B^{(0)}_{1} = \\begin{pmatrix}\n  2 & 0\n" in (tmp_path / "d.tex").read_text()
+
+
+def test_the_levels_that_a_fold_hides_can_be_shown(user, window):
+    open_template(user, "autoscaling")
+    page = window.matrices.diagram
+    assert 7 not in page.card.scene.diagram.levels
+    page.first_level.setValue(4)
+    user.wait()
+    scene = page.card.scene
+    assert scene.diagram.levels == list(range(4, 12))
+    assert min(it.source[0] for it in scene.diagram.arrows if (it.event, it.source[1]) == (2, 1)) == 7
+    assert scene.pi[7, 1] == window.runs.current_result.pi[7][1]

@@ -1,3 +1,5 @@
+from itertools import count
+
 import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtWidgets import QApplication, QWidget
@@ -70,7 +72,7 @@ def test_the_results_are_a_few_tabs_away(user, window):
         user.press("F6")
         user.press("Ctrl+PgDown")
         assert workspace.pages.isAncestorOf(QApplication.focusWidget())
-        assert workspace.pages.currentIndex() == 1
+        assert workspace.pages.currentIndex() == next(filter(workspace.pages.isTabVisible, count(1)))
 
 
 @pytest.mark.parametrize(

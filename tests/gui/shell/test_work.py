@@ -51,7 +51,7 @@ def test_showing_error_growth_keeps_the_runs_and_names_what_ran(user, window):
     user.click(window.matrices.show_growth)
     user.wait()
     assert [run.label for run in window.runs.all] == ["classical", "error 1e-10, unshifted", "error 1e-10, shifted"]
-    assert "Steps (error 1e-10, shifted)" in window.matrices.figures.figures
+    assert "error 1e-10, shifted" in [curve.name for curve in window.matrices.growth.curves]
     _, plain, shifted = window.matrices.growth.curves
     assert max(plain.y) > 10 * max(shifted.y)
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from smp_gui.files.models.scripts.blocks import ScriptBlocks
 
 _MOST_NAMED = 5  # stretches of lines, and functions, in the note on what was skipped
+_BESIDE_A_SCRIPT = ("name", "arrival_rate", "measures", "phase_names", "servers")
 _NO_ORDER = "The script numbers its blocks from zero: say whether A0 is the step down or the step up."
 
 
@@ -61,7 +62,8 @@ def completed(chain: Chain) -> Chain:
         found = run(script.text, script.roles)
         made = as_chain(found, script.convention)
         check_size(made)
-        return formulas.evaluated(replace(made, name=chain.name, arrival_rate=chain.arrival_rate), chain.formulas)
+        beside = {key: getattr(chain, key) for key in _BESIDE_A_SCRIPT}
+        return formulas.evaluated(replace(made, **beside), chain.formulas)
     except ModelError as error:
         problem = _NO_ORDER if isinstance(error, blocks.ConventionNeeded) else str(error)
         failed = replace(script, pending=False, problem=problem, line=getattr(error, "line", 0))

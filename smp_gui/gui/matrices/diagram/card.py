@@ -1,5 +1,7 @@
 """The transition diagram as a plot. A click selects an arrow, and a drag from one state to another draws one."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 
@@ -42,6 +44,8 @@ class DiagramCard(PlotCard):
 
     def _redraw(self) -> None:
         self._geometry = None
+        if not self.isEnabled():  # the button's release will not arrive
+            self._dragged = None
         super()._redraw()
 
     def _twin(self) -> "DiagramCard":
@@ -70,7 +74,8 @@ class DiagramCard(PlotCard):
 
     def _paint_data(self, painter: QPainter, room: QRectF, look: Look) -> None:
         if self.scene:
-            painting.paint(painter, self.scene, Geometry(self.scene.diagram, room, look), look)
+            scene = replace(self.scene, lit=frozenset()) if look.exported else self.scene
+            painting.paint(painter, scene, Geometry(self.scene.diagram, room, look), look)
         else:
             self._paint_empty(painter, room, look, "No diagram: see the message beside the model.")
 

@@ -11,7 +11,7 @@ from smp_gui.gui.matrices.diagram.painting import Scene
 from smp_gui.gui.state.copier import copy_cells
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.cards import GAP
-from smp_gui.gui.widgets.controls import check_box, choose, column, combo, fill, row
+from smp_gui.gui.widgets.controls import check_box, choose, column, combo, fill, row, spin
 from smp_gui.gui.widgets.grid import Grid
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.jobs.findings import Generated
@@ -21,7 +21,8 @@ from smp_gui.model.events import EventModel
 from smp_gui.model.writing import Cell
 from smp_gui.results.result import Result
 
-_HOW = "Drag from one state to another to add {}. Click an arrow to find it in the model."
+_HOW = "Drag from one state to another to add {}, or click an arrow."
+_HIGHEST_SHOWN = 19_999  # every level below the first one shown is explored
 _TOO_LARGE = "The blocks are too large to show."
 
 
@@ -38,6 +39,10 @@ class DiagramPage(QWidget):
         self._generated: Generated | None = None
         self.card = DiagramCard()
         self.hint = Lines("How to use the diagram")
+        tip = "Show the levels from this one on. Folded, they are the lowest and those that start to repeat."
+        self.first_level = spin("First level shown", tip, -1, _HIGHEST_SHOWN, -1, "folded")
+        self.first_level.setPrefix("from ")
+        shared.session.mapper(self).bind("first_level", self.first_level, unset=-1)
         self.show_blocks = check_box("Blocks", "Show the blocks that the events make.")
         self.levels = combo("Row of blocks", "Whose blocks are shown: the repeating levels, or one below them.")
         self.table = BlockTable(self, new_chain(), None)
@@ -49,7 +54,9 @@ class DiagramPage(QWidget):
         both.addWidget(self.card)
         both.addWidget(self.grid)
         both.setSizes([1500, 1000])
-        self.setLayout(column(both, row(self.hint, self.levels, self.show_blocks), grow=both))
+        self.setLayout(
+            column(both, row(self.hint, "Levels", self.first_level, self.levels, self.show_blocks), grow=both)
+        )
         self.card.picked.connect(self._pick)
         self.card.drawn.connect(self._draw)
         self.show_blocks.toggled.connect(self.refresh)
@@ -136,7 +143,7 @@ def _shades(diagram: Diagram, result: Result | None) -> dict[Node, float]:
     if not result:
         return {}
     columns = {name: index for index, name in enumerate(result.phases or ())}
-    first = min(diagram.levels[0], 0)
+    first = min(diagram.lowest, 0)
     found = {}
     for level, phase in diagram.states:
         index = columns.get(diagram.phases[phase], phase)

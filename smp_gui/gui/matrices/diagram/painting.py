@@ -54,8 +54,8 @@ def paint(painter: QPainter, scene: Scene, geometry: Geometry, look: Look) -> No
 
 
 def _paint_repeating_part(painter: QPainter, geometry: Geometry, look: Look) -> None:
-    first = geometry.diagram.repeats_from
-    if first not in geometry.x:
+    start = geometry.diagram.repeats_from
+    if start is None or (first := next((level for level in geometry.x if level >= start), None)) is None:
         return
     band = QRectF(geometry.area)
     band.setLeft(geometry.x[first] - geometry.step.x() / 2)

@@ -34,9 +34,9 @@ class BlockSettings(QWidget):
         self._document = document
         self.servers = Entry("Servers", "The M/G/c boundary expansion: a number, or a formula of parameters.", "none")
         tip = "Make the levels with idle servers rows of their own, which can be edited."
-        self.write_out = button("Write out", tip, lambda: self._apply("write out the levels", _written_out))
+        self.write_out = button("Write out", tip, self._write_out)
         tip = "The mean rise of the level over its mean fall. Typing one scales the upward blocks."
-        self.load = Entry("Load", tip)
+        self.load = Entry("Load", tip, "only for sound blocks without level, and not too large")
         self.names = Entry(
             "Names of the phases", "With commas between. A measure may say phase == up.", "such as up, down"
         )
@@ -71,6 +71,10 @@ class BlockSettings(QWidget):
     def _enter(self, entry: Entry, text: str) -> None:
         description, change = self._entries[entry]
         entry.settle(self._apply(description, lambda chain: change(chain, text)))
+
+    def _write_out(self) -> None:
+        self.servers.setFocus()  # the button is about to be disabled
+        self._apply("write out the levels", _written_out)
 
     def _fill(self, fills: bool) -> None:
         self._apply("change the diagonal", lambda chain: editing.with_own_diagonal(chain, fills))
