@@ -49,6 +49,8 @@ class Measuring:
             require_name(name, "a measure", scope.constants, place)
             known = {key: value for key, value in found.items() if key not in states}
             with at_field(f"The measure {name}", text, place):
+                for later in sorted(names_in(measure_term(text)) & measures.keys() - {*found, *states}):
+                    raise ModelError(f"it may use only the measures before it, and {later} is none of them.")
                 inside = replace(scope, constants={**scope.constants, **known})
                 found[name] = self._value(measure_term(text), inside, found)
         return found

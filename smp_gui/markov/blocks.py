@@ -7,7 +7,7 @@ of its own that remembers where it ends. Watched only outside those phases, the 
 Ramaswami, 1999, chapter 13), and its R among the other phases is that of the G/M/1-type chain.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -36,6 +36,10 @@ class SparseBlock:
 
     def __len__(self) -> int:
         return self.shape[0]
+
+    def signature(self) -> tuple[object, ...]:
+        """Equal for blocks that the same moves made, and far quicker to compare than their entries."""
+        return self.shape, self._places.tobytes(), self._rates.tobytes()
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
         return np.bincount(self._places, self._rates, self.shape[0] * self.shape[1]).reshape(self.shape)
@@ -112,14 +116,11 @@ def blocks_of(space: StateSpace) -> Blocks:
     if space.fixed.any():
         entries, sizes = _with_descents(entries, sizes, space.fixed, ring.periods)
     *boundary, last = _rows(entries, sizes)
-    repeating = _dense(last)
-    span = max(repeating) - min(repeating) + 1
+    span = max(last) - min(last) + 1
     limits.require(span * sizes[-1] ** 2, limits.ENTRIES, "The repeating blocks hold {} entries", _FEWER)
-    while _repeats_already(boundary, repeating, states, ring.period):
-        boundary.pop()
-    return Blocks(
-        Chain(repeating, tuple(boundary), "continuous"), states[: len(boundary) + 1], entries.places, ring.period
-    )
+    first = _first_to_repeat(boundary, last, states, ring.period)
+    chain = Chain(_dense(last), tuple(boundary[:first]), "continuous")
+    return Blocks(chain, states[: first + 1], entries.places, ring.period)
 
 
 def chain_of(ranges: Sequence[Range], events: Sequence[Transition], repeats_from: int = 0) -> Chain:
@@ -188,17 +189,21 @@ def _require_affordable(level: Array, next_level: Array, sizes: Array) -> None:
     limits.require(sizes @ (above * below), limits.ELIMINATION, what + "operations", _FEWER)
 
 
-def _repeats_already(boundary: list[Row], repeating: Row, states: list[Array], period: int) -> bool:
-    """Whether the last row of the boundary is the repeating one, among levels that have the repeating phases."""
-    last = len(boundary) - 1
-    lowest = last + min(repeating)
-    if lowest < 0 or boundary[last].keys() != repeating.keys():
-        return False
-    moved = states[lowest].copy()
-    moved[0] += period
-    return np.array_equal(moved, states[lowest + 1]) and all(
-        np.array_equal(boundary[last][jump], block) for jump, block in repeating.items()
-    )
+def _first_to_repeat(boundary: list[Row], repeating: Row, states: list[Array], period: int) -> int:
+    """The lowest level from which on each row is the repeating one, among levels that have the repeating phases."""
+    signature = _signature(repeating)
+    down = -min(repeating)
+    step = np.eye(len(states[0]), 1, dtype=int) * period
+    first = len(boundary)
+    while first > down and _signature(boundary[first - 1]) == signature:
+        if (states[first - 1 - down] + step).tobytes() != states[first - down].tobytes():
+            break
+        first -= 1
+    return first
+
+
+def _signature(row: Mapping[int, Any]) -> dict[int, object]:
+    return {jump: block.signature() for jump, block in row.items()}
 
 
 def _dense(row: Row) -> Row:

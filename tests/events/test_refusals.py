@@ -48,7 +48,7 @@ SWITCHED = {"a": {"values": ["off", "on"]}, "b": {"values": ["on", "off", "broke
         ((up(1, "a == broken"),), {"variables": SWITCHED}, "broken is no value of a", ("events", 0, "when")),
         ((up("1 + on"),), {"variables": SWITCHED}, "value of several variables", ("events", 0, "rate")),
         (MM1, {"measures": {"m": "n + 1"}}, r"write mean\(n\)", ("measures", "m")),
-        (MM1, {"measures": {"m": "later", "later": "1"}}, "'later' is not known", ("measures", "m")),
+        (MM1, {"measures": {"m": "later", "later": "1"}}, "only the measures before it", ("measures", "m")),
         (MM1, {"measures": {"m": "rate(upp)"}}, "no event 'upp'; did you mean up", ("measures", "m")),
         (MM1, {"measures": {"m": "mean(1 / n)"}}, "comes to inf where n = 0", ("measures", "m")),
         (MM1, {"measures": {"m": "mean(3^n)"}}, "comes to inf", ("measures", "m")),

@@ -19,7 +19,6 @@ from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.cards import GAP, Card, Heading
 from smp_gui.gui.widgets.controls import button, check_box, column, described, panel, row
 from smp_gui.gui.widgets.lines import Lines
-from smp_gui.gui.widgets.panes import TABS
 from smp_gui.jobs.findings import Inspection
 from smp_gui.jobs.inspection import REMEDIES, as_chain, as_event_model
 from smp_gui.model.chain import Chain
@@ -58,7 +57,6 @@ class ModelPanel(QWidget):
         self.define = button("Add parameters", "Each starts at 1, and gets a slider.", self._define)
         self.model = ModelView(shared)
         self.views = described(QTabBar(drawBase=False), "Blocks or model", "The entries, or all else about the chain.")
-        self.views.setStyleSheet(TABS)
         for title in ("Blocks", "Model"):
             self.views.addTab(title)
         self.whole = check_box("Whole matrix", "Show a picture of the whole transition matrix under the blocks.")

@@ -99,10 +99,10 @@ def growth(shown: Shown) -> Iterator[Curve]:
         yield curve("local", "local", 3, "dot")
     else:
         yield curve(shown.run.label, "total", shown.tint, "solid", "o")
-        if shown.few:
+        if shown.few or shown.run.options.inject:  # an error is injected to be seen beside its bound
             yield curve(bound, "bound", shown.tint, "dash")
-            if np.isfinite(closed).any():
-                yield Curve(f"closed form {theorem}", x, closed, shown.tint, "dot")
+        if shown.few and np.isfinite(closed).any():
+            yield Curve(f"closed form {theorem}", x, closed, shown.tint, "dot")
 
 
 def random_counts(shown: Shown) -> Iterator[Curve]:

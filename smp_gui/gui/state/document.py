@@ -16,6 +16,7 @@ from smp_gui.files.models.saved.work_format import KeptSweep, Project
 from smp_gui.files.models.solver_settings import SolverSettings
 from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.model import units
+from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.model.work import LogVersion, Work
 from smp_gui.queueing.queue import Queue, class_names_of, new_queue
@@ -266,11 +267,16 @@ class Document(QObject):
         if not same_model(before.draft, state.draft):
             if self._take_up_log() or state.lineage is not before.lineage:
                 self.rebased.emit()
-            self.explained.emit("")  # what was said of the model no longer holds
+            if not _have_the_same_events(before.draft, state.draft):  # a template's sentence is about its sliders
+                self.explained.emit("")  # what was said of the model no longer holds
             self.changed.emit()
         if state.solver != before.solver:
             self.solver_changed.emit()
         self.touched.emit()
+
+
+def _have_the_same_events(one: Draft, other: Draft) -> bool:
+    return isinstance(one, EventModel) and isinstance(other, EventModel) and one.events is other.events
 
 
 class _Change(QUndoCommand):

@@ -18,7 +18,7 @@ from smp_gui.gui.widgets.controls import Part, column, described, panel, row
 _VEIL_DELAY_MS = 200  # a cheap model's figures come sooner, and a veil before them would only flicker
 _VEIL = 0.72  # its opacity
 _LEAST_PAGE = QSize(480, 140)
-TABS = """
+_TABS = """
 QTabWidget::pane {border: 0; top: 4px}
 QTabBar::tab {border: 0; border-bottom: 2px solid transparent; padding: 4px 10px; background: transparent}
 QTabBar::tab:selected {border-bottom-color: palette(highlight)}
@@ -85,7 +85,7 @@ class Pages(QTabWidget):
         """Each page with its title and its tip."""
         super().__init__()
         self.setAccessibleName(name)
-        self.setStyleSheet(TABS)
+        self.setStyleSheet(_TABS)
         for page, title, tip in pages:
             self.setTabToolTip(self.addTab(page, title), tip)
 

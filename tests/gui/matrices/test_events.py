@@ -248,6 +248,9 @@ def test_the_diagram_is_exported_at_a_chosen_size_and_title_and_the_blocks_as_la
 
 def test_the_levels_that_a_fold_hides_can_be_shown(user, window):
     open_template(user, "autoscaling")
+    window.matrices.model_panel.parameters.rows["lag"].slider.setValue(300)
+    user.wait()
+    assert "A longer lag" in window.matrices.about.text()
     page = window.matrices.diagram
     assert 7 not in page.card.scene.diagram.levels
     page.first_level.setValue(4)
@@ -256,3 +259,12 @@ def test_the_levels_that_a_fold_hides_can_be_shown(user, window):
     assert scene.diagram.levels == list(range(4, 12))
     assert min(it.source[0] for it in scene.diagram.arrows if (it.event, it.source[1]) == (2, 1)) == 7
     assert scene.pi[7, 1] == window.runs.current_result.pi[7][1]
+
+
+def test_the_model_follows_the_windows_colours(user, window):
+    open_template(user, "retries")
+    window.presenting.use_look("dark")
+    user.wait()
+    lightness = window.matrices.model_panel.model.events.rows[0].fields["rate"].palette().base().color().lightness()
+    window.presenting.use_look("system")
+    assert lightness < 128

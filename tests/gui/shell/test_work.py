@@ -52,7 +52,8 @@ def test_showing_error_growth_keeps_the_runs_and_names_what_ran(user, window):
     user.wait()
     assert [run.label for run in window.runs.all] == ["classical", "error 1e-10, unshifted", "error 1e-10, shifted"]
     assert "error 1e-10, shifted" in [curve.name for curve in window.matrices.growth.curves]
-    _, plain, shifted = window.matrices.growth.curves
+    _, plain, bound, shifted, _ = window.matrices.growth.curves
+    assert (bound.name, max(bound.y) > max(plain.y)) == ("bound (3.2)", True)
     assert max(plain.y) > 10 * max(shifted.y)
 
 
