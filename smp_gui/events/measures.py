@@ -30,7 +30,7 @@ class Measuring:
     """Without a distribution, it only checks the formulas, and every average is NaN."""
 
     def __init__(self, stated: Stated, distribution: StateDistribution | None = None, waits: bool = True) -> None:
-        """Without `waits`, which cost the most, those are NaN too."""
+        """Without `waits`, which cost the most, each of those is 1."""
         self._stated = stated
         self._distribution = distribution
         self._follows_waits = bool(distribution and waits)
@@ -42,10 +42,10 @@ class Measuring:
         """Raises ModelError, with its place, for a measure that is at fault."""
         limits.require(len(measures), limits.MEASURES, "The model has {} measures")
         scope = self._stated.scope
+        states = [word for it in scope.ranges for word in (it.name, *it.values)]
         found: dict[str, float] = {}
         for name, text in measures.items():
             place = ("measures", name)
-            states = [word for it in scope.ranges for word in (it.name, *it.values)]
             require_name(name, "a measure", scope.constants, place)
             known = {key: value for key, value in found.items() if key not in states}
             with at_field(f"The measure {name}", text, place):
@@ -98,7 +98,7 @@ class Measuring:
         line = scope.bound(count), scope.bound(served)
         share = scope.number(percent)
         if not (self._distribution and self._follows_waits):
-            return nan
+            return 1.0
         key = percent_key(share)
         if line not in self._waits:
             self._waits[line] = wait_of(*line, self._stated.process, self._distribution)

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal, Slot
-from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabBar, QWidget
+from PySide6.QtCore import Signal, Slot
+from PySide6.QtWidgets import QSizePolicy, QTabBar, QWidget
 
 from smp_gui.errors import ModelError, SmpError
 from smp_gui.files.models.parameters import with_parameters
@@ -28,6 +28,7 @@ from smp_gui.model.fields import Place, abridged
 from smp_gui.model.writing import SCRIPT, Cell
 
 _LEAST_LINES = 16  # of text: the height under which the script and the grid would be of no use
+_SCRIPT, _BLOCKS, _MODEL = range(3)
 _MOST_NAMED = 4  # on a button
 _TIPS = {
     "Rescale rows": "Divide each row by its sum.",
@@ -56,8 +57,10 @@ class ModelPanel(QWidget):
         self.gallery = button("Templates…", "Start from a ready model of events.", self.gallery_wanted.emit)
         self.define = button("Add parameters", "Each starts at 1, and gets a slider.", self._define)
         self.model = ModelView(shared)
-        self.views = described(QTabBar(drawBase=False), "Blocks or model", "The entries, or all else about the chain.")
-        for title in ("Blocks", "Model"):
+        self.views = described(
+            QTabBar(drawBase=False), "Views of the chain", "Its script, its entries, or all else about it."
+        )
+        for title in ("Script", "Blocks", "Model"):
             self.views.addTab(title)
         self.whole = check_box("Whole matrix", "Show a picture of the whole transition matrix under the blocks.")
         self.script = ScriptEditor(self.document)
@@ -65,17 +68,12 @@ class ModelPanel(QWidget):
         self.to_script = tool("As a script", "As a script", "Write the blocks as MATLAB, to edit here.", self._write)
         tip = "Drop the script and its parameters, and edit the cells. Undo brings them back."
         self.to_numbers = tool("Keep the numbers", "Keep the numbers", tip, self._keep_numbers)
-        both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=GAP)
-        both.addWidget(self.script)
-        both.addWidget(self.editor)
-        both.setSizes([1200, 1000])
-        both.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)  # it takes what room is left
-        both.setMinimumHeight(_LEAST_LINES * self.fontMetrics().height())
+        views = panel(column(self.script, self.editor, self.model))
+        views.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)  # it takes what room is left
+        views.setMinimumHeight(_LEAST_LINES * self.fontMetrics().height())
         self.title = Heading()
-        self._both = both
-        self.model.setSizePolicy(both.sizePolicy())
-        self.model.setMinimumHeight(both.minimumHeight())
-        self.blocks = Card(column(both, self.model), GAP)
+        self.blocks = Card(column(views), GAP)
+        self._had_script = False
         self.helps = panel(row(self.locate, self.define, *self.remedies.values(), None))
         heading = row(
             self.title,
@@ -105,13 +103,18 @@ class ModelPanel(QWidget):
         self.document.changed.connect(self._changed)
         self.document.opened.connect(self.structure.picture.clear_highlight)
         shared.inspector.inspected.connect(self._show)
-        self.document.opened.connect(self._show_blocks)
+        self.document.opened.connect(self._show_how_it_is_written)
+        self._show_how_it_is_written()
         self._arrange()
         self._show(shared.inspector.inspection)
 
     @Slot()
-    def _show_blocks(self) -> None:
-        self.views.setCurrentIndex(0)
+    def _show_how_it_is_written(self) -> None:
+        """Its script if it has one, and else its blocks. They take turns, so that each has the room that it needs."""
+        model = self.document.draft
+        self._had_script = isinstance(model, Chain) and bool(model.script)
+        self.views.setTabVisible(_SCRIPT, self._had_script)
+        self.views.setCurrentIndex(_SCRIPT if self._had_script else _BLOCKS)
 
     @Slot()
     def _changed(self) -> None:
@@ -121,6 +124,8 @@ class ModelPanel(QWidget):
             self.editor.show_chain(model)
             if model.script:
                 self.script.show_script(model.script)
+            if bool(model.script) != self._had_script:
+                self._show_how_it_is_written()
         if isinstance(model, Chain | EventModel):
             self.parameters.show_chain(model)
             self.model.show_model(model)
@@ -131,19 +136,21 @@ class ModelPanel(QWidget):
         model = self.document.draft
         is_queue = bool(self.document.queue)
         has_events = isinstance(model, EventModel)
-        shows_blocks = isinstance(model, Chain) and self.views.currentIndex() == 0
         has_script = isinstance(model, Chain) and bool(model.script)
+        view = self.views.currentIndex() if isinstance(model, Chain) else _MODEL
+        shows_blocks = view == _BLOCKS
         self.title.setText("The queue's chain" if is_queue else "Model")
         for parts, shown in (
             ((self.title,), is_queue or has_events),
             ((self.views,), isinstance(model, Chain)),
             ((self.blocks,), not is_queue),
-            ((self._both, self.whole), shows_blocks),
-            ((self.model,), not shows_blocks),
+            ((self.editor, self.whole), shows_blocks),
+            ((self.model,), view == _MODEL),
             ((self.parameters,), not is_queue and (not has_script or bool(self.editor.chain.parameters))),
             ((self.expand, self.to_events), is_queue),
             ((self.gallery,), has_events),
-            ((self.script, self.to_numbers), shows_blocks and has_script),
+            ((self.script,), view == _SCRIPT),
+            ((self.to_numbers,), has_script and view != _MODEL),
             ((self.to_script,), shows_blocks and not has_script),
         ):
             for part in parts:
@@ -208,18 +215,19 @@ class ModelPanel(QWidget):
     @Slot(object)
     def go_to(self, place: Place) -> None:
         """A field, a line of the script or a cell."""
-        in_the_model = self.model.holds(place)
-        self.views.setCurrentIndex(int(in_the_model))
-        if in_the_model:
+        if self.model.holds(place):
+            self.views.setCurrentIndex(_MODEL)
             self.model.go_to(place)
         elif place[0] == SCRIPT:
+            self.views.setCurrentIndex(_SCRIPT)
             self.script.text.go_to(place[1])
         else:
+            self.views.setCurrentIndex(_BLOCKS)
             self.editor.select(*place)
 
     @Slot(object)
     def type_into(self, cell: Cell) -> None:
-        self.views.setCurrentIndex(0)
+        self.views.setCurrentIndex(_BLOCKS)
         self.editor.type_into(*cell)
 
     def _write(self) -> None:

@@ -170,7 +170,7 @@ def test_typed_blocks_get_servers_a_load_and_an_entry_from_the_diagram(user, win
     settings = panel.model.settings
     click_arrow(user, (2, 0), (2, 1))
     assert editor.grid.currentIndex() == editor.table.cell(0, 0, 1)
-    panel.views.setCurrentIndex(1)
+    panel.views.setCurrentIndex(2)
     user.click(settings.fills)
     enter(user, settings.names, "up, down")
     enter(user, settings.load, "0.5")
@@ -264,7 +264,18 @@ def test_the_levels_that_a_fold_hides_can_be_shown(user, window):
 def test_the_model_follows_the_windows_colours(user, window):
     open_template(user, "retries")
     window.presenting.use_look("dark")
-    user.wait()
+    come_back(user)
     lightness = window.matrices.model_panel.model.events.rows[0].fields["rate"].palette().base().color().lightness()
     window.presenting.use_look("system")
     assert lightness < 128
+
+
+def test_the_grid_of_a_script_has_room_for_a_block_on_a_small_screen(user, window):
+    window.resize(1366, 700)
+    user.example("retrials")
+    panel = window.matrices.model_panel
+    assert panel.script.isVisible()
+    panel.views.setCurrentIndex(1)
+    come_back(user)
+    grid = panel.editor.grid
+    assert grid.viewport().height() >= 10 * grid.rowHeight(1)

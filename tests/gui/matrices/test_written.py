@@ -84,6 +84,7 @@ def test_a_script_is_edited_mended_swept_saved_and_turned_into_numbers(user, win
     user.click(window.matrices.sweep.run)
     user.wait()
     assert window.matrices.sweep.study.points[24].mean_level == pytest.approx(1.5 / 2.5)
+    panel.views.setCurrentIndex(1)
     paste(user, "7")
     assert "come from the script" in panel.status.text()
     user.click(panel.to_numbers)
