@@ -18,6 +18,7 @@ from smp_gui.model.chain import Array
 from smp_gui.solver.drift import Drift
 
 _FARTHEST = 2**32  # the level at which stability is judged
+_VANISHED = 1e-60  # of the fastest rate: a few moves as slow as this in a row would underflow
 _LOWEST = 16  # levels above the lowest, at which the search starts
 _SETTLED = 1e-11  # a relative change: a few digits above the rounding of a long sum
 _ROUNDING = 1e-16
@@ -103,6 +104,7 @@ def _drift(space: StateSpace, states: Array, rise: int) -> Drift | None:
     moves, faulty = space.process.moves(np.vstack([states[0] + rise, states[1:]]))
     if len(faulty):
         return None
+    moves = moves.where(moves.rate > _VANISHED * moves.rate.max(initial=0))
     ring = space.ring
     jumps = moves.target[0] - states[0, moves.source] - rise
     moves.target[0] = ring.first + (moves.target[0] - ring.first) % ring.period

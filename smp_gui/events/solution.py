@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from smp_gui.errors import SolverError
 from smp_gui.events.cut_off import CutOff, cut_off
 from smp_gui.events.distribution import Listing, StateDistribution
 from smp_gui.events.measures import Measuring
@@ -97,6 +98,8 @@ def _solved(space: StateSpace, solver: Solver, backend: str) -> tuple[ChainResul
     except SeveralClasses as error:
         describe = space.process.describe
         raise SeveralClasses.of(error.lowest, lambda level, own: describe(blocks.states[level][:, own[0]])) from None
+    except np.linalg.LinAlgError:
+        raise SolverError("The rates of the events lie too far apart to compute with.") from None
 
 
 def _solved_blocks(blocks: Blocks, kind: str, solver: Solver, backend: str) -> tuple[ChainResult, StateDistribution]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import gcd, lcm, prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -88,13 +89,14 @@ def explore(process: Process, first: int = 0) -> StateSpace:
     pattern = _pattern(process, process.start, level.low)
     ring = Ring(max(first, pattern.first + _SLACK, int(process.start[0].max()) + 1), pattern.period)
     space = _settled(process, ring)
-    if height := _height_of_a_bounded_part(space):
+    if space.is_finite:
+        return space
+    cycles = list(_cycles(space))
+    if height := _height_of_a_bounded_part(space, cycles):
         higher = _settled(process, replace(space.ring, first=space.ring.first + height))
-        return higher if higher.is_finite else space
-    if not space.is_finite and (factor := _lattice(space)) > 1:
-        finer = _settled(process, replace(space.ring, period=space.ring.period * factor))
-        return space if _phases_in_ring(finer) == factor * _phases_in_ring(space) else finer
-    return space
+        if higher.is_finite:
+            return higher
+    return _on_its_lattice(space, cycles)
 
 
 def _pattern(process: Process, states: Array, level: int) -> Pattern:
@@ -124,23 +126,37 @@ def _phases_in_ring(space: StateSpace) -> int:
     return int(np.count_nonzero(space.states[0] >= space.ring.first)) // space.ring.periods
 
 
-def _height_of_a_bounded_part(space: StateSpace) -> int:
+class _Cycles(NamedTuple):
+    """Of one class of phases in the ring: the gcd of the changes of level by which a phase comes back."""
+
+    length: int
+    is_closed: bool
+
+
+def _height_of_a_bounded_part(space: StateSpace, cycles: list[_Cycles]) -> int:
     """How far the level can rise into the ring, where it seems unable to rise for ever. Otherwise 0."""
-    if space.is_finite:
-        return 0
     rise = int(space.jumps.max(initial=0))
     if not (space.jumps[space.in_ring] > 0).any():
         return rise
-    return rise * _phases_in_ring(space) if 0 in _cycle_lengths(space) else 0
+    return rise * _phases_in_ring(space) if (0, True) in cycles else 0
 
 
-def _lattice(space: StateSpace) -> int:
-    """Where the level changes only in pairs, say, every other period of the ring may be out of reach."""
-    return lcm(*(length // space.ring.period for length in _cycle_lengths(space) if length))
+def _on_its_lattice(space: StateSpace, cycles: list[_Cycles]) -> StateSpace:
+    """Where the level changes only in pairs, say, every other period of the ring may be out of reach.
+
+    A longer period costs G and R. So it is taken only where such states would be a class, or lead to lower ones.
+    """
+    ring = space.ring
+    if (factor := lcm(*(it.length // ring.period for it in cycles if it.length))) == 1:
+        return space
+    finer = _settled(space.process, replace(ring, period=ring.period * factor))
+    is_in_a_class = any(it.is_closed and it.length > ring.period for it in cycles)
+    has_fewer_phases = _phases_in_ring(finer) < factor * _phases_in_ring(space)
+    below = [np.count_nonzero(it.states[0] < ring.first) for it in (finer, space)]
+    return finer if (is_in_a_class and has_fewer_phases) or below[0] < below[1] else space
 
 
-def _cycle_lengths(space: StateSpace) -> Iterator[int]:
-    """For each closed class of phases in the ring, the gcd of the changes of level by which a phase comes back."""
+def _cycles(space: StateSpace) -> Iterator[_Cycles]:
     from scipy.sparse import csgraph, csr_array
 
     count = _phases_in_ring(space)
@@ -150,18 +166,20 @@ def _cycle_lengths(space: StateSpace) -> Iterator[int]:
     jumps = space.jumps[last]
     graph = csr_array((np.ones(len(source)), (source, target)), (count, count))
     classes, labels = csgraph.connected_components(graph, connection="strong")
-    leaving = np.append(source[labels[source] != labels[target]], (space.moves.source[space.fixed] - below) % count)
-    for label in np.setdiff1d(np.arange(classes), labels[leaving]).tolist():
-        own = labels[source] == label
-        yield _cycle_length(source[own].tolist(), target[own].tolist(), jumps[own].tolist())
+    within = labels[source] == labels[target]
+    left = set(labels[np.append(source[~within], (space.moves.source[space.fixed] - below) % count)].tolist())
+    moves: list[list[tuple[int, int, int]]] = [[] for _ in range(classes)]
+    for label, *move in np.array([labels[source], source, target, jumps]).T[within].tolist():
+        moves[label].append(tuple(move))
+    return (_Cycles(_cycle_length(own), label not in left) for label, own in enumerate(moves))
 
 
-def _cycle_length(sources: list[int], targets: list[int], jumps: list[int]) -> int:
+def _cycle_length(moves: list[tuple[int, int, int]]) -> int:
     """Each phase gets the height of one path to it. Every other move closes a cycle."""
     onward: dict[int, list[tuple[int, int]]] = {}
-    for source, target, jump in zip(sources, targets, jumps):
+    for source, target, jump in moves:
         onward.setdefault(source, []).append((target, jump))
-    heights = dict.fromkeys(sources[:1], 0)
+    heights = {source: 0 for source, _, _ in moves[:1]}
     pending = list(heights)
     length = 0
     while pending and length != 1:
@@ -247,7 +265,7 @@ def _have_a_fixed_end(process: Process, ring: Ring, states: Array, falls: Moves)
     """Whether the same event, from the same phase far above, ends on the same level."""
     sources, index = np.unique(falls.source, return_inverse=True)
     far = states[:, sources]
-    far[0] += _FAR * ring.period + ring.first - process.ranges[0].low
+    far[0] += (_FAR + ring.first - process.ranges[0].low) * ring.period
     later = process.moves(far)[0]
     later = later.where(later.target[0] < ring.first)
     ends = set(zip(later.source.tolist(), later.event.tolist(), later.target[0].tolist()))

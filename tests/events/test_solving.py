@@ -43,6 +43,20 @@ MODELS = {
         document(up("1 + s"), down(1), SWITCH, event("flush", 0.5, "n > 4", n="2"), variables=TWO),
         "G/M/1-type",
     ),
+    "a flush from every third level": (
+        document(up(0.4, by=2), down(1, "n >= 2", 2), event("flush", 0.2, "mod(n, 3) == 1", n="0")),
+        "GI/G/1-type",
+    ),
+    "rates that underflow": (
+        document(
+            up(0.7),
+            down("n"),
+            event("turn", "exp(-n / 4)", s="mod(s + 1, 3)", t="1 - t"),
+            event("swap", 0.3, "s ~= t", s="2 - s", t="0"),
+            variables={"s": {"max": 2}, "t": {"max": 1}},
+        ),
+        "level-dependent QBD",
+    ),
     "a flush and batches": (document(up(0.5, by=2), event("flush", 0.6, n="min(n, 1)")), "GI/G/1-type"),
     "thresholds that move with the phase": (
         document(
@@ -264,3 +278,8 @@ def test_several_closed_classes_are_named_by_their_states():
     events = up(1), down("2 + s"), event("left", 1, "s == 0", s="1"), event("right", 1, "s == 0", s="2")
     with pytest.raises(UnstableError, match=r"2 closed classes.* n = 0, s = 2; n = 0, s = 1"):
         solved(*events, variables={"s": {"max": 2}})
+
+
+def test_levels_that_only_a_flush_from_the_wrong_parity_would_reach_do_not_count():
+    events = up(1, "n > 2", 2), event("flush", 2, n="mod(n, 2)")
+    assert solved(*events, variables={"n": {"start": 3}}).mean_level == 1
