@@ -1,6 +1,7 @@
 """Event models against closed forms and against the whole generator."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -283,3 +284,14 @@ def test_several_closed_classes_are_named_by_their_states():
 def test_levels_that_only_a_flush_from_the_wrong_parity_would_reach_do_not_count():
     events = up(1, "n > 2", 2), event("flush", 2, n="mod(n, 2)")
     assert solved(*events, variables={"n": {"start": 3}}).mean_level == 1
+
+
+def test_a_large_boundary_is_never_held_whole():
+    model = smp_gui.parse(ON_DEMAND | {"parameters": {"lambda": 160, "mu": 1, "boot": 0.1, "c": 200}})
+    smp_gui.solve(smp_gui.parse(ON_DEMAND))  # which loads the libraries
+    tracemalloc.start()
+    result = smp_gui.solve(model, levels=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.mean_level == pytest.approx(199.47952, rel=1e-6)  # by Storm, on the chain cut off at 1,300
+    assert peak < 3 * 8 * sum(size**2 for size in range(201))  # the three dense blocks of every level
