@@ -146,10 +146,14 @@ def fit(arguments: Namespace) -> None:
     print(json_format.dumps(found.law))
 
 
+def _model_to_vary(arguments: Namespace) -> Model:
+    return input_of(arguments, needs_servers=not any("servers" in text for text in arguments.vary)).model
+
+
 def sweep(arguments: Namespace) -> None:
     from smp_gui.studies.sweep.running import sweep as run
 
-    model = input_of(arguments, needs_servers=not any("servers" in text for text in arguments.vary)).model
+    model = _model_to_vary(arguments)
     settings = grid([Axis.parse(model, text) for text in arguments.vary])
     points = [Point(setting, error="Cancelled.", status=130) for setting in settings]
     done = count(1)
@@ -186,7 +190,7 @@ def _print_points(points: list[Point], as_json: bool) -> None:
 
 
 def optimize(arguments: Namespace) -> None:
-    model = input_of(arguments, needs_servers=not any("servers" in text for text in arguments.vary)).model
+    model = _model_to_vary(arguments)
     goal = Goal.of(model, arguments.minimize, arguments.maximize)
     found = optimum(model, [search_axis(model, text) for text in arguments.vary], goal, _listing(arguments), progress)
     if not arguments.json:

@@ -14,9 +14,8 @@ _COMPARING = (*COMPARISONS, "min", "max")
 
 def counts(model: EventModel) -> set[str]:
     """Those that bound a variable or an index, go into a new value, or are compared with a variable."""
-    texts = [text for it in model.variables for text in (it.min, it.max, it.start)]
-    for event in model.events:
-        texts += [*event.set.values(), *(end for span in event.each.values() for end in span)]
+    texts = [text for it in model.variables for text in it.formulas]
+    texts += [text for it in model.events for text in it.whole_formulas]
     return (words_in(" ".join(texts)) | set(_compared(model))) & model.parameters.keys()
 
 

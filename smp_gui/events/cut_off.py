@@ -21,7 +21,7 @@ _FARTHEST = 2**32  # the level at which stability is judged
 _VANISHED = 1e-60  # of the fastest rate: a few moves as slow as this in a row would underflow
 _LOWEST = 16  # levels above the lowest, at which the search starts
 _SETTLED = 1e-11  # a relative change: a few digits above the rounding of a long sum
-_ROUNDING = 1e-16
+_ROUNDING = 1e-16  # no smaller error is claimed
 _USELESS = 0.01  # a larger one says little about the next
 _OF_THE_FROZEN_BLOCKS = MATRICES | {"drift", "decay_rate"}
 

@@ -14,6 +14,7 @@ from smp_gui.solver.stationary.distribution import (
     MOST_PAST_BOUNDARY,
     SMALL_TAIL,
     StationaryDistribution,
+    count_until,
     listed_by_default,
     tail_of,
 )
@@ -25,7 +26,7 @@ _FEWER = "List fewer levels."
 class FarLevels:
     """The chain's levels after its first repeating one, whose states are `base`. Each lies `period` levels higher.
 
-    `weights` turns π of one of them into the probabilities of its states: a descent is none of them.
+    `weight` turns π of one of them into the probabilities of its states: a descent is none of them.
     """
 
     chain: StationaryDistribution
@@ -44,13 +45,6 @@ class FarLevels:
 
     def beyond(self, count: int) -> float:
         return float(self.of_states(self.chain.beyond(count)).sum())
-
-    def count_until(self, small: float, most: int) -> int:
-        """Some count of them, at most twice too many, beyond which less than `small` lies."""
-        count = 0
-        while count < most and self.beyond(count) >= small:
-            count = min(2 * count + 16, most)
-        return count
 
 
 class Listing(NamedTuple):
@@ -111,7 +105,8 @@ class StateDistribution:
             return 0
         missing = (levels or FEWEST_LEVELS) + first - int(self.states[0, -1])
         count = max(-(-missing // self.far.period), 0)
-        return count if levels else max(count, self.far.count_until(SMALL_TAIL, MOST_PAST_BOUNDARY // self.far.period))
+        most = MOST_PAST_BOUNDARY // self.far.period
+        return count if levels else max(count, count_until(self.far.beyond, SMALL_TAIL, most))
 
     def _phases(self, count: int) -> tuple[Array, Array]:
         """All that occur on any level, and the place among them of each state of `with_far`."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from smp_gui.markov.process import Pattern, Range, State, Transition
+from smp_gui.markov.process import Pattern, Range, State, Transition, named
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import Place
@@ -34,7 +34,7 @@ class Rule:
 
     def spread(self, ranges: Sequence[Range], states: Array) -> State:
         """The states by name, each once for each copy."""
-        return self.transition().in_every_copy(dict(zip((it.name for it in ranges), states.astype(float))))
+        return self.transition().in_every_copy(named(ranges, states))
 
 
 def shifted(states: Array, steps: Array) -> Array:

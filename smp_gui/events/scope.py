@@ -8,13 +8,12 @@ from functools import cached_property
 from math import isfinite
 
 from smp_gui.errors import ModelError
-from smp_gui.markov.process import Range
+from smp_gui.markov.process import WHOLE, Range
 from smp_gui.model.fields import Place, shown
 from smp_gui.scripts.formulas.terms import Call, Term, Text, parsed, rewritten
 from smp_gui.scripts.formulas.values import COMPARISONS, bound, value
 from smp_gui.scripts.syntax.lexer import KEYWORDS, NAME
 
-_WHOLE = 1e-9  # a bound this close to a whole number is that number, but for rounding
 _LARGEST_WHOLE = 1e15  # a float holds every whole number up to here
 
 
@@ -57,7 +56,7 @@ class Scope:
 
     def whole(self, text: str) -> int:
         found = self.number(parsed(text))
-        if not (isfinite(found) and abs(found - round(found)) <= _WHOLE):
+        if not (isfinite(found) and abs(found - round(found)) <= WHOLE):
             raise ModelError(f"it must be a whole number, not {found:g}.")
         if abs(found) > _LARGEST_WHOLE:
             raise ModelError(f"it must lie within ±{_LARGEST_WHOLE:g}.")

@@ -24,14 +24,11 @@ from smp_gui.results.result import Result, build_result
 from smp_gui.scripts.formulas.terms import Call
 from smp_gui.solver.chain_result import ChainResult
 from smp_gui.solver.equation import Solver
-from smp_gui.solver.methods.choice import solve_equation
-from smp_gui.solver.records import ignore
+from smp_gui.solver.methods.choice import solve_unwatched
 from smp_gui.solver.solution import solve_chain
 from smp_gui.solver.stationary.boundary import SeveralClasses
 from smp_gui.solver.stationary.distribution import FEWEST_LEVELS, StationaryDistribution
 from smp_gui.solver.stationary.finite import solve_finite
-
-_UNWATCHED = partial(solve_equation, options=Options(), report=ignore)
 
 
 def solve_stated(stated: Stated, measures: Mapping[str, str], solver: Solver, options: Options) -> Result:
@@ -124,7 +121,7 @@ def _by_own_levels(result: ChainResult, blocks: Blocks) -> ChainResult:
 
 
 def _averages(stated: Stated, measures: Mapping[str, str], space: StateSpace) -> tuple[Array, float]:
-    distribution = _solved(space, _UNWATCHED, "classical")[1]
+    distribution = _solved(space, solve_unwatched, "classical")[1]
     measuring = Measuring(stated, distribution, waits=False)
     _mean_level(stated, measuring)
     measuring.all(measures)

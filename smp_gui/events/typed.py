@@ -1,7 +1,6 @@
 """A chain of typed blocks as a process in `level` and `phase`, for cells that use the level and for measures."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -81,8 +80,7 @@ def _as_event(chain: Chain, jump: int, size: int, stacks: Callable[[tuple[int, .
         table = np.zeros((len(levels), size, size))
         own = int(np.searchsorted(levels, len(chain.B)))
         for stack, level in zip(table, levels[:own].tolist()):
-            with suppress(KeyError):
-                block = chain.B[level][jump]
+            if (block := chain.B[level].get(jump)) is not None:
                 stack[: len(block), : block.shape[1]] = block
         if jump in chain.A:
             table[own:, : chain.phases(), : chain.phases()] = stacks(tuple(levels[own:].tolist()))[jump]

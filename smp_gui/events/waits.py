@@ -16,7 +16,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.events.distribution import FarLevels, StateDistribution
 from smp_gui.markov.exploration import Codes
-from smp_gui.markov.process import Process
+from smp_gui.markov.process import Process, named
 from smp_gui.markov.reward_model import RewardModel
 from smp_gui.markov.transient import step_seconds, transient_rewards
 from smp_gui.markov.uniformisation import StepLimit
@@ -25,6 +25,7 @@ from smp_gui.model.chain import Array
 from smp_gui.queueing.waits.delays import Tail, horizon, percentiles
 from smp_gui.scripts.formulas.terms import Term
 from smp_gui.scripts.formulas.values import value
+from smp_gui.solver.stationary.distribution import count_until
 
 # States that are less likely are left out, and so are far levels that hold less together. That moves p99 by 1e-10.
 _RARE = 1e-15
@@ -114,13 +115,13 @@ class _Line:
 
 def _levels_that_count(far: FarLevels) -> int:
     size = far.base.shape[1]
-    most = far.count_until(_FAR_MASS, limits.STATES // size + 1)
+    most = count_until(far.beyond, _FAR_MASS, limits.STATES // size + 1)
     limits.require(most * size, limits.STATES, "to follow one customer takes over {} states", _REMEDY)
     return bisect_left(range(most), True, key=lambda count: far.beyond(count) < _FAR_MASS)
 
 
 def _counted(term: Term, process: Process, states: Array) -> Array:
-    counts = np.broadcast_to(value(term, process.named(states)), states.shape[1])
+    counts = np.broadcast_to(value(term, named(process.ranges, states)), states.shape[1])
     for index in np.flatnonzero(~((counts >= 0) & (counts < limits.CUSTOMERS) & (counts == counts.round())))[:1]:
         raise ModelError(
             f"a wait counts whole customers, not {counts[index]:g} where {process.describe(states[:, index])}."

@@ -26,6 +26,7 @@ from smp_gui.solver.drift import Drift
 NO_EVENTS = "There is no event yet. Drag from one state to another in the diagram, or press + Event."
 _CHEAP = 1e9  # phases cubed, over all levels: a solve of under a second
 _EACH_LEVEL = 1e5  # what a level costs however few its phases, in the same measure
+_REDUCED_LEVELS = 30  # to find G costs about as much as to eliminate so many
 _FROZEN_LEVELS = 256  # about how many all the solves of a cut-off come to
 _CHEAP_WAIT = 3_000  # states below the repeating levels
 
@@ -68,7 +69,9 @@ def of_the_states(space: StateSpace, blocks: Blocks, measures: Mapping[str, str]
     """Raises UnstableError where there is no stationary distribution."""
     has_a_wait = "wait" in words_in(" ".join(measures.values()))
     sizes = np.array([it.shape[1] for it in blocks.states], float)
-    levels = np.append(sizes, np.full(0 if space.is_finite else 30 if space.repeats else _FROZEN_LEVELS, sizes[-1]))
+    levels = np.append(
+        sizes, np.full(0 if space.is_finite else _REDUCED_LEVELS if space.repeats else _FROZEN_LEVELS, sizes[-1])
+    )
     cheap = (levels**3 + _EACH_LEVEL).sum() < _CHEAP and not (has_a_wait and sizes.sum() > _CHEAP_WAIT)
     kind = kind_of(space)
     return Inspection(f"{kind[0].upper()}{kind[1:]} {_structure(space, blocks)}", True, bool(cheap))
@@ -110,10 +113,8 @@ def unknown_names(model: EventModel) -> tuple[str, ...]:
     """Those that its formulas use, and that could be parameters."""
     known = {*model.parameters, *model.measures, *CONSTANTS, *FUNCTIONS}
     known |= {word for it in model.variables for word in (it.name, *it.values)}
-    texts = [text for it in model.variables for text in (it.min, it.max, it.start)]
-    for event in model.events:
-        known |= {*event.each, *event.set}  # what is set must be a variable
-        texts += [event.when, event.rate, *event.set.values(), *(end for it in event.each.values() for end in it)]
+    known |= {name for it in model.events for name in (*it.each, *it.set)}  # what is set must be a variable
+    texts = [text for parts in (model.variables, model.events) for it in parts for text in it.formulas]
     used: dict[str, None] = {}
     for text in (*texts, *model.measures.values()):
         with suppress(ModelError):

@@ -15,12 +15,12 @@ from smp_gui.errors import ModelError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import Place
+from smp_gui.model.validation import LARGEST_ENTRY
 
 State = Mapping[str, Array]
 """Many states, by the name of each variable."""
-LARGEST_RATE = 1e150  # the product of two rates must not overflow
 _LARGEST_LEVEL = 2**53  # past this, a float skips whole numbers
-_WHOLE = 1e-9  # a new value this close to a whole number is that number, but for rounding
+WHOLE = 1e-9  # a value this close to a whole number is that number, but for rounding
 
 
 class Range(NamedTuple):
@@ -33,6 +33,10 @@ class Range(NamedTuple):
 
     def text(self, value: int) -> str:
         return self.values[value - self.low] if value - self.low < len(self.values) else str(value)
+
+
+def named(ranges: Sequence[Range], states: Array) -> State:
+    return dict(zip((it.name for it in ranges), states.astype(float)))
 
 
 def described(ranges: Sequence[Range], values: Array) -> str:
@@ -115,9 +119,6 @@ class Process:
     def copies(self) -> int:
         return sum(event.copies for event in self.events)
 
-    def named(self, states: Array) -> dict[str, Array]:
-        return dict(zip((it.name for it in self.ranges), states.astype(float)))
-
     def describe(self, state: Array) -> str:
         return described(self.ranges, state)
 
@@ -125,7 +126,7 @@ class Process:
         """The sound moves, and the indices of the states from which some move is at fault."""
         what = "The events would be tried {} times, once for each state and copy"
         limits.require(states.shape[1] * self.copies, limits.MOVES_OF_EVENTS, what, "Narrow the variables' ranges.")
-        state = self.named(states)
+        state = named(self.ranges, states)
         tried = [self._tried(index, state) for index in range(len(self.events))]
         none = Moves(np.zeros(0, int), np.zeros((len(states), 0)), np.zeros(0), np.zeros(0, np.int16))
         moves = Moves(*(np.concatenate(parts, axis=-1) for parts in zip(none, *tried)))
@@ -151,13 +152,13 @@ class Process:
         low, high = np.array([(it.low, _LARGEST_LEVEL if it.high is None else it.high) for it in self.ranges]).T
         with np.errstate(invalid="ignore"):
             whole = values.round()
-            return (whole >= low[:, None]) & (whole <= high[:, None]) & (np.abs(values - whole) <= _WHOLE)
+            return (whole >= low[:, None]) & (whole <= high[:, None]) & (np.abs(values - whole) <= WHOLE)
 
     def fault(self, state: Array) -> ModelError:
         """What is wrong with the moves from a state that `moves` found at fault."""
         where = f"where {self.describe(state)}"
         for index, event in enumerate(self.events):
-            moves = self._tried(index, self.named(state[:, None]))
+            moves = self._tried(index, named(self.ranges, state[:, None]))
             for rate in moves.rate[~_is_a_rate(moves.rate)].tolist():
                 cause = f"negative ({rate:g})" if rate < 0 else f"{rate:g}, which is no usable number,"
                 return ModelError(f"The rate of the event {event.name} is {cause} {where}.", (*event.place, "rate"))
@@ -167,7 +168,7 @@ class Process:
 
 
 def _is_a_rate(rates: Array) -> Array:
-    return (rates > 0) & (rates < LARGEST_RATE)
+    return (rates > 0) & (rates < LARGEST_ENTRY)
 
 
 def _out_of_range(event: Transition, variable: Range, value: float, where: str) -> ModelError:

@@ -22,6 +22,10 @@ class Variable:
         return bool(self.max or self.values)
 
     @property
+    def formulas(self) -> tuple[str, ...]:
+        return self.min, self.max, self.start
+
+    @property
     def in_words(self) -> str:
         values = ", ".join(self.values) or f"from {self.min or 0} {f'to {self.max}' if self.max else 'up'}"
         return f"{values}; starts at {self.start}" if self.start else values
@@ -36,6 +40,15 @@ class Event:
     when: str = ""
     set: Mapping[str, str] = field(default_factory=dict)
     each: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+    @property
+    def whole_formulas(self) -> tuple[str, ...]:
+        """Those that must give whole numbers: the new values, and the ends of the indices."""
+        return *self.set.values(), *(end for span in self.each.values() for end in span)
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        return self.when, self.rate, *self.whole_formulas
 
     @property
     def changes(self) -> str:

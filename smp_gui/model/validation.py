@@ -16,7 +16,7 @@ ROUNDING_LIMIT = ROUNDING + 1e-12  # what to compare with: in binary, a sum of 0
 SILENT = 1e-9  # a row this close is rescaled without a warning; a choice, well above the rounding of a long sum
 _EXACT = 2e-15  # about ten roundings: rescaling would leave a long row no closer to 1
 _PIECE = 32_768  # entries that are checked together: few enough to stay in the cache
-_LARGEST_ENTRY = 1e150  # the product of two entries must not overflow
+LARGEST_ENTRY = 1e150  # the product of two entries must not overflow
 _MOST_NAMED_BLOCKS = 4  # a message abridges a longer sum of blocks
 
 
@@ -67,9 +67,9 @@ def _checked_sums(chain: Chain, level: int | None) -> Array:
         sums = row[0].diagonal().copy()
         row[0] = row[0].copy()
         np.fill_diagonal(row[0], 0)
-    sound = np.abs(sums).max() < _LARGEST_ENTRY
+    sound = np.abs(sums).max() < LARGEST_ENTRY
     for piece in _pieces(row.values()):
-        if sound := sound and piece.min() >= 0 and piece.max() < _LARGEST_ENTRY:
+        if sound := sound and piece.min() >= 0 and piece.max() < LARGEST_ENTRY:
             sums += piece.sum(axis=1)
     if not sound:
         for jump, block in chain.row(level).items():
@@ -185,15 +185,15 @@ def _check_return_to_boundary(chain: Chain) -> None:
 
 
 def _check_entries(chain: Chain, level: int | None, jump: int, block: Array) -> None:
-    bad = ~((block >= 0) & (block < _LARGEST_ENTRY))
+    bad = ~((block >= 0) & (block < LARGEST_ENTRY))
     if chain.time == "continuous" and jump == 0:
-        np.fill_diagonal(bad, ~(np.abs(block.diagonal()) < _LARGEST_ENTRY))
+        np.fill_diagonal(bad, ~(np.abs(block.diagonal()) < LARGEST_ENTRY))
     if not bad.any():
         return
     i, j = (int(index) for index in np.argwhere(bad)[0])
     if np.isnan(block[i, j]):
         cause = "is empty or not a number"
-    elif abs(block[i, j]) >= _LARGEST_ENTRY:
+    elif abs(block[i, j]) >= LARGEST_ENTRY:
         cause = f"is too large ({block[i, j]:g})"
     elif chain.time == "continuous":
         cause = f"is negative ({block[i, j]:g}), which a rate may be only on the diagonal of block 0"

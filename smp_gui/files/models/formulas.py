@@ -38,7 +38,7 @@ def refreshed(chain: Chain) -> Chain:
 
 
 def _values(formulas: Mapping[Cell, str], chain: Chain) -> dict[Cell, float]:
-    """In A, `level` is the first that uses A and has all its steps down."""
+    """In A, `level` is the first that uses A, and at least 1."""
     if not formulas:
         return {}
     from smp_gui.scripts.budget import Budget

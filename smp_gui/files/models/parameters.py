@@ -95,7 +95,5 @@ def _formulas(model: Chain | EventModel) -> Iterator[tuple[str, str]]:
         yield "The number of servers", model.servers
         yield from ((cell_name(cell), formula) for cell, formula in model.formulas.items())
         return
-    yield from ((f"The variable {it.name}", f"{it.min} {it.max} {it.start}") for it in model.variables)
-    for event in model.events:
-        ends = (end for span in event.each.values() for end in span)
-        yield f"The event {event.name}", " ".join([event.when, event.rate, *event.set.values(), *ends])
+    yield from ((f"The variable {it.name}", formula) for it in model.variables for formula in it.formulas)
+    yield from ((f"The event {it.name}", formula) for it in model.events for formula in it.formulas)

@@ -111,10 +111,6 @@ def parse_formula(text: str) -> Node:
     return found[0].children[2]
 
 
-def names_of(formula: str) -> set[str]:
-    return names_in(parse_formula(formula))
-
-
 def _shallow(script: Node) -> Node:
     """Signs in a row nest as brackets do."""
     level = [script]

@@ -20,7 +20,7 @@ from smp_gui.solver.methods.cyclic.fft_step import FftStepper
 from smp_gui.solver.methods.cyclic.injected_error import PerturbedStepper
 from smp_gui.solver.methods.cyclic.reduction import Stepper
 from smp_gui.solver.methods.problem import Problem
-from smp_gui.solver.records import Report
+from smp_gui.solver.records import Report, ignore
 from smp_gui.solver.sparse.blocks import SparseEquation
 
 Method = Callable[[Equation, Options, Report], FirstPassage]
@@ -120,6 +120,11 @@ def solve_equation(equation: Equation, options: Options, report: Report, entrywi
     if normwise:
         return _with_history(right_in_norm(normwise), problem, steps, failure)
     raise SolverError(f"No method reached the tolerance. {failure}")
+
+
+def solve_unwatched(equation: Equation) -> FirstPassage:
+    """With the usual options and no report, for a solve that only serves another."""
+    return solve_equation(equation, Options(), ignore)
 
 
 def _with_history(passage: FirstPassage, problem: Problem, steps: int, failure: str) -> FirstPassage:

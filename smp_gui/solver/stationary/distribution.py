@@ -7,6 +7,7 @@ restates. The second form normalises π without the paper's group inverse. Tails
 lost below 1e-16. Near saturation I − Σ Rₖ is nearly singular, and magnifies any error in G.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -83,8 +84,8 @@ class StationaryDistribution:
         """π, the level's probability and P[level > k], on `levels` levels or until the tail is small."""
         top = len(self.low)
         count = max((levels or FEWEST_LEVELS) - top, 0)
-        while levels is None and count < MOST_PAST_BOUNDARY - 1 and self.beyond(count).sum() >= SMALL_TAIL:
-            count = min(2 * count + 16, MOST_PAST_BOUNDARY - 1)
+        if levels is None:
+            count = count_until(lambda it: self.beyond(it).sum(), SMALL_TAIL, MOST_PAST_BOUNDARY - 1, count)
         high = self.high(count)
         probability = np.concatenate([self.low_probability, high.sum(axis=1)])
         tail = tail_of(probability, self.beyond(count).sum())
@@ -98,6 +99,13 @@ class StationaryDistribution:
             return decay.decay_rate(self.R, self._total, self.total_visits)
         among = np.ix_(used, used)
         return decay.decay_rate(self.R[used][:, :, used], self._total[among], self.total_visits[among])
+
+
+def count_until(beyond: Callable[[int], float], small: float, most: int, count: int = 0) -> int:
+    """Some count of levels from `count` to `most`, at most twice too many, `beyond` which less than `small` lies."""
+    while count < most and beyond(count) >= small:
+        count = min(2 * count + 16, most)
+    return count
 
 
 def tail_of(probability: Array, rest: float) -> Array:

@@ -5,13 +5,11 @@ service process, and leaves at the next: both are times to absorption. It fails 
 """
 
 from dataclasses import replace
-from functools import partial
 from typing import Self
 
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.model.options import Options
 from smp_gui.numerics.kronecker import kron
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.correlated import Correlated
@@ -26,8 +24,7 @@ from smp_gui.queueing.waits.delays import Tail
 from smp_gui.queueing.waits.positions import levels_that_matter, positions_that_matter
 from smp_gui.queueing.waits.tagged_customer import PositionLaw, TaggedCustomer, require_states
 from smp_gui.solver.equation import Solver
-from smp_gui.solver.methods.choice import solve_equation
-from smp_gui.solver.records import ignore
+from smp_gui.solver.methods.choice import solve_unwatched
 from smp_gui.solver.solution import ChainSolution, solve_chain
 
 _PAST = (1, 0)  # for the wait and for the response: a customer's position is its number in the system less this
@@ -95,8 +92,7 @@ class BmapMap1(MarkovianQueue):
         process = replace(self.process, servers=Servers(self.service))
         if process.last:
             return FiniteSolution(process, self.station, "classical", 1).mean_wait
-        unwatched = partial(solve_equation, options=Options(), report=ignore)
-        return solve_chain(process.chain, unwatched).distribution.mean_above(1) / process.arrivals.rate
+        return solve_chain(process.chain, solve_unwatched).distribution.mean_above(1) / process.arrivals.rate
 
 
 class _MapServer(Servers):
