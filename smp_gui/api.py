@@ -1,7 +1,7 @@
 """The functions that programs call. docs/python.md describes them."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike, fspath
@@ -23,7 +23,10 @@ from smp_gui.studies.sizing.growth import sized
 from smp_gui.studies.targets import Target
 
 if TYPE_CHECKING:
+    from smp_gui.results.transient import Evolution, HittingTime
     from smp_gui.studies.plan.day_plan import Plan
+
+Start = str | Sequence[str] | Mapping[str, Any]
 
 
 def solve(model: Model, **options: Any) -> Result:
@@ -147,6 +150,37 @@ def plan(
 
     settings = PlanSettings(*("" if it is None else str(it) for it in (interval, shrinkage, occupancy)))
     return plan_day(_model(model, "plan"), _targets(model, target), settings, Options(**options))
+
+
+_OF_REACH = ("percentile", "seed", "customers", "simulation")
+_OF_EVOLVE = (*_OF_REACH, "within", "levels", "tolerance")
+
+
+def evolve(
+    model: Model, times: Any, start: Start = (), change: str | Sequence[str] = (), **options: Any
+) -> "Evolution":
+    """Every measure at each of the times, through changes such as "60:queue.servers=2".
+
+    `start` is such as "level=120" or {"level": 120}. Without it, time begins in the steady state before any change.
+    """
+    from smp_gui.studies.time.evolve import evolve as run
+
+    taken = Options(**members(options, _OF_EVOLVE, "the options of evolve"))
+    return run(_model(model, "evolve"), times, _start(start), _texts(change), taken)
+
+
+def reach(model: Model, until: str, start: Start = (), **options: Any) -> "HittingTime":
+    """The probability that a condition such as "level <= 4" is ever met, and the time until then."""
+    from smp_gui.studies.time.reach import reach as run
+
+    if not isinstance(until, str):
+        raise ModelError(f"Give the condition as text, such as 'level <= 4', not {until!r:.60}.")
+    taken = Options(**members(options, _OF_REACH, "the options of reach"))
+    return run(_model(model, "reach"), until, _start(start), taken)
+
+
+def _start(given: Start) -> list[str]:
+    return [f"{name}={value}" for name, value in given.items()] if isinstance(given, Mapping) else _texts(given)
 
 
 def _targets(model: Model, given: str | Sequence[str]) -> list[Target]:

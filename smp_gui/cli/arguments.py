@@ -4,11 +4,11 @@ import argparse
 from typing import Any
 
 from smp_gui import __version__
-from smp_gui.cli import commands
+from smp_gui.cli import commands, time
 from smp_gui.cli.inputs import LOG_OPTIONS, add_input
 from smp_gui.files.logs.options import CHOICES
 from smp_gui.files.models.blocks import CONVENTIONS
-from smp_gui.model.options import FLAGS, Flag, Options, Topic
+from smp_gui.model.options import FLAGS, TOLERANCE, Flag, Options, Topic
 
 _STATUS = (
     "Exit status: 0 solved; 1 a target of solve is missed; 2 bad input or past a limit; "
@@ -35,6 +35,8 @@ def parsed_arguments(words: list[str]) -> argparse.Namespace:
         "size": _size_parser,
         "plan": _plan_parser,
         "optimize": _optimize_parser,
+        "evolve": _evolve_parser,
+        "reach": _reach_parser,
     }
     if words and words[0] in parsers:
         return parsers[words[0]]().parse_args(words[1:])
@@ -45,7 +47,7 @@ def _window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, optimize, size, plan.",
+        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, optimize, size, plan, evolve, reach.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -162,6 +164,42 @@ def _plan_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="S", help="of the random numbers (default: 0)")
     _add_options(parser, Topic.FIGURES)
     parser.set_defaults(command=commands.plan)
+    return parser
+
+
+def _time_parser(name: str, about: str, start: str) -> argparse.ArgumentParser:
+    parser = _Parser(f"smp-gui {name}", description=about, epilog=_STATUS)
+    add_input(parser, "a model file")
+    about = f"a variable's value at time 0, such as level=120; repeat it (default: {start})"
+    parser.add_argument("--start", action="append", default=[], metavar="NAME=V", help=about)
+    parser.add_argument("--json", action="store_true", help="print the whole result as one JSON object")
+    _add_convention(parser)
+    _add_options(parser, Topic.SIMULATION)
+    return parser
+
+
+def _evolve_parser() -> argparse.ArgumentParser:
+    parser = _time_parser("evolve", "Give every measure at given times, through changes.", "the steady state")
+    add = parser.add_argument
+    add("--times", action="append", required=True, help="such as 5,20,60 or FROM:TO:COUNT, as in 0:10min:61")
+    about = "from that time on, with a path as for sweep, such as 60:queue.servers=2; repeat it"
+    add("--change", action="append", default=[], metavar="TIME:PATH=V", help=about)
+    add("--output", metavar="FILE", help="also write every figure to a .csv or .xlsx file")
+    about = f"the most probability that the cut-off may lose (default: {TOLERANCE:g})"
+    add("--tolerance", type=float, default=TOLERANCE, help=about)
+    add("--levels", type=int, metavar="N", help="with --json, list levels 0 to N - 1 (default: up to 400 groups)")
+    _add_options(parser, Topic.FIGURES)
+    parser.set_defaults(command=time.evolve)
+    return parser
+
+
+def _reach_parser() -> argparse.ArgumentParser:
+    about = "Give the probability that a condition is ever met, and the time until then."
+    parser = _time_parser("reach", about, "the model's own")
+    add = parser.add_argument
+    add("--until", required=True, metavar="CONDITION", help="a formula of the variables, such as 'level <= 4'")
+    add("--percentile", action="append", metavar="P", help="a further percentile of the time, such as 80; repeat it")
+    parser.set_defaults(command=time.reach)
     return parser
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from smp_gui.cli.circuits import solve_on_circuits
-from smp_gui.cli.inputs import Input, input_of, where_of
-from smp_gui.cli.printing import end_progress, print_csv, progress, say
+from smp_gui.cli.inputs import Input, input_of, options_of, where_of
+from smp_gui.cli.printing import end_progress, in_columns, print_csv, progress, say
 from smp_gui.cli.reports import report_path, sizing_report, write_report
 from smp_gui.cli.spelling import spelled
 from smp_gui.errors import ModelError
@@ -23,7 +23,6 @@ from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models import json_format
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results import export, summary
-from smp_gui.files.results.tables import Table
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
@@ -42,7 +41,6 @@ from smp_gui.studies.verdict import Verdict, verdict
 
 _SWEPT_LEVELS = 200
 _MISSED = 1  # the exit status of a solve that does not surely meet its targets
-_COLUMN = 15  # the least width of a table's column
 
 
 def window(arguments: Namespace) -> int:
@@ -58,7 +56,7 @@ def solve(arguments: Namespace) -> int:
     targets = _gates(arguments, given.model)
     job = solving.run if arguments.backend == "classical" else solve_on_circuits
     job = partial(_against, arguments) if arguments.against else job
-    result = _answer(arguments, given, job, asking(_options(arguments), targets))
+    result = _answer(arguments, given, job, asking(options_of(arguments), targets))
     found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
     is_met = standing_of(targets, result) is Standing.MET
     sentence = " ".join([found.headline, *found.caveats])
@@ -82,7 +80,7 @@ def _gates(arguments: Namespace, model: Model) -> list[Target]:
 
 def simulate(arguments: Namespace) -> None:
     given = input_of(arguments)
-    _deliver(arguments, _answer(arguments, given, solving.simulate, _options(arguments)), given.model, {})
+    _deliver(arguments, _answer(arguments, given, solving.simulate, options_of(arguments)), given.model, {})
 
 
 def _answer(
@@ -129,10 +127,6 @@ def _queue(model: Model, flag: str) -> Queue:
 
 def _in_seconds(model: Model) -> bool:
     return isinstance(model, Queue) and model.has_units
-
-
-def _options(arguments: Namespace) -> Options:
-    return Options(**{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments})
 
 
 def fit(arguments: Namespace) -> None:
@@ -207,9 +201,9 @@ def size(arguments: Namespace) -> None:
     found, grown = sized(model, _targets(arguments, given), options, arguments.most_traffic, arguments.growth, progress)
     if not arguments.json:
         end_progress()
-        print(found.verdict(), _aligned(found.table()), sep="\n\n", end="\n\n")
+        print(found.verdict(), in_columns(found.table()), sep="\n\n", end="\n\n")
         if grown:
-            print(_aligned(grown.table(_in_seconds(model))), grown.sentence, sep="\n", end="\n\n")
+            print(in_columns(grown.table(_in_seconds(model))), grown.sentence, sep="\n", end="\n\n")
     _print(found.result, model, arguments.json, found.extras() | ({"growth": grown.to_list()} if grown else {}))
     if page:
         write_report(page, sizing_report(given, found, grown, options))
@@ -225,7 +219,7 @@ def plan(arguments: Namespace) -> None:
     model = given.model
     saved = given.work.plan
     settings = replace(saved, **{it.name: text for it in fields(saved) if (text := getattr(arguments, it.name))})
-    found = plan_day(model, _targets(arguments, given), settings, _options(arguments), progress)
+    found = plan_day(model, _targets(arguments, given), settings, options_of(arguments), progress)
     say(" ".join([found.verdict, *found.approximations]))
     for warning in found.warnings:
         say(f"smp-gui: warning: {warning}")
@@ -243,14 +237,8 @@ def _targets(arguments: Namespace, given: Input) -> list[Target]:
     return [Target.parse(text, names) for text in arguments.target or ()] or stated(given.work.targets, names)
 
 
-def _aligned(table: Table) -> str:
-    lines = [[spelled(summary.cell_text(cell), sys.stdout) for cell in row] for row in (table[0], *table[1])]
-    widths = [max(_COLUMN, *map(len, column)) for column in zip(*lines)]
-    return "\n".join(" ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
 def _listing(arguments: Namespace) -> Options:
-    return replace(_options(arguments), levels=arguments.levels if arguments.json else 10)
+    return replace(options_of(arguments), levels=arguments.levels if arguments.json else 10)
 
 
 def _print(result: Result, model: Model, as_json: bool, more: dict[str, Any] | None = None) -> None:

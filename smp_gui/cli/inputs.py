@@ -2,7 +2,7 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from smp_gui.files.models.loading import Model, finished, inputs_of, logs_of, re
 from smp_gui.files.models.scripts.roles import stated_roles
 from smp_gui.model.caveats import grave_sentences
 from smp_gui.model.fields import Place
+from smp_gui.model.options import Options
 from smp_gui.model.work import Work
 from smp_gui.queueing.laws.stated import StatedLaw
 from smp_gui.queueing.queue import Queue
@@ -63,6 +64,10 @@ def add_input(parser: ArgumentParser, about: str) -> None:
         add(_flag(name), metavar=value, help=about)
     add("--where", action="append", metavar="COLUMN=CELL", help="keep only such rows; * stands for any text")
     add("--measured-slowdown", action="store_true", help="let the servers slow each other down as the log shows")
+
+
+def options_of(arguments: Namespace) -> Options:
+    return Options(**{item.name: getattr(arguments, item.name) for item in fields(Options) if item.name in arguments})
 
 
 def where_of(arguments: Namespace) -> dict[str, list[str]]:

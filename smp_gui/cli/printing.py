@@ -9,6 +9,8 @@ from smp_gui.files.results.tables import Table
 from smp_gui.results.result import Result
 from smp_gui.solver.records import Step
 
+_COLUMN = 15  # the least width of a table's column
+
 
 def progress(event: Step | Result | str) -> None:
     """On a terminal, each line of progress takes the place of the last."""
@@ -26,6 +28,12 @@ def end_progress() -> None:
 def say(text: str) -> None:
     end_progress()
     print(text, file=sys.stderr, flush=True)
+
+
+def in_columns(table: Table) -> str:
+    lines = [[spelled(summary.cell_text(cell), sys.stdout) for cell in row] for row in (table[0], *table[1])]
+    widths = [max(_COLUMN, *map(len, column)) for column in zip(*lines)]
+    return "\n".join(" ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def print_csv(table: Table) -> None:

@@ -61,10 +61,12 @@ class Measuring:
         outside = Scope({**scope.constants, **earlier})
         for name in sorted(names_in(term) & {it.name for it in scope.ranges} - outside.constants.keys()):
             raise ModelError(f"{name} changes with time, so write mean({name}).")
-        found = outside.number(term)
-        if self._follows_waits and not isfinite(found):
-            raise ModelError(f"it comes to {found}.")
-        return found
+        return self.checked(outside.number(term))
+
+    def checked(self, value: float) -> float:
+        if self._follows_waits and not isfinite(value):
+            raise ModelError(f"it comes to {value}.")
+        return value
 
     def _average(self, scope: Scope, term: Term) -> float | None:
         if not (isinstance(term, Call) and term.operation in FUNCTIONS):
@@ -95,11 +97,13 @@ class Measuring:
     def _wait(self, scope: Scope, count: Term, served: Term, percent: Term) -> float:
         if self._stated.is_discrete:
             raise ModelError("a wait needs continuous time.")
-        line = scope.bound(count), scope.bound(served)
+        scope.bound(Call("+", (count, served)))
         share = scope.number(percent)
-        if not (self._distribution and self._follows_waits):
-            return 1.0
-        key = percent_key(share)
+        return self.wait_percentile(scope, count, served, percent_key(share)) if self._follows_waits else 1.0
+
+    def wait_percentile(self, scope: Scope, count: Term, served: Term, key: str) -> float:
+        assert self._distribution
+        line = scope.bound(count), scope.bound(served)
         if line not in self._waits:
             self._waits[line] = wait_of(*line, self._stated.process, self._distribution)
         return self._waits[line].percentile(key)

@@ -62,6 +62,11 @@ def settled_space(stated: Stated, measures: Mapping[str, str], options: Options)
     return found.space, found
 
 
+def stationary_distribution(stated: Stated) -> StateDistribution:
+    """Classically, and without a result."""
+    return _solved(settled_space(stated, {}, Options())[0], solve_unwatched, "classical")[1]
+
+
 def own_figures(
     stated: Stated, measures: Mapping[str, str], distribution: StateDistribution, options: Options
 ) -> dict[str, Any]:

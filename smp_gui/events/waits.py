@@ -15,6 +15,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.events.distribution import FarLevels, StateDistribution
+from smp_gui.markov.block_process import each_repeated
 from smp_gui.markov.exploration import Codes
 from smp_gui.markov.process import Process, named
 from smp_gui.markov.reward_model import RewardModel
@@ -75,8 +76,8 @@ class _Line:
             self.size = 0
         self.states = states[:, likely]
         self.probability = probability[likely]
-        self.present = _counted(count, process, self.states)
-        self.waiting = (self.present - _counted(served, process, self.states)).clip(0)
+        self.present = counted(count, process, self.states)
+        self.waiting = (self.present - counted(served, process, self.states)).clip(0)
         self.moves = self._moves(process)
         self.enough = self._enough_behind(levels + 1)
         self.slots = np.minimum(self.waiting, self.enough + self.period)
@@ -120,7 +121,7 @@ def _levels_that_count(far: FarLevels) -> int:
     return bisect_left(range(most), True, key=lambda count: far.beyond(count) < _FAR_MASS)
 
 
-def _counted(term: Term, process: Process, states: Array) -> Array:
+def counted(term: Term, process: Process, states: Array) -> Array:
     counts = np.broadcast_to(value(term, named(process.ranges, states)), states.shape[1])
     for index in np.flatnonzero(~((counts >= 0) & (counts < limits.CUSTOMERS) & (counts == counts.round())))[:1]:
         raise ModelError(
@@ -130,10 +131,8 @@ def _counted(term: Term, process: Process, states: Array) -> Array:
 
 
 def _each(counts: Array) -> tuple[Array, Array]:
-    """Each index as often as its count says, and beside it 0, 1, 2, …"""
     limits.require(counts.sum(), limits.MOVES_OF_EVENTS, "to follow one customer takes {} moves", _REMEDY)
-    index = np.arange(len(counts)).repeat(counts)
-    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
+    return each_repeated(counts)
 
 
 def wait_of(count: Term, served: Term, process: Process, distribution: StateDistribution) -> Wait:

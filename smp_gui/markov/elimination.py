@@ -17,11 +17,14 @@ _NO_CANCELLATION = 2e-15  # about ten roundings in the chance of leaving at all,
 
 
 def sojourn(moves: Array, leaving: Array) -> Array:
-    """The fundamental matrix, or time in each state before leaving: (D − moves)⁻¹, whose D gives row sums `leaving`."""
-    size = len(moves)
+    """The fundamental matrix, or time in each state before leaving: (D − moves)⁻¹, whose D gives row sums `leaving`.
+
+    It also takes a stack of chains, whose rates may then be complex.
+    """
+    size = moves.shape[-1]
     if size == 1:
-        return 1 / leaving[None]
-    if size <= LAPACK_PHASES:
+        return 1 / leaving[..., None]
+    if size <= LAPACK_PHASES and moves.ndim == 2:
         matrix = np.negative(moves, order="C")
         diagonal = matrix.reshape(-1)[:: size + 1]
         diagonal[:] = 0
@@ -33,17 +36,19 @@ def sojourn(moves: Array, leaving: Array) -> Array:
                 return times
         except np.linalg.LinAlgError:
             pass
-    half = size // 2
-    out = moves[:half, half:]
-    back = moves[half:, :half]
-    first = sojourn(moves[:half, :half], leaving[:half] + out.sum(axis=1))
+    one = slice(size // 2)
+    two = slice(size // 2, size)
+    out = moves[..., one, two]
+    back = moves[..., two, one]
+    first = sojourn(moves[..., one, one], leaving[..., one] + out.sum(axis=-1))
     out = first @ out
     through = back @ first
-    times = np.empty((size, size))
-    times[half:, half:] = second = sojourn(moves[half:, half:] + back @ out, leaving[half:] + through @ leaving[:half])
-    times[half:, :half] = second @ through
-    times[:half, half:] = out @ second
-    times[:half, :half] = first + out @ times[half:, :half]
+    onward = leaving[..., two] + (through @ leaving[..., one, None])[..., 0]
+    times = np.empty(moves.shape, first.dtype)
+    times[..., two, two] = second = sojourn(moves[..., two, two] + back @ out, onward)
+    times[..., two, one] = second @ through
+    times[..., one, two] = out @ second
+    times[..., one, one] = first + out @ times[..., two, one]
     return times
 
 

@@ -99,6 +99,12 @@ def explore(process: Process, first: int = 0) -> StateSpace:
     return _on_its_lattice(space, cycles)
 
 
+def explore_from_afar(process: Process) -> StateSpace:
+    """For a start on any level, however high: it is wrapped into the ring like any other state."""
+    pattern = _pattern(process, process.start, process.ranges[0].low)
+    return _settled(process, Ring(pattern.first + _SLACK, pattern.period))
+
+
 def _pattern(process: Process, states: Array, level: int) -> Pattern:
     assert process.pattern
     phases = distinct_phases(states)[0]

@@ -6,6 +6,8 @@ A time is written in base 4 in units of δ, and each digit takes its power of ex
 nothing is subtracted and small entries keep their digits (Xue and Ye, 2013). The relative error grows as Λt roundings.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from smp_gui.model.chain import Array
@@ -19,7 +21,7 @@ class MatrixExponential:
     """Keeps exp(Qδ·4ⁱ) as needed, so that a time costs a few products of a vector, however long it is."""
 
     def __init__(self, start: Array, generator: Array) -> None:
-        rate = float(np.abs(generator.diagonal()).max())
+        rate = float(np.abs(generator.diagonal()).max()) or 1.0
         identity = np.eye(len(start))
         self._start = start
         self._unit = _LONGEST / rate
@@ -28,8 +30,12 @@ class MatrixExponential:
 
     def __call__(self, times: Array) -> Array:
         """One row for each time."""
+        return self.applied(self._start, times)
+
+    def applied(self, start: Array, times: Array) -> Array:
+        """The same, from another start."""
         whole, fraction = np.divmod(times / self._unit, 1)
-        rows = self._series(np.tile(self._start, (len(times), 1)), fraction[:, None])
+        rows = self._series(np.tile(start, (len(times), 1)), fraction[:, None])
         place = 0
         while whole.any():
             whole, digits = np.divmod(whole, 4)
@@ -42,9 +48,11 @@ class MatrixExponential:
     def _power(self, place: int) -> Array:
         """exp(Qδ·4^place). The places are asked for in order."""
         if place == len(self._powers):
-            square = flushed(self._powers[-1] @ self._powers[-1])
-            self._powers.append(flushed(square @ square))
+            self._powers.append(self._squared(self._squared(self._powers[-1])))
         return self._powers[place]
+
+    def _squared(self, power: Array) -> Array:
+        return flushed(power @ power)
 
     def _series(self, rows: Array, fraction: Array) -> Array:
         """rows·exp(Qδ·fraction), by Horner's rule."""
@@ -52,3 +60,32 @@ class MatrixExponential:
         for term in range(_TERMS, 0, -1):
             total = rows + total @ self._uniformised * (_LONGEST * fraction / term)
         return total * np.exp(-_LONGEST * fraction)
+
+
+class StochasticExponential(MatrixExponential):
+    """Of a generator. Each power is scaled back to sums of 1, so that rounding does not grow with the time.
+
+    `backward` multiplies columns in place of rows. `tick` is called at each squaring.
+    """
+
+    def __init__(self, generator: Array, backward: bool, tick: Callable[[], None]) -> None:
+        self._axis = 0 if backward else 1
+        self._tick = tick
+        super().__init__(np.zeros(len(generator)), generator.T if backward else generator)
+
+    def _squared(self, power: Array) -> Array:
+        self._tick()
+        square = super()._squared(power)
+        return square / square.sum(axis=self._axis, keepdims=True)
+
+
+class StochasticPower(StochasticExponential):
+    """(I + Q)ᵗ at whole times, which is a chain in discrete time."""
+
+    def __init__(self, generator: Array, backward: bool, tick: Callable[[], None]) -> None:
+        super().__init__(generator, backward, tick)
+        self._unit = 1.0
+        self._powers = [((generator.T if backward else generator) + np.eye(len(generator))).clip(0)]
+
+    def _series(self, rows: Array, fraction: Array) -> Array:
+        return rows

@@ -68,6 +68,11 @@ class Uniformisation:
         self._run_to(steps)
         return np.array([self._poisson_sum(mean) for mean in (self._chain.rate * times).tolist()])
 
+    def after_steps(self, counts: Array) -> Array:
+        """The terms themselves, which are the rewards of a chain in discrete time."""
+        self._run_to(int(counts.max()) + 1)
+        return self._terms[counts.astype(int)]
+
     def reaches(self, time: float, most_steps: int) -> bool:
         """Whether so many steps give the rewards up to this time. It takes them to find out."""
         steps = self._steps_until(time)
@@ -75,7 +80,7 @@ class Uniformisation:
         return steps <= len(self._terms) or self._chain.rest is not None
 
     def _steps_until(self, time: float) -> int:
-        return _likely_counts(self._chain.rate * time).stop
+        return likely_counts(self._chain.rate * time).stop
 
     def _run_to(self, steps: int) -> None:
         batches = [self._terms]
@@ -87,17 +92,17 @@ class Uniformisation:
             self._terms = np.concatenate(batches)
 
     def _poisson_sum(self, mean: float) -> Array:
-        counts = _likely_counts(mean)
+        counts = likely_counts(mean)
         known = len(self._terms)
         if counts.stop <= known:
-            return _poisson_weights(mean, counts) @ self._terms[counts.start : counts.stop]
+            return poisson_weights(mean, counts) @ self._terms[counts.start : counts.stop]
         assert self._chain.rest
         first, loss = self._chain.rest
         log_ratio = np.log1p(-loss)
         if counts.start >= known:  # the Poisson law's generating function sums the series
             return first * np.exp(-mean * loss - known * log_ratio)
         later = np.outer(np.exp(log_ratio * np.arange(counts.stop - known)), first)
-        return _poisson_weights(mean, counts) @ np.concatenate([self._terms[counts.start :], later])
+        return poisson_weights(mean, counts) @ np.concatenate([self._terms[counts.start :], later])
 
 
 class SparseChain(UniformisedChain):
@@ -135,12 +140,12 @@ def without_vanished(values: Array) -> Array:
     return np.where(values < _VANISHED, 0, values)
 
 
-def _likely_counts(mean: float) -> range:
+def likely_counts(mean: float) -> range:
     width = _DEVIATIONS * mean**0.5 + _MARGIN
     return range(max(int(mean - width), 0), int(mean + width))
 
 
-def _poisson_weights(mean: float, counts: range) -> Array:
+def poisson_weights(mean: float, counts: range) -> Array:
     """Built outwards from the mode (Fox and Glynn, 1988). Logarithms would lose as many digits as the mean has."""
     mode = int(mean)
     below = np.cumprod(np.arange(mode, counts.start, -1) / mean)

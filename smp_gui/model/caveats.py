@@ -36,6 +36,7 @@ class Kind(Enum):
     NOT_APPLICABLE = auto()
     SEARCH = auto()
     FEW_SHOTS = auto()
+    NO_WAITS = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()

@@ -9,6 +9,7 @@ import numpy as np
 
 from smp_gui.model.caveats import Caveat
 from smp_gui.model.chain import Array
+from smp_gui.model.estimate import Estimate
 from smp_gui.results.measures import CHAIN_MEASURES, MEASURES
 from smp_gui.results.paths import MeasurePath
 
@@ -24,6 +25,7 @@ class TimeResult:
     basis: str = "exact"
     method: str = ""
     cut_off: int | None = None
+    error_estimate: float | None = None
     runs: int | None = None
     caveats: tuple[Caveat, ...] = field(default=(), repr=False)
 
@@ -58,6 +60,12 @@ class HittingTime(TimeResult):
     mean_time: float
     time_percentiles: dict[str, float]
     intervals: dict[str, list[float]] = field(default_factory=dict, repr=False)
+
+    def estimate(self, path: str) -> Estimate:
+        """The figure at a path such as "time_percentiles.99", with its interval if it has one."""
+        key, _, part = path.partition(".")
+        value = self.time_percentiles[part] if part else getattr(self, key)
+        return Estimate(value, *self.intervals.get(path, [value] * 2))
 
 
 class LevelBins(NamedTuple):
@@ -96,6 +104,21 @@ class Evolution(TimeResult):
     levels: LevelBins = field(repr=False)
     class_names: tuple[str, ...] = ()
     lost_mass: float | None = None
+
+    def estimate(self, path: str, index: int) -> Estimate:
+        """A figure at one of the times, with its interval if it has one."""
+        value = float(self.figures[path][index])
+        return Estimate(value, *(self.intervals[path][index].tolist() if path in self.intervals else [value] * 2))
+
+    def at(self, indices: Array) -> Self:
+        """At these of its times."""
+        return replace(
+            self,
+            times=self.times[indices],
+            figures={path: values[indices] for path, values in self.figures.items()},
+            intervals={path: ends[indices] for path, ends in self.intervals.items()},
+            levels=self.levels._replace(probability=self.levels.probability[indices]),
+        )
 
     def __getattr__(self, key: str) -> Any:
         if key not in {*MEASURES, *CHAIN_MEASURES, "classes", "first_level", "level_width"}:

@@ -54,12 +54,17 @@ class Axis:
         cls, model: Model, path: str, start: float, end: float, count: float | None = None, whole: bool | None = None
     ) -> "Axis":
         """Without a count, a whole number takes every value. The model says which are, unless `whole` does."""
-        if not (known := parameters(model)):
-            raise ModelError("The model has no parameter to vary; give one of its numbers a name.")
-        path = re.sub(r"\[(\d+)\]", r".\1", by_number(path.strip(), class_names_of(model)))
-        exact = (it for it in (path, f"queue.{path}", NAMED + path) if it in known)  # n and N are two parameters
-        path = next(exact, None) or choice(path, known, "a number of this model")
+        path = path_of(model, path)
         return cls(path, _spaced(path, is_whole(model, path) if whole is None else whole, start, end, count))
+
+
+def path_of(model: Model, text: str) -> str:
+    """The whole path of the number that is meant."""
+    if not (known := parameters(model)):
+        raise ModelError("The model has no parameter to vary; give one of its numbers a name.")
+    path = re.sub(r"\[(\d+)\]", r".\1", by_number(text.strip(), class_names_of(model)))
+    exact = (it for it in (path, f"queue.{path}", NAMED + path) if it in known)  # n and N are two parameters
+    return next(exact, None) or choice(path, known, "a number of this model")
 
 
 def is_whole(model: Model, path: str) -> bool:

@@ -17,21 +17,27 @@ SELF_LIMITING = Feature.PATIENCE | Feature.POPULATION
 
 def process_of(station: Station) -> QueueLengthProcess | None:
     """None unless every law is made of rates. Raises ModelError where it would have too many levels."""
+    if not (process := endless_process(station)):
+        return None
+    last = _last_level(process, station)
+    return replace(process, c=min(process.c, last), last=last) if last else process
+
+
+def endless_process(station: Station) -> QueueLengthProcess | None:
+    """The same, without a last level."""
     features = station.features
     if not (isinstance(station.arrivals, Arrivals) and isinstance(station.service, PhaseType)):
         return None
     patience = station.patience if Feature.PATIENCE in features else None
     if patience and not is_exponential(patience):
         return None
-    process = QueueLengthProcess(
+    return QueueLengthProcess(
         station.arrivals,
         Servers(station.service),
         station.servers,
         abandonment=1 / patience.mean if patience else 0.0,
         slowdown=station.slowed if Feature.SLOWDOWN in features else None,
     )
-    last = _last_level(process, station)
-    return replace(process, c=min(process.c, last), last=last) if last else process
 
 
 def on_the_truncation(process: QueueLengthProcess, station: Station) -> str:
