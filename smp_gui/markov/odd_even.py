@@ -106,24 +106,27 @@ class _Stage:
         self._times = sojourn(within[1::2], leaving[1::2, :, 0] + to_below.sum(axis=2) + to_above.sum(axis=2))
         falling, rising, ending = (self._times @ stack for stack in (to_below, to_above, leaving[1::2]))
         none = np.zeros_like(down[:1])
-        self._next = _Stage(
+        even = (
             np.concatenate([none, from_above @ falling]),
             _joined(within[::2], from_below @ falling, from_above @ rising),
             np.concatenate([from_below @ rising, none]),
             _joined(leaving[::2], from_below @ ending, from_above @ ending),
         )
+        self._next = _Stage(*(stack[: len(stack) - spare] for stack in even))
 
     def solve(self, sides: Array, transposed: bool) -> Array:
         times = self._times.swapaxes(1, 2) if transposed else self._times
         if self._count == 1:
             return times @ sides
-        couplings = *self._into_odd, *self._out_of_odd
+        couplings = [*self._into_odd, *self._out_of_odd]
         if transposed:
-            couplings = tuple(stack.swapaxes(1, 2) for stack in (*self._out_of_odd, *self._into_odd))  # type: ignore[assignment]
+            couplings = [stack.swapaxes(1, 2) for stack in (*self._out_of_odd, *self._into_odd)]
         from_below, from_above, to_below, to_above = couplings
-        solution = _padded(sides, 1 - self._count % 2).copy()
+        spare = 1 - self._count % 2
+        solution = _padded(sides, spare).copy()
         odd = times @ solution[1::2]
-        even = self._next.solve(_joined(solution[::2], from_below @ odd, from_above @ odd), transposed)
+        even = _joined(solution[::2], from_below @ odd, from_above @ odd)
+        even = _padded(self._next.solve(even[: len(even) - spare], transposed), spare)
         solution[::2] = even
         solution[1::2] = odd + times @ (to_below @ even[:-1] + to_above @ even[1:])
         return solution[: self._count]
