@@ -14,11 +14,12 @@ from smp_gui.model.chain import Array
 class Generator:
     """`moves` has no diagonal, and `exits` has a column for each absorbing state. A vector lists those last.
 
-    In discrete time the rates are probabilities, and the generator is P − I.
+    `levels` has the level of each transient state. In discrete time the rates are probabilities, and Q is P − I.
     """
 
     moves: Sparse
     exits: Array
+    levels: Array
     is_discrete: bool = False
 
     @property
@@ -35,6 +36,16 @@ class Generator:
     def fastest(self) -> float:
         """A rate at which it can be uniformised."""
         return 1.0 if self.is_discrete else float(self.leaving.max(initial=0)) or 1.0
+
+    def travel(self, horizon: float) -> float:
+        """About how far the level drifts by then, in standard deviations: the root of a Péclet number."""
+        moves = self.moves.tocoo()
+        jumps = self.levels[moves.col] - self.levels[moves.row]
+        drift = abs(moves.data @ jumps)
+        if not drift:
+            return 0.0
+        distance = min(drift / self.size * horizon, np.ptp(self.levels))
+        return float(np.sqrt(distance * drift / (moves.data @ jumps**2)))
 
     def matrix(self) -> Sparse:
         """Q, on all the states."""
@@ -54,7 +65,7 @@ class Generator:
         moves = self.moves[np.flatnonzero(kept)]
         exits = self.exits[kept]
         exits[:, end] += moves @ ~kept
-        return replace(self, moves=moves[:, np.flatnonzero(kept)], exits=exits)
+        return replace(self, moves=moves[:, np.flatnonzero(kept)], exits=exits, levels=self.levels[kept])
 
     def leading_to(self, end: int) -> Array:
         """Which states have a path into this absorbing state."""

@@ -23,6 +23,7 @@ from smp_gui.model.chain import Array
 _TOLERANCE = 2e-13  # between the answers of two sizes of the basis, as a share of the vector's norm
 _LOST_MASS = 1e-7  # too small a basis loses the whole vector, and so agrees with a still smaller one
 _SPANNED = 1e-15  # of a new vector: where less lies outside the basis, that is rounding
+_FLOOR = 1e-100  # added to every entry: the far ones would fade into subnormal numbers, which are very slow
 _MOST_VECTORS = 72
 _BETWEEN_CHECKS = 6  # vectors
 _SHIFTS_IN_A_STEP = 32  # a step over γ; found by trial
@@ -55,7 +56,7 @@ class ShiftInvert:
         trajectory = _Trajectory(self, start, rewards)
 
         def at(times: Array) -> Array:
-            rows = {time: trajectory.at(time, times.max()) for time in np.unique(times).tolist()}
+            rows = {time: trajectory.at(time, _AHEAD / 2 * times.max()) for time in np.unique(times).tolist()}
             return np.array([rows[time] for time in times.tolist()])
 
         return at
@@ -67,7 +68,8 @@ class ShiftInvert:
         """The absorbing states stay out of the factors, since they would fill them."""
         self._tick()
         exits = self._generator.exits
-        transient, absorbing = np.split(vector, [len(exits)])
+        transient = vector[: len(exits)] + _FLOOR
+        absorbing = vector[len(exits) :]
         if self._backward:
             return np.append(self._resolvent(shift).solve(transient + shift * (exits @ absorbing)), absorbing)
         solved = self._resolvent(shift).solve(transient, transposed=True)

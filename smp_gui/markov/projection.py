@@ -97,7 +97,7 @@ class Projection:
 
     def _after_a_loss(self, start: Distribution, lost: float, passed: float, stride: float) -> float:
         """Widens the margin, or else gives a shorter stride."""
-        levels = start.states[0, start.probability > self._tolerance]
+        levels = self.trimmed(start).states[0]
         if self._margin < max(_WIDE, np.ptp(levels) / 2) or (self._is_discrete and passed <= 1):
             self._margin *= 4 if lost > _MOSTLY_LOST else 2
             return stride

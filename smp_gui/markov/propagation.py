@@ -5,7 +5,7 @@ quick, and else whichever method is quickest. In discrete time exp(Qt) is Pᵗ, 
 """
 
 from collections.abc import Callable, Iterator
-from math import inf, log2, sqrt
+from math import inf, log2
 from typing import Protocol
 
 import numpy as np
@@ -34,7 +34,8 @@ _TIMES_AT_ONCE = 64  # of a dense method, each of which holds a vector
 # Found by trial, on one core.
 _CUBE = 5e-11  # seconds of one squaring, for each state cubed
 _KRYLOV_STEPS = 1_500  # sparse steps that take as long as a solve by Krylov's method, if nothing travels far
-_KRYLOV_TRAVEL = 8  # further ones for each square root of Λt
+_KRYLOV_TRAVEL = 600  # further ones for each standard deviation that the level travels
+_KRYLOV_CALLS = 5e-6  # seconds that its small matrices add to each of those steps
 
 
 class Propagator(Protocol):
@@ -72,11 +73,11 @@ def propagator(
 def seconds_by_method(generator: Generator, horizon: float) -> dict[Callable[..., Propagator], float]:
     steps = generator.fastest * horizon
     step = step_seconds(generator.moves)
-    travel = min(sqrt(steps), 10 * sqrt(generator.size))  # nothing travels further than the chain is long
+    krylov = (step + _KRYLOV_CALLS) * (_KRYLOV_STEPS + _KRYLOV_TRAVEL * generator.travel(horizon))
     return {
         _Steps: step * steps,
         _Squaring: (12 + log2(steps + 1)) * _CUBE * generator.size**3 if generator.size <= limits.PHASES else inf,
-        ShiftInvert: inf if generator.is_discrete else step * (_KRYLOV_STEPS + _KRYLOV_TRAVEL * travel),
+        ShiftInvert: inf if generator.is_discrete else krylov,
     }
 
 

@@ -123,4 +123,4 @@ def truncated(
     ends = entered >= size
     moves = csr_array((rate[stays], (source[stays], entered[stays])), (size, size))
     exits = np.bincount(2 * source[ends] + entered[ends] - size, rate[ends], 2 * size).reshape(size, 2)
-    return Truncation(stopped, states, Generator(moves, exits.astype(float), is_discrete))
+    return Truncation(stopped, states, Generator(moves, exits.astype(float), states[0], is_discrete))

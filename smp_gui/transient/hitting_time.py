@@ -36,7 +36,7 @@ _MARGIN = 32  # levels above the start and the last threshold, at first
 _DEPTH = limits.SERVERS // 2  # levels below both that are kept
 _SETTLED = 1e-10  # a relative change between two cut-offs
 _USABLE = 1e-3  # where no higher cut-off is allowed
-_MANY_STATES = 20_000  # past these, percentiles are tried although some paths still pass the cut-off
+_SLOWLY = 0.25  # of the paths past the last cut-off: where more pass the next, few will pass none
 _FAR = 200  # groups of levels: after so long a descent, the transform is quicker than time
 _TRANSFORM_WORK = 2e11  # operations: about ten seconds
 _MOST_TERMS = 4_000
@@ -194,13 +194,15 @@ class _Question:
         if unbounded and unbounded.height > _FAR and isfinite(mean) and (found := self._by_transform(unbounded, tails)):
             return found
         before = times = np.full(len(tails), nan)
+        missed = inf
         try:
             for cut in self._cut_offs() if unbounded else self._cuts[-1:]:
                 share = min(cut.hitting.probability(cut.start) / probability, 1)
-                if share < 1 - _SETTLED and cut.window.generator.size < _MANY_STATES:
+                last, missed = missed, 1 - share
+                if not share or _SETTLED < missed < _SLOWLY * last:
                     continue
                 before, times = times, self._in_time(cut, 1 - (1 - np.array(tails)) / share)
-                if share >= 1 - _SETTLED or _change(before, times) <= _SETTLED:
+                if missed <= _SETTLED or np.allclose(before, times, rtol=_SETTLED, atol=0):
                     break
         except (ModelError, TooLong) as limit:
             times = np.where(np.isclose(before, times, rtol=_SETTLED, atol=0), times, nan)

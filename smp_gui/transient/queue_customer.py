@@ -53,7 +53,10 @@ class _Layout:
         self.phases = len(self.service.alpha)
         self.configurations = queue.configurations(self.lengths.c)
         self.first_waiting = self.serving * self.phases
-        self.size = self.first_waiting + self.waiting * self.configurations
+        self.ahead = np.arange(places).repeat(
+            np.where(np.arange(places) < self.serving, self.phases, self.configurations)
+        )
+        self.size = len(self.ahead)
 
     def generator(self) -> Generator:
         from scipy.sparse import block_array, csr_array, diags_array, eye_array, kron
@@ -71,14 +74,14 @@ class _Layout:
         in_queue = kron(diags_array(np.ones(self.waiting)), csr_array(within - np.diag(within.diagonal())))
         in_queue += kron(falling(np.ones(self.waiting)), csr_array(leaving))
         in_queue += kron(falling(giving_up * np.arange(self.waiting)), eye_array(self.configurations))
-        first_to_last = np.outer(np.arange(self.waiting) == 0, np.arange(self.serving) == self.serving - 1)
-        starting = kron(csr_array(first_to_last), csr_array(np.outer(leaving.sum(axis=1), service.alpha)))
+        first_to_last = csr_array(np.eye(self.waiting, 1)) @ csr_array(np.eye(1, self.serving, self.serving - 1))
+        starting = kron(first_to_last, csr_array(np.outer(leaving.sum(axis=1), service.alpha)))
         moves = block_array([[in_service, None], [starting, in_queue]], format="csr")
         moves.eliminate_zeros()
         exits = np.zeros((self.size, 2))
         exits[: self.first_waiting, TARGET] = np.tile(service.exits, self.serving)
         exits[self.first_waiting :, _LEFT] = giving_up
-        return Generator(moves, exits)
+        return Generator(moves, exits, self.ahead)
 
     def entering(self, before: "_Layout") -> Sparse:
         from scipy.sparse import block_diag, csr_array, eye_array, kron
@@ -92,8 +95,7 @@ class _Layout:
             blocks = zip(counts, (np.eye(self.phases), begun, more, np.eye(2)))
             moved = block_diag([kron(eye_array(count), csr_array(block)) for count, block in blocks if count])
         room = self.queue.stated.process.ranges[0].high
-        ahead = self.serving + np.arange(self.size - self.first_waiting) // self.configurations
-        dropped = self.first_waiting + np.flatnonzero(ahead >= (np.inf if room is None else room))
+        dropped = np.flatnonzero(self.ahead >= (np.inf if room is None else room))
         return moved @ _merging(self.size + 2, dropped, self.size + _LEFT)
 
     def started(self) -> Sparse:
