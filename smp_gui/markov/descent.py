@@ -40,7 +40,8 @@ class Descent:
     def tiny_step(self) -> float:
         return _TINY_STEP * float((self.down + self.within + self.up).sum(axis=1).max() + self.hit.max() or 1)
 
-    def passages(self, s: Array) -> Passages:
+    def passages(self, s: Array, tolerance: float = _VANISHED) -> Passages:
+        """Each entry to within the tolerance."""
         size = len(self.hit)
         blocks = self.down, self.within, self.up, np.column_stack([self.hit, np.zeros(size)])
         down, within, up, ends = (np.tile(block.astype(complex), (len(s), 1, 1)) for block in blocks)
@@ -51,10 +52,10 @@ class Descent:
             times = sojourn(within, down.sum(axis=2) + up.sum(axis=2) + ends.sum(axis=2))
             down, up, ends = (_without_vanished(times @ block) for block in (down, up, ends))
             total += (added := above @ np.concatenate([down, ends], axis=2))
-            above = _without_vanished(above @ up)
+            above = above @ up
             # A phase may have to rise through many others before it can fall at all.
-            is_open = np.abs(added[..., :GONE]).max(axis=(0, 2)) > _VANISHED
-            if not above.any() or (doubling > 2 * size.bit_length() and not is_open.any()):
+            is_open = np.abs(added[..., :GONE]).max(axis=(0, 2)) > tolerance
+            if np.abs(above).max() <= tolerance or (doubling > 2 * size.bit_length() and not is_open.any()):
                 is_open[:] = False
                 break
             within = up @ down + down @ up

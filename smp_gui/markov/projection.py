@@ -15,9 +15,11 @@ from smp_gui.markov.truncation import EDGE, Distribution, Truncation, truncated
 from smp_gui.model.chain import Array
 
 _MARGIN = 64  # levels on each side at first: fewer would save no time
-_WIDE = 4_096  # levels: past this margin, to move the window costs less than to widen it
+_MANY_STATES = 4_000  # past these, to move the window costs less than to widen it
+_MARGINS = 8  # in a window at most, or it would have to move too often
+_SHORTER = 0.7  # of a stride at whose end too much was lost
 _CHECKS = 8  # moments at which the edge is looked at, so that a window that is too narrow wastes little
-_SHARES = 1_000  # of the tolerance: each window's ends are trimmed by one
+_SHARES = 100  # of what may still be lost: each window's ends are trimmed by one
 _MOSTLY_LOST = 1e-3  # where the edge took more, twice the margin will not do
 
 
@@ -43,12 +45,13 @@ class Projection:
         stride = inf
         while len(times):
             window = self._window(process, start := self.trimmed(start))
+            begin = now
             end = min(times[-1], now + stride)
             checks = np.linspace(now, end, _CHECKS + 1)[1:]
             stops = np.union1d(times[times <= end], np.ceil(checks) if self._is_discrete else checks)
             for time, (found, lost) in zip(stops.tolist(), self._within(window, start, now, stops)):
                 if not found:
-                    stride = self._after_a_loss(start, lost, time - now, stride)
+                    stride = self._after_a_loss(window, lost, time - begin, stride)
                     break
                 now = time
                 start = found
@@ -61,7 +64,7 @@ class Projection:
     def trimmed(self, distribution: Distribution) -> Distribution:
         """Without the levels at either end that hold next to nothing."""
         low, by_level = distribution.by_level()
-        allowed = max(self._tolerance - self.lost, 0) / _SHARES + self.error / _SHARES
+        allowed = max(self._tolerance - self.lost, self.error) / _SHARES
         below, above = (int(np.searchsorted(np.cumsum(it), allowed, "right")) for it in (by_level, by_level[::-1]))
         levels = distribution.states[0] - low
         kept = (levels >= below) & (levels < len(by_level) - above)
@@ -83,7 +86,7 @@ class Projection:
         error_before = self.error
         for time, vector in zip(times.tolist(), method.vectors(window.vector(start), times - now)):
             lost = float(vector[window.generator.size + EDGE])
-            if not lost <= max((self._tolerance - lost_before) / _CHECKS, method.error / _CHECKS):
+            if not lost <= max(self._tolerance - lost_before, error_before + method.error) / _CHECKS:
                 yield None, lost
                 return
             reached[0] = time
@@ -95,10 +98,10 @@ class Projection:
             inside = vector[: window.generator.size]
             yield Distribution(window.states, inside / inside.sum()), lost
 
-    def _after_a_loss(self, start: Distribution, lost: float, passed: float, stride: float) -> float:
-        """Widens the margin, or else gives a shorter stride."""
-        levels = self.trimmed(start).states[0]
-        if self._margin < max(_WIDE, np.ptp(levels) / 2) or (self._is_discrete and passed <= 1):
+    def _after_a_loss(self, window: Truncation, lost: float, passed: float, stride: float) -> float:
+        """Widens the margin, or else gives a shorter stride: the time that had `passed` in this window."""
+        is_narrow = _MARGINS * self._margin < np.ptp(window.states[0])
+        if window.generator.size < _MANY_STATES or is_narrow or (self._is_discrete and passed <= 1):
             self._margin *= 4 if lost > _MOSTLY_LOST else 2
             return stride
-        return passed
+        return passed * _SHORTER

@@ -93,17 +93,18 @@ class _Steps:
         matrix = generator.matrix()
         matrix = (matrix / generator.fastest + eye_array(matrix.shape[0])).maximum(0)
         self._matrix = (matrix if backward else matrix.T).tocsr()
+        self._matrix.indices, self._matrix.indptr = (
+            it.astype(np.int32) for it in (self._matrix.indices, self._matrix.indptr)
+        )
 
-    def _batches(self, vector: Array) -> Iterator[Array]:
-        """The vector after 0, 1, 2, … steps, as rows. Each batch is written over the last."""
-        batch = np.empty((STEPS_AT_ONCE, len(vector)))
-        while True:
-            for row in batch:
-                row[:] = vector
-                vector = self._matrix @ vector
-            vector = without_vanished(vector)
-            self._tick()
-            yield batch
+    def _stepped(self, vector: Array, batch: Array | None) -> Array:
+        """After one batch of steps. The vectors before each of them go into the rows of `batch`."""
+        self._tick()
+        for step in range(STEPS_AT_ONCE):
+            if batch is not None:
+                batch[step] = vector
+            vector = self._matrix @ vector
+        return without_vanished(vector)
 
     def _weights(self, time: float) -> tuple[range, Array]:
         """The numbers of steps that may have been taken by then, and their chances."""
@@ -117,33 +118,40 @@ class _Steps:
         pending = map(self._weights, times.tolist())
         upcoming = next(pending, None)
         open_: list[tuple[range, Array, Array]] = []
-        for index, batch in enumerate(self._batches(start)):
-            first = index * STEPS_AT_ONCE
+        batch = np.empty((STEPS_AT_ONCE, len(start)))
+        first = 0
+        while open_ or upcoming:
             end = first + STEPS_AT_ONCE
             while upcoming and upcoming[0].start < end:
                 open_.append((*upcoming, np.zeros(len(start))))
                 upcoming = next(pending, None)
-            for counts, weights, total in open_:
+            start = self._stepped(start, batch if open_ else None)
+            shares = np.zeros((len(open_), STEPS_AT_ONCE))
+            for row, (counts, weights, _) in zip(shares, open_):
                 own = weights[max(first - counts.start, 0) : end - counts.start]
-                total += own @ batch[max(counts.start - first, 0) :][: len(own)]
+                row[max(counts.start - first, 0) :][: len(own)] = own
+            for (*_, total), part in zip(open_, shares @ batch):
+                total += part
             while open_ and open_[0][0].stop <= end:
                 yield open_.pop(0)[2]
-            if not (open_ or upcoming):
-                return
+            first = end
 
     def rewards(self, start: Array, rewards: Array) -> OfTime:
-        chain = _Rewarded(self._generator.fastest, (batch @ rewards for batch in self._batches(start)))
-        terms = Uniformisation(chain)
+        terms = Uniformisation(_Rewarded(self._generator.fastest, self._stepped, start, rewards))
         return terms.after_steps if self._generator.is_discrete else terms
 
 
 class _Rewarded(UniformisedChain):
-    def __init__(self, rate: float, terms: Iterator[Array]) -> None:
+    def __init__(self, rate: float, stepped: Callable[[Array, Array], Array], start: Array, rewards: Array) -> None:
         self.rate = rate
-        self._terms = terms
+        self._stepped = stepped
+        self._vector = start
+        self._rewards = rewards
+        self._batch = np.empty((STEPS_AT_ONCE, len(start)))
 
     def advance(self) -> Array:
-        return next(self._terms)
+        self._vector = self._stepped(self._vector, self._batch)
+        return self._batch @ self._rewards
 
 
 class _Squaring:

@@ -19,6 +19,7 @@ from smp_gui.markov.truncation import EDGE, TARGET, Distribution, Stopped, Trunc
 from smp_gui.model.chain import Array
 
 MOST_PHASES = 600  # of a group: with more, a cut-off on sparse rates is quicker than a dense G
+_OF_A_TRANSFORM = 1e-20  # its terms need no tiny entries of G
 _GROUPS = 3  # of repeating levels in the truncation: the middle one shows the blocks
 
 
@@ -111,7 +112,7 @@ class UnboundedHitting:
         from scipy.sparse.linalg import spsolve
 
         s = np.expm1(1j * frequencies) if self._generator.is_discrete else 1j * frequencies
-        passages = self._descent.passages(s).matrices
+        passages = self._descent.passages(s, _OF_A_TRANSFORM).matrices
         values = np.empty(len(s), complex)
         for index, (passage, entered) in enumerate(zip(passages, self._entered(passages))):
             closed = self._closed(passage)
