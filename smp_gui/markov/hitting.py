@@ -12,14 +12,20 @@ from math import inf, nan
 import numpy as np
 
 from smp_gui.markov.generator import Generator
-from smp_gui.markov.propagation import Tick, propagator
+from smp_gui.markov.propagation import Tick, forecast, propagator
 from smp_gui.markov.resolvent import Resolvent
-from smp_gui.markov.transient import OfTime
+from smp_gui.markov.transient import OfTime, step_seconds
 from smp_gui.markov.truncation import EDGE, TARGET
+from smp_gui.model import limits
 from smp_gui.model.chain import Array
+from smp_gui.numerics.characteristic import fourier_law
 from smp_gui.numerics.roots import Bracket, find_roots
 
 UNLIKELY = 1e-200  # a smaller chance counts as none: the times that it weights would underflow
+FOURIER = "a Fourier series"
+_MEANS = 8  # about so many pass until the last percentile
+_STEPS_IN_A_TERM = 400  # sparse steps that take as long as one value of the transform; found by trial
+_FEWEST_TERMS = 100  # that a Fourier series needs
 _GROWTH = 1.5  # of the time, until the last percentile is passed
 _ROOT = 1e-13  # of the tail at a percentile
 
@@ -51,8 +57,24 @@ class Hitting:
         probability = self.probability(start)
         return _weighted(start, self.accumulated(self.chances)) / probability if probability > UNLIKELY else nan
 
-    def survival(self, start: Array, horizon: float, tick: Tick) -> tuple[OfTime, str]:
+    def survival(self, start: Array, tick: Tick) -> tuple[OfTime, str]:
         """P[time > t] on the paths that get there, and the name of the method. Raises TooLong."""
+        given, vector = self._conditioned(start)
+        mean = self.mean_time(start)
+
+        def transform(frequencies: Array) -> Array:
+            tick()
+            return np.array([laplace_transform(given, vector, 1j * it) for it in frequencies.tolist()])
+
+        terms = min(forecast(given, _MEANS * mean), limits.SECONDS) / step_seconds(given.moves) / _STEPS_IN_A_TERM
+        if terms > _FEWEST_TERMS and not given.is_discrete and (law := fourier_law(transform, mean, False, int(terms))):
+            return law.survival, FOURIER
+        method = propagator(given, _MEANS * mean, tick)
+        pending = method.rewards(vector, np.append(np.ones(given.size), 0)[:, None])
+        return lambda times: pending(times)[:, 0], method.name
+
+    def _conditioned(self, start: Array) -> tuple[Generator, Array]:
+        """The chain and its start, given that it gets there."""
         from scipy.sparse import diags_array
 
         probability = self.probability(start)
@@ -60,11 +82,18 @@ class Hitting:
         chain = self._generator.within(kept, EDGE)
         chances = self.chances[kept]
         moves = (diags_array(1 / chances) @ chain.moves @ diags_array(chances)).tocsr()
-        given = replace(chain, moves=moves, exits=chain.exits[:, [TARGET]] / chances[:, None])
         vector = np.append(start[: len(kept)][kept] * chances, start[len(kept) + TARGET]) / probability
-        method = propagator(given, horizon, tick)
-        pending = method.rewards(vector, np.append(np.ones(given.size), 0)[:, None])
-        return lambda times: pending(times)[:, 0], method.name
+        return replace(chain, moves=moves, exits=chain.exits[:, [TARGET]] / chances[:, None]), vector
+
+
+def laplace_transform(generator: Generator, start: Array, s: complex) -> complex:
+    """E[exp(−s·time)], in which the paths that miss the target count as 0."""
+    from scipy.sparse import diags_array
+    from scipy.sparse.linalg import spsolve
+
+    system = (diags_array(generator.leaving + s) - generator.moves).tocsc()
+    values = np.atleast_1d(spsolve(system, generator.exits[:, TARGET].astype(complex)))
+    return complex(start[: generator.size] @ values + start[generator.size + TARGET])
 
 
 def _weighted(start: Array, values: Array) -> float:

@@ -26,7 +26,7 @@ _SPANNED = 1e-15  # of a new vector: where less lies outside the basis, that is 
 _FLOOR = 1e-100  # added to every entry: the far ones would fade into subnormal numbers, which are very slow
 _MOST_VECTORS = 72
 _BETWEEN_CHECKS = 6  # vectors
-_SHIFTS_IN_A_STEP = 32  # a step over γ; found by trial
+_SHIFTS_IN_A_STEP = 48  # a step over γ; found by trial
 _AHEAD = 8  # a basis is made for up to so many times the step that is needed
 _MOST_STEPS = 5_000
 

@@ -5,7 +5,6 @@ change, and goes on from there.
 """
 
 from collections.abc import Sequence
-from functools import cache
 from math import inf
 from typing import NamedTuple
 
@@ -153,8 +152,7 @@ def _chances(method: Propagator, generator: Generator, vectors: Array, ends: Seq
     """Of being in one of these absorbing states, from each of the vectors."""
     marked = np.zeros(len(vectors))
     marked[generator.size + np.array(ends)] = 1
-    made = cache(lambda: method.rewards(marked, vectors))
-    return lambda times: made()(times)
+    return method.rewards(marked, vectors)
 
 
 def _horizon(pending: OfTime, scale: float, lasts: Array) -> float:

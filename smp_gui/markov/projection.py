@@ -10,8 +10,9 @@ from math import inf
 import numpy as np
 
 from smp_gui.markov.process import Process
-from smp_gui.markov.propagation import propagator
+from smp_gui.markov.propagation import TooLong, forecast, propagator
 from smp_gui.markov.truncation import EDGE, Distribution, Truncation, truncated
+from smp_gui.model import limits
 from smp_gui.model.chain import Array
 
 _MARGIN = 64  # levels on each side at first: fewer would save no time
@@ -35,6 +36,7 @@ class Projection:
         self._is_discrete = is_discrete
         self._tick = tick
         self._margin = _MARGIN
+        self._seconds = 0.0
         self.lost = 0.0
         self.error = 0.0
         self.top: int | None = None
@@ -46,6 +48,7 @@ class Projection:
         while len(times):
             window = self._window(process, start := self.trimmed(start))
             begin = now
+            first = start
             end = min(times[-1], now + stride)
             checks = np.linspace(now, end, _CHECKS + 1)[1:]
             stops = np.union1d(times[times <= end], np.ceil(checks) if self._is_discrete else checks)
@@ -60,6 +63,24 @@ class Projection:
                     yield found
             else:
                 stride *= 2
+            if len(times) and now > begin:
+                rise = start.probability @ start.states[0] - first.probability @ first.states[0]
+                self._require_affordable(window, now - begin, float(rise), times[-1] - now)
+
+    def _require_affordable(self, window: Truncation, passed: float, rise: float, remaining: float) -> None:
+        """A window that moves among repeating levels will go on so, until it meets the last threshold."""
+        seconds = forecast(window.generator, passed)
+        self._seconds += seconds
+        process = window.process.inner
+        level = process.ranges[0]
+        lowest = window.states[:, window.states[0] == window.states[0, 0]]
+        room = 0.0
+        if level.high is None and process.pattern and abs(rise) > _MARGIN:
+            pattern = process.pattern(np.vstack([np.full(lowest.shape[1], level.low), lowest[1:]]))
+            if pattern.repeats and lowest[0, 0] > pattern.first + _MARGIN:
+                room = inf if rise > 0 else lowest[0, 0] - pattern.first
+        if (total := self._seconds + seconds * min(remaining / passed, room / max(abs(rise), 1))) > limits.SECONDS:
+            raise TooLong(total, limits.SECONDS)
 
     def trimmed(self, distribution: Distribution) -> Distribution:
         """Without the levels at either end that hold next to nothing."""

@@ -34,7 +34,7 @@ _TIMES_AT_ONCE = 64  # of a dense method, each of which holds a vector
 # Found by trial, on one core.
 _CUBE = 5e-11  # seconds of one squaring, for each state cubed
 _KRYLOV_STEPS = 1_500  # sparse steps that take as long as a solve by Krylov's method, if nothing travels far
-_KRYLOV_TRAVEL = 600  # further ones for each standard deviation that the level travels
+_KRYLOV_TRAVEL = 800  # further ones for each standard deviation that the level travels
 _KRYLOV_CALLS = 5e-6  # seconds that its small matrices add to each of those steps
 
 
@@ -68,6 +68,11 @@ def propagator(
     if seconds[method] > most:
         raise TooLong(seconds[method], most)
     return method(generator, backward, tick)
+
+
+def forecast(generator: Generator, horizon: float) -> float:
+    """In seconds."""
+    return min(seconds_by_method(generator, horizon).values())
 
 
 def seconds_by_method(generator: Generator, horizon: float) -> dict[Callable[..., Propagator], float]:

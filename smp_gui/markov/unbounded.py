@@ -14,7 +14,7 @@ import numpy as np
 from smp_gui.markov.descent import GONE, HIT, Descent, descended
 from smp_gui.markov.exploration import StateSpace
 from smp_gui.markov.generator import Generator
-from smp_gui.markov.hitting import UNLIKELY, Hitting
+from smp_gui.markov.hitting import UNLIKELY, Hitting, laplace_transform
 from smp_gui.markov.truncation import EDGE, TARGET, Distribution, Stopped, Truncation, truncated
 from smp_gui.model.chain import Array
 
@@ -36,8 +36,8 @@ class UnboundedHitting:
         self._start = window.vector(start._replace(states=lowered))
         self._top = slice(generator.size - phases, generator.size)
         middle = slice(generator.size - 2 * phases, generator.size - phases)
-        blocks = np.hsplit(generator.moves[middle][:, generator.size - _GROUPS * phases :].toarray(), _GROUPS)
-        self._descent = Descent(*blocks, hit=generator.exits[middle, TARGET])  # type: ignore[misc]
+        down, within, up = np.hsplit(generator.moves[middle][:, generator.size - _GROUPS * phases :].toarray(), _GROUPS)
+        self._descent = Descent(down, within, up, generator.exits[middle, TARGET])
         self.probability, self.mean_time = self._moments()
 
     @classmethod
@@ -108,14 +108,7 @@ class UnboundedHitting:
 
     def transform(self, frequencies: Array) -> Array:
         """E[exp(−iω·time)] on the paths that get there."""
-        from scipy.sparse import diags_array
-        from scipy.sparse.linalg import spsolve
-
         s = np.expm1(1j * frequencies) if self._generator.is_discrete else 1j * frequencies
         passages = self._descent.passages(s, _OF_A_TRANSFORM).matrices
-        values = np.empty(len(s), complex)
-        for index, (passage, entered) in enumerate(zip(passages, self._entered(passages))):
-            closed = self._closed(passage)
-            system = (diags_array(closed.leaving + s[index]) - closed.moves).tocsc()
-            values[index] = entered[:HIT] @ np.atleast_1d(spsolve(system, closed.exits[:, TARGET])) + entered[HIT]
-        return values / self.probability
+        values = map(laplace_transform, map(self._closed, passages), self._entered(passages), s.tolist())
+        return np.array(list(values)) / self.probability

@@ -50,10 +50,11 @@ def course_of(
         if is_steady and not index:
             distributions += [start] * len(asked)
             continue
-        for start in projection.advance(dynamics.stated.process, start, begin, stops):  # noqa: B020
-            entries += len(start.probability)
+        for found in projection.advance(dynamics.stated.process, start, begin, stops):
+            entries += len(found.probability)
             what = "The distributions at the times asked for hold at least {} probabilities"
             limits.require(entries, limits.ENTRIES, what, "Ask for fewer times.", ("times",))
-            distributions.append(start)
-        del distributions[np.count_nonzero(own <= index) :]
+            distributions.append(found)
+        if index < own[-1]:
+            start = distributions.pop()
     return Course(spells, times, distributions)

@@ -93,14 +93,14 @@ def waits_of(course: Course, count: Term, served: Term, tick: Tick, most: float)
     """Raises TooLong, or ModelError with the cause alone."""
     lines = [_Line(it, it.stated.scope.bound(count), it.stated.scope.bound(served)) for _, it in course.spells]
     margin = _MARGIN
-    before = np.inf
+    before = np.full(len(course.times), np.inf)
     while True:
         spells, starts = _stages(course, lines, margin)
         found = PassageTimes(spells, course.times, starts, tick, most)
         arrived = np.array([start.sum() for start in starts])
         if (np.minimum(arrived - found.probability, np.abs(found.probability - before)) <= _SETTLED).all():
             return found
-        before = found.probability  # type: ignore[assignment]
+        before = found.probability
         margin *= 2
 
 

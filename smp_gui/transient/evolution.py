@@ -21,7 +21,7 @@ from smp_gui.transient.queue_dynamics import QueueDynamics
 from smp_gui.transient.queue_figures import has_exact_waits, state_figures, wait_figures
 
 STEADY = "the steady state before any change"
-_WAIT_SECONDS = 20  # as forecast for one solve of a customer's chain: longer ones would hold up all the other figures
+_WAIT_SECONDS = 10  # as forecast for one solve of a customer's chain: longer ones would hold up all the other figures
 _OF_THE_START = 0.01  # of the tolerance: the steady state's far levels that are left out
 _NOTABLE = 1e-9  # an error that may show in the digits that are printed
 

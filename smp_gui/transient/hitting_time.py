@@ -18,7 +18,7 @@ from smp_gui.events.pattern import Rule, pattern_of
 from smp_gui.events.scope import Scope, at_field
 from smp_gui.events.stated import Stated
 from smp_gui.markov.exploration import StateSpace, explore_from_afar
-from smp_gui.markov.hitting import UNLIKELY, Hitting, percentiles_of
+from smp_gui.markov.hitting import FOURIER, UNLIKELY, Hitting, percentiles_of
 from smp_gui.markov.process import Pattern, Process, named
 from smp_gui.markov.propagation import TooLong
 from smp_gui.markov.truncation import EDGE, Condition, Distribution, Stopped, Truncation, truncated
@@ -40,7 +40,6 @@ _SLOWLY = 0.25  # of the paths past the last cut-off: where more pass the next, 
 _FAR = 200  # groups of levels: after so long a descent, the transform is quicker than time
 _TRANSFORM_WORK = 2e11  # operations: about ten seconds
 _MOST_TERMS = 4_000
-_MEANS = 8  # about so many pass until the last percentile
 _DIGITS = 12
 
 
@@ -214,7 +213,7 @@ class _Question:
         times = np.full(len(tails), nan)
         if (given := tails > 0).any():
             mean = cut.hitting.mean_time(cut.start)
-            survival, method = cut.hitting.survival(cut.start, _MEANS * mean, lambda: self._progress("The percentiles"))
+            survival, method = cut.hitting.survival(cut.start, lambda: self._progress("The percentiles"))
             times[given] = percentiles_of(survival, tails[given].tolist(), mean, self._is_discrete)
             self._methods.append(method)
         return times
@@ -227,7 +226,7 @@ class _Question:
         most = min(int(_TRANSFORM_WORK / unbounded.work) + 100, _MOST_TERMS)
         if not (law := fourier_law(transform, unbounded.mean_time, self._is_discrete, most)):
             return None
-        self._methods.append("a Fourier series")
+        self._methods.append(FOURIER)
         if self._is_discrete:
             sentence = "If the chain is periodic, a percentile may be off by as many steps as its period."
             self._caveats.append(approximation(Kind.INVERSION, sentence, {"time_percentiles"}))

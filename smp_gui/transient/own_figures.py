@@ -9,6 +9,7 @@ from smp_gui.errors import ModelError
 from smp_gui.events.distribution import StateDistribution
 from smp_gui.events.measures import Measuring
 from smp_gui.events.scope import Scope
+from smp_gui.events.stated import Stated
 from smp_gui.markov.passage_times import PassageTimes
 from smp_gui.markov.propagation import Tick, TooLong
 from smp_gui.model.caveats import Caveat, Kind, warning
@@ -62,8 +63,8 @@ class OwnFigures:
 
 
 class _AtOneTime(Measuring):
-    def __init__(self, figures: OwnFigures, index: int, *stated_and_distribution: object) -> None:
-        super().__init__(*stated_and_distribution)  # type: ignore[arg-type]
+    def __init__(self, figures: OwnFigures, index: int, stated: Stated, distribution: StateDistribution) -> None:
+        super().__init__(stated, distribution)
         self._figures = figures
         self._index = index
 

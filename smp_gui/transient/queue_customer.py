@@ -58,7 +58,8 @@ class _Layout:
         )
         self.size = len(self.ahead)
 
-    def generator(self) -> Generator:
+    def generator(self, loses_servers: bool) -> Generator:
+        """Those ahead of one in service count only if servers are lost later, and service is then exponential."""
         from scipy.sparse import block_array, csr_array, diags_array, eye_array, kron
 
         def falling(rates: Array) -> Sparse:
@@ -68,8 +69,7 @@ class _Layout:
         service = self.service
         within, leaving = self.lengths.all_busy
         giving_up = self.lengths.abandonment
-        # Those ahead in service count only where servers may be lost, and service is then exponential.
-        in_service = kron(falling(np.arange(self.serving) / service.mean), eye_array(self.phases))
+        in_service = kron(falling(np.arange(self.serving) * loses_servers / service.mean), eye_array(self.phases))
         in_service += kron(diags_array(np.ones(self.serving)), csr_array(service.moves))
         in_queue = kron(diags_array(np.ones(self.waiting)), csr_array(within - np.diag(within.diagonal())))
         in_queue += kron(falling(np.ones(self.waiting)), csr_array(leaving))
@@ -123,7 +123,8 @@ class QueueCustomer:
         self.until_done: list[Spell[Stage]] = []
         self.until_started: list[Spell[Stage]] = []
         for (begin, _), before, layout in zip(spells, [None, *layouts], layouts):
-            generator = layout.generator()
+            later = [it.model.lengths.c for it in spells[len(self.until_done) :]]
+            generator = layout.generator(later != sorted(later))
             entering = before and layout.entering(before).tocsr()
             self.until_done.append(Spell(begin, Stage(generator, entering)))
             waiting = generator.within(np.arange(layout.size) >= layout.first_waiting, TARGET)

@@ -3,9 +3,9 @@
     python -m tests.benchmarks.time_versus_storm [NAME…]
 
 Storm needs `pip install stormpy`, and runs with its defaults. It gets the same events, with the level cut off where we
-found it enough. For `evolve` it gives the mean level at each time. For `reach` it gives the mean time, and the chance of
-getting there by each of our five percentiles, which spares it the search for them. Each side runs in a process of its
-own, after a small question has loaded its libraries; the best of three runs counts.
+found it enough. For `evolve` it gives the mean level at each time. For `reach` it gives the mean time, and the chance
+of getting there by each of our five percentiles, which spares it the search for them. Each side runs in a process of
+its own, after a small question has loaded its libraries; the best of three runs counts.
 """
 
 import json

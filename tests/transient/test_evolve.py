@@ -57,9 +57,9 @@ def test_infinitely_many_servers_give_poisson_counts_through_a_burst():
 
 
 def test_an_overloaded_spell_is_followed_as_far_as_it_grows():
-    found = evolve(walk(3), [10, 30_000], start="n=500")
-    assert_allclose(found.mean_level, [520, 60_500], rtol=1e-9)
-    assert found.cut_off > 60_500
+    found = evolve(walk(3), [10, 3000], start="n=500")
+    assert_allclose(found.mean_level, [520, 6500], rtol=1e-9)
+    assert found.cut_off > 6500
     assert found.level_probability.shape[1] <= 400
     assert_allclose(found.level_probability.sum(axis=1), 1, rtol=1e-9)
 
@@ -305,6 +305,11 @@ def test_bad_input_is_refused_at_its_place(asked, words, place):
 def test_without_a_steady_state_it_asks_for_a_start():
     with pytest.raises(UnstableError, match="give a start, such as level=0"):
         evolve(queue(2), [1])
+
+
+def test_an_overload_that_would_take_hours_to_follow_is_refused():
+    with pytest.raises(ModelError, match=r"the limit is 300 s\. Ask for earlier times"):
+        evolve(walk(3), [1e8], "n=0")
 
 
 def test_long_work_reports_and_can_be_stopped():

@@ -100,6 +100,13 @@ def test_a_long_drain_takes_no_level_by_level_work(start):
     assert reach(queue(), "level <= 4", {"level": start}).mean_time == pytest.approx(start - 4, rel=1e-12)
 
 
+def test_a_long_climb_is_a_sum_of_many_steps(monkeypatch):
+    monkeypatch.setattr("smp_gui.markov.hitting._STEPS_IN_A_TERM", 1)
+    found = reach(events({"n": {}}, ("2", {"n": "n + 1"})), "n >= 4000")
+    assert "Fourier" in found.method
+    assert found.time_percentiles["99"] == pytest.approx(gamma.ppf(0.99, 4000, scale=0.5), rel=1e-10)
+
+
 def test_the_transform_of_a_long_drain_agrees_with_following_it_in_time():
     """A threshold that changes nothing keeps the start among the listed levels."""
     model = queue(2, arrivals={"type": "mmpp", "rates": [0.5, 3], "switching": [[-0.2, 0.2], [0.5, -0.5]]})
