@@ -57,7 +57,9 @@ def test_every_link_leads_somewhere():
     assert set(PAGES) - {link.resolve() for link in links} == {ROOT / "README.md"}
 
 
-@pytest.mark.parametrize("command", ["solve", "simulate", "fit", "sweep", "optimize", "size", "plan"])
+@pytest.mark.parametrize(
+    "command", ["solve", "simulate", "fit", "sweep", "optimize", "size", "plan", "evolve", "reach"]
+)
 def test_every_option_is_described(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])

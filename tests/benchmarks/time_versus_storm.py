@@ -2,10 +2,10 @@
 
     python -m tests.benchmarks.time_versus_storm [NAME…]
 
-Storm needs `pip install stormpy`, and runs with its defaults. It gets the same events, with the level cut off where we
-found it enough. For `evolve` it gives the mean level at each time. For `reach` it gives the mean time, and the chance
-of getting there by each of our five percentiles, which spares it the search for them. Each side runs in a process of
-its own, after a small question has loaded its libraries; the best of three runs counts.
+Storm needs `pip install stormpy`, and runs with its defaults. It gets the same events, with the level cut off about as
+low as leaves its six digits. For `evolve` it gives the mean level at each time. For `reach` it gives the mean time, and
+the chance of getting there by each of our five percentiles, which spares it the search for them. Each side runs in a
+process of its own, after a small question has loaded its libraries; the best of three runs counts.
 """
 
 import json
@@ -25,6 +25,7 @@ class Case(NamedTuple):
 
     variables: dict
     events: list
+    cut: int
     times: list = ()
     until: str = ""
 
@@ -61,19 +62,19 @@ def with_repairs(start):
 
 
 CASES = {
-    "evolve-backlog": Case(*line(3, 4, 120), times=[10, 100, 200]),
-    "evolve-cold-start": Case(*pool(100, 80, 0), times=[5, 20, 60]),
-    "evolve-curve": Case(*pool(20, 16, 200), times=list(range(2, 202, 2))),
-    "evolve-stiff": Case(*flickering(50), times=[10, 30]),
-    "evolve-a-day": Case(*with_repairs(0), times=[3600, 86_400]),
-    "evolve-long-drain": Case(*line(3, 4, 20_000), times=[10_000]),
-    "reach-drain-100": Case(*line(3, 4, 100), until="jobs <= 0"),
-    "reach-drain-100000": Case(*line(3, 4, 100_000), until="jobs <= 0"),
-    "reach-cold-start": Case(*pool(100, 80, 500), until="jobs <= 100"),
-    "reach-overflow": Case(*with_repairs(0), until="jobs >= 300"),
-    "reach-rare-overflow": Case(*line(0.5, 1, 0), until="jobs >= 80"),
+    "evolve-backlog": Case(*line(3, 4, 120), 260, times=[10, 100, 200]),
+    "evolve-cold-start": Case(*pool(100, 80, 0), 1050, times=[5, 20, 60]),
+    "evolve-curve": Case(*pool(20, 16, 200), 550, times=list(range(2, 202, 2))),
+    "evolve-stiff": Case(*flickering(50), 110, times=[10, 30]),
+    "evolve-a-day": Case(*with_repairs(0), 1200, times=[3600, 86_400]),
+    "evolve-long-drain": Case(*line(3, 4, 20_000), 20060, times=[10_000]),
+    "reach-drain-100": Case(*line(3, 4, 100), 170, until="jobs <= 0"),
+    "reach-drain-100000": Case(*line(3, 4, 100_000), 100070, until="jobs <= 0"),
+    "reach-cold-start": Case(*pool(100, 80, 500), 1500, until="jobs <= 100"),
+    "reach-overflow": Case(*with_repairs(0), 300, until="jobs >= 300"),
+    "reach-rare-overflow": Case(*line(0.5, 1, 0), 80, until="jobs >= 80"),
 }
-WARM_UP = Case(*line(1, 2, 3), times=[1])
+WARM_UP = Case(*line(1, 2, 3), 50, times=[1])
 
 
 def here(case, _=None):
@@ -88,16 +89,15 @@ def here(case, _=None):
     model = smp_gui.parse({"variables": variables, "events": events})
     if case.times:
         found = smp_gui.evolve(model, case.times, {"jobs": case.variables["jobs"][1]})
-        return {"value": found.mean_level[-1], "cut": found.cut_off, "method": found.method}
+        return {"value": found.mean_level[-1], "method": found.method}
     found = smp_gui.reach(model, case.until)
-    cut = 3 * min(case.variables["jobs"][1], 500) + case.variables["jobs"][1] + 400
-    return {"value": found.mean_time, "cut": cut, "method": found.method, "times": [*found.time_percentiles.values()]}
+    return {"value": found.mean_time, "method": found.method, "times": [*found.time_percentiles.values()]}
 
 
 def storm(case, ours):
     import stormpy
 
-    cut = ours["cut"]
+    cut = case.cut
     lines = [f"{name} : [0..{top or cut}] init {start};" for name, (top, start) in case.variables.items()]
     for rate, when, then in case.events:
         guard = f"{when} & jobs < {cut}" if then.get("jobs") == "jobs + 1" else when
@@ -119,8 +119,8 @@ def storm(case, ours):
 
 def measure(side, name, ours):
     solve = {"here": here, "storm": storm}[side]
-    solve(WARM_UP, {"cut": 50})
-    solve(WARM_UP._replace(times=(), until="jobs <= 0"), {"cut": 50, "times": [1]})
+    solve(WARM_UP, None)
+    solve(WARM_UP._replace(times=(), until="jobs <= 0"), {"times": [1]})
     seconds = []
     while len(seconds) < 3 and sum(seconds) < 20:
         start = time.perf_counter()

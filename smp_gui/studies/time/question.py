@@ -22,12 +22,12 @@ _LONGEST = 1e100  # a rate times this must stay a float
 
 
 class Change(NamedTuple):
-    """`index` is its place among those that were given."""
+    """`number` is its place among those that were given."""
 
     time: float
     path: str
     value: float
-    index: int  # type: ignore[assignment]
+    number: int
 
 
 def time_of(model: Model, given: Any, what: str, place: Place) -> float:
@@ -89,9 +89,9 @@ def changes_of(model: Model, texts: Sequence[str]) -> list[tuple[float, Setting,
         setting: Setting = {}
         for change in (together := list(group)):
             if change.path in setting:
-                raise ModelError(f"{change.path} is changed twice at {time:g}.", ("changes", change.index))
+                raise ModelError(f"{change.path} is changed twice at {time:g}.", ("changes", change.number))
             setting[change.path] = change.value
-        moments.append((time, setting, together[0].index))
+        moments.append((time, setting, together[0].number))
     return moments
 
 
