@@ -55,6 +55,7 @@ NOISY_QUBITS = 10
 DEGREE = 4_001  # of the polynomial of QSVT, whose phases then take about ten seconds
 SHOTS = 10_000_000
 EXECUTIONS = 10_000_000  # the shots of all circuits in one of IBM's jobs
+RUN_CUSTOMERS = 20_000_000  # in one simulated run through time, with its branches: some seconds
 
 _EXACT_COUNT = 1e15  # a float holds every digit of a whole number up to here
 

@@ -19,13 +19,20 @@ _STEADIEST = 1e-3  # of v and of |1 − ρ| with a capacity: it keeps the quotie
 
 def memory(station: Station) -> float:
     shares = np.array([each.rate for each in station.groups]) * station.arrivals.mean
-    sizes = np.array([each.service.mean for each in station.groups]) / station.service.mean
-    gaps, services, cycles = np.array([_variability(each) for each in station.groups]).T
-    variance = float(shares * sizes**2 @ (gaps + services * station.batch.most))
+    gaps, _, cycles = np.array([_variability(each) for each in station.groups]).T
+    variance = added_variance(station)
     working = min(station.load * station.batch.most, _users(station))
     in_service = working * (1 + station.service.cv**2) / 2  # the arrivals during the rest of a service
     line = min(_of_the_line(station, variance), _of_the_impatient(station), _of_the_users(station, variance))
     return min(max(line, float((cycles / shares).max())) + in_service + float(shares @ gaps), UNKNOWN)
+
+
+def added_variance(station: Station) -> float:
+    """The v above."""
+    shares = np.array([each.rate for each in station.groups]) * station.arrivals.mean
+    sizes = np.array([each.service.mean for each in station.groups]) / station.service.mean
+    gaps, services, _ = np.array([_variability(each) for each in station.groups]).T
+    return float(shares * sizes**2 @ (gaps + services * station.batch.most))
 
 
 def _variability(group: CustomerClass) -> tuple[float, float, float]:

@@ -33,8 +33,8 @@ UNSEEN_SHARE = 1 / 8  # of a budget: an event not seen by then could never reach
 _FREE_MOVES = 6  # changes of phase that cost as much as the rest of a customer; more shrink the budget
 _EVENT_COST = 5  # a customer of a queue with features takes as long as so many plain ones
 # memories, and customers, in each stream: e⁻⁶ of the empty start is left
-_WARM_UP = 6
-_LEAST_WARM_UP = 200
+WARM_UP = 6
+LEAST_WARM_UP = 200
 _WARM_UP_SHARE = 1 / 4  # of the budget, at most
 _TRUSTED = 300  # memories in all, from which intervals were found to hold
 # Shares of the budget: the first look at the figures, the longest way to the next, and the way between two reports.
@@ -141,7 +141,7 @@ class Simulation:
 
     def _warm_up(self) -> bool:
         """Returns whether it was long enough."""
-        wanted = ceil(STREAMS * (_WARM_UP * self._memory + _LEAST_WARM_UP))
+        wanted = ceil(STREAMS * (WARM_UP * self._memory + LEAST_WARM_UP))
         customers = min(wanted, self.allowed(_WARM_UP_SHARE * BUDGET))
         for done in self._rounds(customers):
             self.report(f"Warming the simulation up: {done / customers:.0%}")

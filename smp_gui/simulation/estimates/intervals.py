@@ -18,17 +18,18 @@ STUDENT = {4: 3.1824, 8: 2.3646, 16: 2.1314, STREAMS: 2.0395}
 _UNDERSTATED = 1.5  # a run that falls short also saw smaller clusters; set by the coverage benchmark
 
 
-def ratio(totals: Array, counts: Array, cluster: float = 0.0) -> Array:
+def ratio(totals: Array, counts: Array, cluster: Array | float = 0.0) -> Array:
     """The value, the low end and the high end, as three rows. `totals` has a row for each stream.
 
     `cluster` is the least size of a cluster that was missed. A total of 0 gets a high end of about six times that.
+    `counts` and `cluster` are those of all columns, or of each.
     """
     streams = len(counts)
     totals = totals.reshape(streams, -1)
     student = STUDENT[streams]
     total = totals.sum(axis=0)
-    count = counts.sum()
-    residuals = totals - np.outer(counts / count, total)
+    count = counts.sum(axis=0)
+    residuals = totals - (counts / count).reshape(streams, -1) * total
     squares = residuals * residuals
     variance = squares.sum(axis=0) * streams / (streams - 1)
     skew = (squares * residuals).sum(axis=0)
@@ -37,11 +38,12 @@ def ratio(totals: Array, counts: Array, cluster: float = 0.0) -> Array:
     return np.array([total, *ends]) / count
 
 
-def share(totals: Array, counts: Array, cluster: float = 0.0) -> Array:
+def share(totals: Array, counts: Array, cluster: Array | float = 0.0) -> Array:
     """`ratio` for a probability. Near 1, it is the opposite event that comes in clusters."""
     totals = totals.reshape(len(counts), -1)
-    likely = totals.sum(axis=0) > counts.sum() / 2
-    found = ratio(np.where(likely, np.maximum(counts[:, None] - totals, 0), totals), counts, cluster).clip(0, 1)
+    likely = totals.sum(axis=0) > counts.sum(axis=0) / 2
+    others = np.maximum(counts.reshape(len(counts), -1) - totals, 0)
+    found = ratio(np.where(likely, others, totals), counts, cluster).clip(0, 1)
     return np.where(likely, 1 - found[[0, 2, 1]], found)
 
 

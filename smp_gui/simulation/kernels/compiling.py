@@ -9,10 +9,12 @@ import numba
 
 from smp_gui.simulation.kernels import state
 from smp_gui.simulation.kernels.caching import KernelCache
+from smp_gui.simulation.kernels.transient import state as transient_state
 from smp_gui.simulation.records import columns
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
-_PARTS = sha256(repr([item for item in (vars(state) | vars(columns)).items() if isinstance(item[1], int)]).encode())
+_NAMED = [item for module in (state, transient_state, columns) for item in vars(module).items()]
+_PARTS = sha256(repr([item for item in _NAMED if isinstance(item[1], int)]).encode())
 
 
 def compiled(function: Kernel, **options: Any) -> Kernel:
@@ -34,12 +36,21 @@ def unmanaged(function: Kernel) -> Kernel:
 
 def inlined(function: Kernel) -> Kernel:
     """A part of such a loop, which only that calls."""
+    return _part(function, forceinline=True)
+
+
+def called(function: Kernel) -> Kernel:
+    """A large part that is seldom needed. A copy of it in each caller would only take time to compile."""
+    return _part(function, forceinline=False)
+
+
+def _part(function: Kernel, forceinline: bool) -> Kernel:
     code = function.__code__
     _PARTS.update(code.co_code + repr((code.co_consts, code.co_names)).encode())
     options = {
         "_nrt": False,
         "error_model": "numpy",
-        "forceinline": True,
+        "forceinline": forceinline,
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
     }

@@ -13,11 +13,11 @@ from smp_gui.simulation.kernels.moves import add_time, count_served, draw, join,
 from smp_gui.simulation.kernels.state import GAP, NOBODY, PATIENCE, SERVICE, SystemState
 from smp_gui.simulation.records import columns
 
-_SHIFT, _DEPARTURE, _TIME_OUT, _ARRIVAL = range(4)
+SHIFT, DEPARTURE, TIME_OUT, ARRIVAL = range(4)
 
 
 @inlined
-def _start(system: SystemState, index: int) -> None:
+def start(system: SystemState, index: int) -> None:
     """The first who waits in this class starts, with its batch, or goes on where it was interrupted."""
     state = system.state[0]
     group = system.groups[index]
@@ -33,15 +33,15 @@ def _start(system: SystemState, index: int) -> None:
         member.delay = member.waited if member.delay < 0 else member.delay
         member.leader = first
         if system.places[1, slot] != NOBODY:
-            _forget_deadline(system, slot)
+            forget_deadline(system, slot)
         slot = member.after
     heap.push(system.finishes, system.places[0], state.busy, state.work + leader.work, first)
     group.first_waiting = slot
-    _occupy(system, index, 1, leader.members)
+    occupy(system, index, 1, leader.members)
 
 
 @inlined
-def _occupy(system: SystemState, index: int, servers: int, no_longer_waiting: int) -> None:
+def occupy(system: SystemState, index: int, servers: int, no_longer_waiting: int) -> None:
     state = system.state[0]
     group = system.groups[index]
     state.busy += servers
@@ -51,25 +51,34 @@ def _occupy(system: SystemState, index: int, servers: int, no_longer_waiting: in
 
 
 @inlined
-def _forget_deadline(system: SystemState, slot: int) -> None:
+def forget_deadline(system: SystemState, slot: int) -> None:
     system.state[0].deadlines -= 1
     heap.remove(system.deadlines, system.places[1], system.state[0].deadlines, slot)
 
 
 @inlined
-def _interrupt_below(system: SystemState, index: int) -> None:
-    state = system.state[0]
+def interrupt_below(system: SystemState, index: int) -> None:
     lowest = len(system.groups) - 1
     while lowest > index and not system.groups[lowest].busy:
         lowest -= 1
-    if lowest == index:
-        return
-    group = system.groups[lowest]
-    latest = group.last if group.first_waiting == NOBODY else system.customers[group.first_waiting].before
-    slot = group.first_waiting = system.customers[latest].leader
+    if lowest != index:
+        interrupt(system, lowest)
+
+
+@inlined
+def latest_in_service(system: SystemState, index: int) -> int:
+    group = system.groups[index]
+    return group.last if group.first_waiting == NOBODY else system.customers[group.first_waiting].before
+
+
+@inlined
+def interrupt(system: SystemState, index: int) -> None:
+    """The latest of this class in service waits again, at the front, with its batch and the work that is left."""
+    state = system.state[0]
+    slot = system.groups[index].first_waiting = system.customers[latest_in_service(system, index)].leader
     leader = system.customers[slot]
     leader.work = max(heap.remove(system.finishes, system.places[0], state.busy - 1, slot) - state.work, 0.0)
-    _occupy(system, lowest, -1, -leader.members)
+    occupy(system, index, -1, -leader.members)
     for _ in range(leader.members):
         system.customers[slot].since = state.now
         slot = system.customers[slot].after
@@ -81,30 +90,30 @@ def _dispatch(system: SystemState) -> None:
     for index in range(len(system.groups)):
         while system.groups[index].waiting >= state.least:
             if system.rules[0].preemptive and state.busy == system.servers[state.shift]:
-                _interrupt_below(system, index)
+                interrupt_below(system, index)
             if state.busy >= system.servers[state.shift]:
                 return
-            _start(system, index)
+            start(system, index)
 
 
 @inlined
-def _finish(system: SystemState) -> None:
+def finish(system: SystemState) -> None:
     slot = system.finishes[0].slot
     index = system.customers[slot].group
     members = system.customers[slot].members
     heap.remove(system.finishes, system.places[0], system.state[0].busy - 1, slot)
-    _occupy(system, index, -1, 0)
+    occupy(system, index, -1, 0)
     for _ in range(members):
         count_served(system, slot, 1 / members)
         slot = leave(system, slot)
 
 
 @inlined
-def _give_up(system: SystemState) -> None:
+def give_up(system: SystemState) -> None:
     slot = system.deadlines[0].slot
     customer = system.customers[slot]
-    _forget_deadline(system, slot)
-    _occupy(system, customer.group, 0, 1)
+    forget_deadline(system, slot)
+    occupy(system, customer.group, 0, 1)
     for column in (columns.ARRIVED, columns.GAVE_UP, columns.DELAYED):
         system.counters.sums[customer.shift, customer.group, column] += 1
     keep(system, slot, np.inf, np.inf)
@@ -115,24 +124,33 @@ def _give_up(system: SystemState) -> None:
 def _arrive(system: SystemState, index: int) -> None:
     """Every arrival draws its own durations, so that other numbers of servers meet the same customers."""
     rules = system.rules[0]
-    state = system.state[0]
     group = system.groups[index]
-    state.arrivals += 1
     work = 0.0 if group.correlated else draw(system, index, SERVICE)
     patience = draw(system, index, PATIENCE) if rules.impatient else np.inf
     group.next += draw(system, index, GAP) * (group.users / (group.users - group.present) if group.users else 1.0)
+    admit(system, index, work, patience)
+
+
+@inlined
+def admit(system: SystemState, index: int, work: float, patience: float) -> int:
+    """Returns the slot of the one who arrives; NOBODY where there is no room."""
+    rules = system.rules[0]
+    state = system.state[0]
+    group = system.groups[index]
+    state.arrivals += 1
     system.counters.found_at[min(state.present, len(system.counters.found_at) - 1)] += 1
     starts = state.busy < system.servers[state.shift] and group.waiting + 1 >= state.least
     shift = min(state.shift, len(system.ends) - 2)  # a log's last request comes as the day ends
     if state.present >= rules.capacity or (state.waiting >= rules.room and not starts):
         system.counters.sums[shift, index, columns.ARRIVED] += 1
         system.counters.sums[shift, index, columns.LOST] += 1
-        return
+        return NOBODY
     slot = join(system, index, shift, work)
-    _occupy(system, index, 0, -1)
+    occupy(system, index, 0, -1)
     if rules.impatient and not starts:
         heap.push(system.deadlines, system.places[1], state.deadlines, state.now + patience, slot)
         state.deadlines += 1
+    return slot
 
 
 @inlined
@@ -149,7 +167,7 @@ def _change_shift(system: SystemState) -> None:
 
 
 @inlined
-def _next_to_arrive(system: SystemState) -> int:
+def next_to_arrive(system: SystemState) -> int:
     index = 0
     for other in range(1, len(system.groups)):
         index = other if system.groups[other].next < system.groups[index].next else index
@@ -157,18 +175,18 @@ def _next_to_arrive(system: SystemState) -> int:
 
 
 @inlined
-def _next_event(system: SystemState, index: int, slowed: float) -> tuple[int, float]:
+def next_event(system: SystemState, index: int, slowed: float) -> tuple[int, float]:
     state = system.state[0]
-    finish = state.now + (system.finishes[0].time - state.work) * slowed if state.busy else np.inf
+    departure = state.now + (system.finishes[0].time - state.work) * slowed if state.busy else np.inf
     deadline = system.deadlines[0].time if state.deadlines else np.inf
     end = system.ends[state.shift]
     arrival = system.groups[index].next
-    latest = min(end, finish, deadline, arrival) + system.rules[0].tie
+    latest = min(end, departure, deadline, arrival) + system.rules[0].tie
     if end <= latest:
-        return _SHIFT, end
-    if finish <= latest:
-        return _DEPARTURE, finish
-    return (_TIME_OUT, deadline) if deadline <= latest else (_ARRIVAL, arrival)
+        return SHIFT, end
+    if departure <= latest:
+        return DEPARTURE, departure
+    return (TIME_OUT, deadline) if deadline <= latest else (ARRIVAL, arrival)
 
 
 @unmanaged
@@ -176,18 +194,18 @@ def run(system: SystemState, arrivals: int) -> int:
     """Until so many have arrived, a pool has run dry or no slot is vacant. Returns those to come; −1 at the end."""
     state = system.state[0]
     while arrivals and not state.dry and state.vacant != NOBODY:
-        index = _next_to_arrive(system)
+        index = next_to_arrive(system)
         slowed = system.slowdown[min(max(state.busy, 1), len(system.slowdown)) - 1]
-        event, time = _next_event(system, index, slowed)
+        event, time = next_event(system, index, slowed)
         if time == np.inf:
             return -1
         add_time(system, time, slowed)
-        if event == _SHIFT:
+        if event == SHIFT:
             _change_shift(system)
-        elif event == _DEPARTURE:
-            _finish(system)
-        elif event == _TIME_OUT:
-            _give_up(system)
+        elif event == DEPARTURE:
+            finish(system)
+        elif event == TIME_OUT:
+            give_up(system)
         else:
             _arrive(system, index)
             arrivals -= 1

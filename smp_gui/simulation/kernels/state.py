@@ -1,6 +1,6 @@
 """All that the event loop keeps, as plain arrays: who is where, what happens next, and what has been counted."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,21 +10,23 @@ from smp_gui.simulation.records.tally import Counters
 NOBODY = -1
 GAP, SERVICE, PATIENCE = KINDS = range(3)
 """The kinds of duration that a class draws."""
+Row: TypeAlias = Any
+"""One record of such an array, whose fields a kernel reads as attributes."""
 
 
-def _record(floats: str, integers: str) -> np.dtype:
+def record(floats: str, integers: str) -> np.dtype:
     return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()])
 
 
-CUSTOMER = _record("arrived since work waited delay", "group number shift before after leader members")
+CUSTOMER = record("arrived since work waited delay", "group number shift before after leader members")
 """A class's customers are linked in order of arrival, those in service first. `since` is when the present wait began.
 The first of a batch is its `leader`, and holds its `members` and the `work` that it has left."""
-GROUP = _record("next due", "users present waiting busy last first_waiting correlated endless")
+GROUP = record("next due", "users present waiting busy last first_waiting correlated endless")
 """`next` is the time of the next arrival. A population's gap runs as fast as its users think: `due` is its rest."""
-ENTRY = _record("time", "slot")
-STATE = _record("now work", "shift least busy present waiting deadlines vacant dry arrivals")
+ENTRY = record("time", "slot")
+STATE = record("now work", "shift least busy present waiting deadlines vacant dry arrivals")
 """`work` is a clock that runs at the speed of one busy server. `dry` says that a pool has run out."""
-RULES = _record("tie", "capacity room most preemptive impatient first_bin dropped_bits")
+RULES = record("tie", "capacity room most preemptive impatient first_bin dropped_bits")
 
 
 class SystemState(NamedTuple):

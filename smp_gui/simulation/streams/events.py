@@ -36,7 +36,7 @@ TAKES = Feature.PATIENCE | Feature.CLASSES | Feature.SLOWDOWN | Feature.BATCH | 
 """What the event loop knows. Any other feature is refused, and not left out."""
 _CHUNK = 8192  # durations drawn at once
 _TIE = 1e-6  # of the shortest mean: where laws take few values, rounding must not decide the order of events
-_UNLIMITED = 2**62
+UNLIMITED = 2**62
 _NEVER = np.full(1, np.inf)
 
 Feed = Iterator[Array]
@@ -76,7 +76,7 @@ class EventStream:
         seeds = iter(seed.spawn(len(groups) * len(KINDS)))
         self._random = {(index, kind): Generator(SFC64(next(seeds))) for index in range(len(groups)) for kind in KINDS}
         self._feeds = {key: _endless(each, self._random[key]) for key, each in setup.sources.items()}
-        self._system = _empty_system(setup)
+        self._system = empty_system(setup)
         self._has_run = False
         self._groups: Array | None = None
         self._grow(256)
@@ -109,7 +109,7 @@ class EventStream:
         if self._has_run:
             self._begin()
         self._has_run = True
-        self.run(_UNLIMITED)
+        self.run(UNLIMITED)
 
     def _begin(self) -> None:
         system = self._system
@@ -148,19 +148,23 @@ class EventStream:
         system.state["dry"] = False
 
     def _grow(self, more: int) -> None:
-        system = self._system
-        had = len(self._system.customers)
-        what = "The simulation holds {} customers at once"
-        remedy = "The line keeps growing: add servers, or a capacity."
-        limits.require(had * self.setup.copies, limits.PRESENT // 2, what, remedy)
-        added = np.zeros(more, CUSTOMER)
-        added["after"] = np.append(np.arange(had + 1, had + more), NOBODY)
-        system.state["vacant"] = had
-        self._system = system._replace(
-            customers=np.concatenate([system.customers, added]),
-            deadlines=np.concatenate([system.deadlines, np.zeros(more * bool(self.setup.station.patience), ENTRY)]),
-            places=np.pad(system.places, ((0, 0), (0, more)), constant_values=NOBODY),
-        )
+        self._system = with_more_slots(self._system, more, self.setup.copies, bool(self.setup.station.patience))
+
+
+def with_more_slots(system: SystemState, more: int, copies: int, impatient: bool) -> SystemState:
+    """For a system that has no vacant slot, and is one of so many copies in memory."""
+    had = len(system.customers)
+    what = "The simulation holds {} customers at once"
+    remedy = "The line keeps growing: add servers, or a capacity."
+    limits.require(had * copies, limits.PRESENT // 2, what, remedy)
+    added = np.zeros(more, CUSTOMER)
+    added["after"] = np.append(np.arange(had + 1, had + more), NOBODY)
+    system.state["vacant"] = had
+    return system._replace(
+        customers=np.concatenate([system.customers, added]),
+        deadlines=np.concatenate([system.deadlines, np.zeros(more * impatient, ENTRY)]),
+        places=np.pad(system.places, ((0, 0), (0, more)), constant_values=NOBODY),
+    )
 
 
 def _endless(law: Source, random: Generator) -> Feed:
@@ -174,10 +178,10 @@ def _gaps(pieces: Iterator[Piece]) -> Feed:
         last = times[-1] if len(times) else last
 
 
-def _empty_system(setup: Setup) -> SystemState:
+def empty_system(setup: Setup) -> SystemState:
     station = setup.station
     count = len(setup.station.groups)
-    rules = _rules(setup)
+    rules = rules_of(station, setup.binning)
     return SystemState(
         rules=rules,
         state=np.zeros(1, STATE),
@@ -209,25 +213,24 @@ def _empty_counters(setup: Setup) -> Counters:
     )
 
 
-def _rules(setup: Setup) -> Array:
-    station = setup.station
+def rules_of(station: Station, binning: Binning) -> Array:
     laws = [*(law for each in station.groups for law in (each.arrivals, each.service)), station.patience]
     discrete = [law.mean for law in laws if isinstance(law, Empirical | Requests)]
-    return _filled(
+    return filled(
         RULES,
         tie=_TIE * min(discrete, default=0),
-        capacity=station.capacity if station.capacity and station.room is None else _UNLIMITED,
-        room=_UNLIMITED if station.room is None else station.room,
+        capacity=station.capacity if station.capacity and station.room is None else UNLIMITED,
+        room=UNLIMITED if station.room is None else station.room,
         most=station.batch.most,
         preemptive=station.preemptive,
         impatient=bool(station.patience),
-        first_bin=setup.binning.first,
-        dropped_bits=setup.binning.dropped_bits,
+        first_bin=binning.first,
+        dropped_bits=binning.dropped_bits,
     )
 
 
 def _group(group: CustomerClass) -> Array:
-    return _filled(
+    return filled(
         GROUP,
         users=group.users,
         last=NOBODY,
@@ -237,7 +240,7 @@ def _group(group: CustomerClass) -> Array:
     )
 
 
-def _filled(kind: np.dtype, **values: float) -> Array:
+def filled(kind: np.dtype, **values: float) -> Array:
     record = np.zeros(1, kind)
     for name, value in values.items():
         record[name] = value
