@@ -67,7 +67,7 @@ def _unseen(curves: Curves) -> Iterator[Caveat]:
 def _too_few(curves: Curves) -> Iterator[Caveat]:
     if curves.too_few:
         names = " and ".join(f"p{it}" for it in sorted(curves.too_few, key=float))
-        sentence = f"Where the runs saw too few customers to bound {names}, no value is given."
+        sentence = f"Where too few runs bound {names}, no value is given. Allow more customers."
         yield approximation(Kind.BUDGET_SPENT, sentence, {"wait_percentiles", "response_percentiles"})
 
 

@@ -17,8 +17,6 @@ from smp_gui.simulation.transient.stages import Spells
 from smp_gui.simulation.transient.start import Start
 from smp_gui.solver.records import Report
 
-_BETWEEN_REPORTS = 20  # times: at most some tenths of a second
-
 
 @dataclass(frozen=True)
 class Curves:
@@ -40,8 +38,7 @@ class Curves:
         for owner, groups in owners.items():
             all_fates.append(fates := Fates(spells, seen, groups, may_find_others))
             for time in range(len(seen.marks.times)):
-                if not time % _BETWEEN_REPORTS:
-                    report("Working out the figures of the runs")
+                report("Working out the figures of the runs")
                 fates.add(time)
             own = occupancy(spells, seen, groups, is_random) | fates.estimates()
             rows |= {MeasurePath.at(key)._replace(group=owner).path: it for key, it in own.items()}

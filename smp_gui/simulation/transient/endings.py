@@ -47,6 +47,7 @@ class Endings:
         value, _, high = _percentiles(times, self.met | self.censored, shares)
         low = _percentiles(times, np.isfinite(times), shares)[1]
         value[np.isinf(value)] = np.nan
+        low[np.isnan(low) & ~np.isnan(high)] = 0
         return {percent: Estimate(*ends) for percent, ends in zip(percents, np.transpose([value, low, high]).tolist())}
 
     def estimates(self, percents: tuple[str, ...]) -> dict[str, Estimate]:

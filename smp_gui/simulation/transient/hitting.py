@@ -117,7 +117,9 @@ def _caveats(station: Station, endings: Endings, escape: int) -> Iterator[Caveat
         if missing := [
             f"p{key}" for key, it in endings.percentiles(station.asked.percentiles).items() if np.isnan(it.value)
         ]:
-            sentence = f"Too few runs got there to bound {' and '.join(missing)}, so no value is given."
+            sentence = (
+                f"Too few runs got there to bound {' and '.join(missing)}, so no value is given. Allow more customers."
+            )
             yield approximation(Kind.BUDGET_SPENT, sentence, _KEYS[2:])
 
 

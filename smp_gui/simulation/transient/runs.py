@@ -2,6 +2,7 @@
 
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from threading import Event
+from time import monotonic
 
 from numpy.random import SeedSequence
 
@@ -16,6 +17,19 @@ from smp_gui.solver.records import Report
 BUDGET = 20_000_000  # customers: a few seconds on two cores
 _BETWEEN_REPORTS = 0.2  # seconds, so that Cancel seems to act at once
 _MARGIN = 1.2  # on the runs that a precision seems to need, so that one more round is mostly the last
+
+
+def sparing(report: Report) -> Report:
+    """Passes a report on only if it is time for one."""
+    last = monotonic()
+
+    def now_and_then(text: object) -> None:
+        nonlocal last
+        if monotonic() - last >= _BETWEEN_REPORTS:
+            report(text)
+            last = monotonic()
+
+    return now_and_then
 
 
 class Runs:

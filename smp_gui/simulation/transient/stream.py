@@ -40,7 +40,6 @@ class Stream:
         self._random = SFC64(own).state["state"]["state"].copy()
         self._draws = {key: it.start(Generator(SFC64(each))) for (key, it), each in zip(course.sources.items(), seeds)}
         pools = course.plan.traffic["pool"].max() + 1
-        self._draws = {key: draw for key, draw in self._draws.items() if key[0] < pools}
         self._pools = np.zeros((pools, FIRST_GAP + 1, max(_DRAWN // max(len(self._draws), 1), _LEAST_CHUNK)))
         self._unused = np.zeros(self._pools.shape[:2], np.int64)
         self._progress = np.zeros(1, PROGRESS)

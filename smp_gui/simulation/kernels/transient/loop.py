@@ -102,6 +102,43 @@ def _note_fate(system: SystemState, progress: Row, fate: int) -> None:
         progress.fate = fate
 
 
+@inlined
+def _depart(system: SystemState, flows: Array) -> None:
+    leader = system.customers[system.finishes[0].slot]
+    flows[leader.group].served += leader.members
+    events.finish(system)
+
+
+@inlined
+def _arrive(
+    system: SystemState, plan: Plan, flows: Array, random: Array, progress: Row, trunk: Snapshot, index: int
+) -> None:
+    """Where gaps are drawn, all who come in a window are tagged."""
+    progress.arriving = index
+    progress.pending = arrive(system, plan, flows, random, index)
+    if flows[index].windows and not plan.traffic[system.state[0].shift, index].gap_phases and not progress.following:
+        branches.branch(system, flows, progress, trunk, 1.0)
+
+
+@inlined
+def _time_out(system: SystemState, progress: Row) -> None:
+    leave_batch(system.customers, system.deadlines[0].slot)
+    events.give_up(system)
+    _note_fate(system, progress, GAVE_UP)
+
+
+@inlined
+def _change(system: SystemState, plan: Plan, flows: Array, random: Array, progress: Row, origin: Snapshot) -> None:
+    """The steady state at time 0 is kept, so that the next run needs no warm-up."""
+    if system.state[0].shift == 0 and plan.run[0].lead:
+        save(system, flows, origin)
+        if not progress.warm:
+            progress.began = progress.warm = progress.steps
+    change(system, plan, flows, random, progress.muted)
+    steps.begin_arming(system, progress)
+    _note_fate(system, progress, DROPPED)
+
+
 @unmanaged
 def run(
     system: SystemState,
@@ -115,7 +152,7 @@ def run(
 ) -> None:
     """Until `found` has its runs or is full, the steps are taken, a pool has run dry or no slot is vacant.
 
-    The branches stand in one function, since each call would hand on some two hundred words and take long to compile.
+    Each step is the first of these that is due. They stand in one function, since each level of calls compiles anew.
     """
     state = system.state[0]
     progress = progresses[0]
@@ -169,23 +206,10 @@ def run(
         if event == events.SHIFT and state.busy and (system.finishes[0].time - state.work) * slowed <= tie:
             event = events.DEPARTURE  # a service that ends with its server is done
         if event == events.DEPARTURE:
-            leader = system.customers[system.finishes[0].slot]
-            flows[leader.group].served += leader.members
-            events.finish(system)
+            _depart(system, flows)
         elif event == events.ARRIVAL:
-            progress.arriving = index
-            progress.pending = arrive(system, plan, flows, random, index)
-            if flows[index].windows and not plan.traffic[state.shift, index].gap_phases and not progress.following:
-                branches.branch(system, flows, progress, trunk, 1.0)
+            _arrive(system, plan, flows, random, progress, trunk, index)
         elif event == events.TIME_OUT:
-            leave_batch(system.customers, system.deadlines[0].slot)
-            events.give_up(system)
-            _note_fate(system, progress, GAVE_UP)
+            _time_out(system, progress)
         else:
-            if state.shift == 0 and rules.lead:
-                save(system, flows, origin)
-                if not progress.warm:
-                    progress.began = progress.warm = progress.steps
-            change(system, plan, flows, random, progress.muted)
-            steps.begin_arming(system, progress)
-            _note_fate(system, progress, DROPPED)
+            _change(system, plan, flows, random, progress, origin)
