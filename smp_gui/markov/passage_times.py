@@ -24,6 +24,7 @@ _NEGLIGIBLE = 1e-10  # a chance of lasting longer: a little above the error of K
 _FIT = 1e-11  # of the tabulated laws
 _NOBODY = 1e-200  # a smaller share of a start cannot be scaled to 1
 _MEANS = 10  # about so many pass until a time is surely over
+_STARTS_IN_A_STEP = 100  # to weigh a vector by so many starts takes as long as one sparse step
 _GROWTH = 1.5
 _MOST_GROWTHS = 200  # which span 35 decades
 _HALVINGS = 64  # of the span in which a percentile lies
@@ -82,7 +83,8 @@ class PassageTimes:
         hitting = Hitting(generator)
         transient = vectors[: generator.size].T
         scale = float((transient @ hitting.accumulated(hitting.chances)).max()) or 1 / generator.fastest
-        method = propagator(generator, min(lasts.max(), _MEANS * scale), self._tick, True, self._most)
+        most = self._most / (1 + len(who) / _STARTS_IN_A_STEP)
+        method = propagator(generator, min(lasts.max(), _MEANS * scale), self._tick, True, most)
         reached = _chances(method, generator, vectors, [TARGET])
         final = transient @ hitting.chances + vectors[generator.size + TARGET]
         may_miss = generator.exits[:, 1:].any() or vectors[generator.size + 1 :].any()

@@ -18,6 +18,7 @@ from smp_gui.model.chain import Array
 _MARGIN = 64  # levels on each side at first: fewer would save no time
 _MANY_STATES = 4_000  # past these, to move the window costs less than to widen it
 _MARGINS = 8  # in a window at most, or it would have to move too often
+_FEWEST_STEPS = 200  # in one window: to make it costs about as many
 _SHORTER = 0.7  # of a stride at whose end too much was lost
 _CHECKS = 8  # moments at which the edge is looked at, so that a window that is too narrow wastes little
 _SHARES = 100  # of what may still be lost: each window's ends are trimmed by one
@@ -122,7 +123,8 @@ class Projection:
     def _after_a_loss(self, window: Truncation, lost: float, passed: float, stride: float) -> float:
         """Widens the margin, or else gives a shorter stride: the time that had `passed` in this window."""
         is_narrow = _MARGINS * self._margin < np.ptp(window.states[0])
-        if window.generator.size < _MANY_STATES or is_narrow or (self._is_discrete and passed <= 1):
+        is_brief = passed * window.generator.fastest < _FEWEST_STEPS  # as where one jump passes the margin
+        if window.generator.size < _MANY_STATES or is_narrow or is_brief:
             self._margin *= 4 if lost > _MOSTLY_LOST else 2
             return stride
         return passed * _SHORTER

@@ -29,6 +29,7 @@ Tick = Callable[[], None]
 """Called often during long work, so that it can be watched and stopped."""
 
 _QUICK = 0.05  # seconds: up to here, the digits of tiny probabilities are worth more than speed
+_MOST_SQUARED = 1e120  # steps: the chance of one so rare is flushed from the first powers
 _TIMES_AT_ONCE = 64  # of a dense method, each of which holds a vector
 
 # Found by trial, on one core.
@@ -78,10 +79,11 @@ def forecast(generator: Generator, horizon: float) -> float:
 def seconds_by_method(generator: Generator, horizon: float) -> dict[Callable[..., Propagator], float]:
     steps = generator.fastest * horizon
     step = step_seconds(generator.moves)
+    can_square = generator.size <= limits.PHASES and steps < _MOST_SQUARED
     krylov = (step + _KRYLOV_CALLS) * (_KRYLOV_STEPS + _KRYLOV_TRAVEL * generator.travel(horizon))
     return {
         _Steps: step * steps,
-        _Squaring: (12 + log2(steps + 1)) * _CUBE * generator.size**3 if generator.size <= limits.PHASES else inf,
+        _Squaring: (12 + log2(steps + 1)) * _CUBE * generator.size**3 if can_square else inf,
         ShiftInvert: inf if generator.is_discrete else krylov,
     }
 

@@ -21,6 +21,8 @@ from smp_gui.transient.queue_dynamics import QueueDynamics
 from smp_gui.transient.queue_figures import has_exact_waits, state_figures, wait_figures
 
 STEADY = "the steady state before any change"
+_NO_WITHIN = "The share served within a time is a figure of a queue, so it is left out."
+_NO_LITTLE = "The arrival_rate gives no mean response here, since Little's law holds only in the long run."
 _WAIT_SECONDS = 10  # as forecast for one solve of a customer's chain: longer ones would hold up all the other figures
 _OF_THE_START = 0.01  # of the tolerance: the steady state's far levels that are left out
 _NOTABLE = 1e-9  # an error that may show in the digits that are printed
@@ -33,7 +35,9 @@ def evolution(
     first = spells[0].model
     distribution, words = first.started(start) if start else (_steady_state(first, options, progress), STEADY)
     end = times[-1]
-    projection = Projection(options.tolerance, first.stated.is_discrete, lambda now: progress(f"{now:g} of {end:g}"))
+    projection = Projection(
+        options.tolerance, first.stated.is_discrete, lambda now: progress(f"Time {now:g} of {end:g}")
+    )
     projection.lost = 0 if start else options.tolerance * _OF_THE_START * _is_endless(first)
     course = course_of(spells, distribution, not start, times, projection)
     of_the_kind = _of_a_queue if isinstance(first, QueueDynamics) else _of_a_chain
@@ -67,7 +71,10 @@ def _steady_state(dynamics: Dynamics, options: Options, progress: Progress) -> D
 
 def _of_a_chain(course: Course, options: Options, progress: Progress) -> tuple[dict[str, Array], list[Caveat]]:
     figures = OwnFigures(course, lambda: progress("The measures"), _WAIT_SECONDS)
-    return figures.all(sorted(options.percentile, key=float)), figures.caveats
+    chain = course.spells[0].model.chain
+    unused = [_NO_WITHIN] * bool(options.within) + [_NO_LITTLE] * bool(chain and chain.arrival_rate)
+    found = figures.all(sorted(options.percentile, key=float))
+    return found, [*figures.caveats, *(warning(Kind.NOT_APPLICABLE, it) for it in unused)]
 
 
 def _of_a_queue(course: Course, _: Options, progress: Progress) -> tuple[dict[str, Array], list[Caveat]]:

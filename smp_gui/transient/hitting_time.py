@@ -41,6 +41,10 @@ _FAR = 200  # groups of levels: after so long a descent, the transform is quicke
 _TRANSFORM_WORK = 2e11  # operations: about ten seconds
 _MOST_TERMS = 4_000
 _DIGITS = 12
+_AS_CONTINUOUS = (
+    "The steps are too many to follow, so the percentiles are those of steps that each take an exponential time. "
+    "A percentile t is then off by up to a few times √t."
+)
 
 
 def condition_of(scope: Scope, until: str) -> Term:
@@ -109,7 +113,7 @@ class _Question:
             time_percentiles={key: float(f"{time:.{_DIGITS}g}") for key, time in zip(keys, times)},
             method=", ".join(dict.fromkeys(self._methods)),
             cut_off=cut_off,
-            caveats=tuple(self._caveats),
+            caveats=tuple(dict.fromkeys(self._caveats)),
         )
 
     def _pattern(self, states: Array) -> Pattern:
@@ -213,10 +217,21 @@ class _Question:
         times = np.full(len(tails), nan)
         if (given := tails > 0).any():
             mean = cut.hitting.mean_time(cut.start)
-            survival, method = cut.hitting.survival(cut.start, lambda: self._progress("The percentiles"))
-            times[given] = percentiles_of(survival, tails[given].tolist(), mean, self._is_discrete)
-            self._methods.append(method)
+            times[given] = mean if mean == inf else self._by_survival(cut, tails[given].tolist(), mean)
         return times
+
+    def _by_survival(self, cut: _Cut, tails: list[float], mean: float) -> list[float]:
+        generator = cut.window.generator
+        try:
+            survival, method = cut.hitting.survival(cut.start, lambda: self._progress("The percentiles"))
+        except TooLong:
+            if not generator.is_discrete:
+                raise
+            self._caveats.append(approximation(Kind.INVERSION, _AS_CONTINUOUS, {"time_percentiles"}))
+            window = replace(cut.window, generator=replace(generator, is_discrete=False))
+            return self._by_survival(_Cut(window, Hitting(window.generator), cut.start), tails, mean)
+        self._methods.append(method)
+        return percentiles_of(survival, tails, mean, generator.is_discrete)
 
     def _by_transform(self, unbounded: UnboundedHitting, tails: list[float]) -> list[float] | None:
         def transform(frequencies: Array) -> Array:

@@ -107,7 +107,7 @@ def storm(case, ours):
     text = "\n".join(["ctmc", "module m", *lines, "endmodule", 'rewards "jobs" true : jobs; endrewards'])
     asked = [f'R{{"jobs"}}=? [I={it}]' for it in case.times]
     if case.until:
-        asked = [*(f"P=? [F<={it!r} {case.until}]" for it in ours["times"] if it < 1e15), f"T=? [F {case.until}]"]
+        asked = [*(f"P=? [F<={it!r} {case.until}]" for it in ours["times"] if it < 1e6), f"T=? [F {case.until}]"]
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "model.sm")).write_text(text)
         program = stormpy.parse_prism_program(str(path))

@@ -219,6 +219,30 @@ def test_a_lower_max_takes_the_variable_down_with_it():
     assert_allclose(found.measures["flow"], wanted[:, 1], rtol=1e-9)
 
 
+def test_a_start_above_a_lowered_max_is_no_error():
+    model = events({"up": {"max": "c", "start": 4}}, ("up", {"up": "up - 1"}), c=4)
+    assert_allclose(evolve(model, [1, 2], "up=4", "0:c=2").mean_level, 2 * np.exp([-1, -2]), rtol=1e-12)
+
+
+def test_one_jump_may_pass_the_whole_margin():
+    rows = ("0.1", {"n": "n + 300"}), ("1", {"k": "mod(k + 1, 40)"})
+    found = evolve(events({"n": {}, "k": {"max": 39}}, *rows, ("1", {"n": "n + 1"})), [2], "n=100")
+    assert found.mean_level[0] == pytest.approx(162, rel=1e-10)
+
+
+def test_waits_that_rest_on_later_arrivals_are_simulated_beside_exact_levels():
+    model = queue(3, 1, slowdown=[1, 1.5, 2])
+    solved = smp_gui.solve(model)
+    found = evolve(model, [2], customers=10**5)
+    low, high = found.intervals["mean_response"][0]
+    assert 0.8 * high < low < solved.mean_response < high
+    assert found.mean_level[0] == pytest.approx(solved.mean_level, rel=1e-12)
+    assert "mean_level" not in found.intervals
+    alone = evolve(model, [2], simulation=False)
+    assert alone.mean_response is None
+    assert "gives no waits" in alone.warnings[0]
+
+
 def test_a_wait_of_events_is_the_steady_one_without_a_change():
     model = on_demand(p99="wait(jobs, on, 99)")
     assert evolve(model, [5]).measures["p99"][0] == pytest.approx(smp_gui.solve(model).measures["p99"], rel=1e-7)

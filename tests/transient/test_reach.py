@@ -59,7 +59,7 @@ def test_an_unstable_walk_that_gets_there_is_the_mirrored_one(load, start):
     assert passage_cdf(1, load, start, found.time_percentiles["90"]) == pytest.approx(0.9, abs=1e-8)
 
 
-@pytest.mark.parametrize("size", [100, 400])
+@pytest.mark.parametrize("size", [100, 700])
 def test_a_rare_overflow_keeps_its_digits_and_is_exponential(size):
     found = reach(walk(0.5), f"n >= {size}")
     mean = 2.0 ** (size + 2) - 2 * size - 4
@@ -176,6 +176,22 @@ def test_discrete_time_counts_steps(start):
         list(found.time_percentiles.values())
         == (start + nbinom.ppf([0.5, 0.9, 0.95, 0.99, 0.999], start, 0.3)).tolist()
     )
+
+
+def test_a_rare_overflow_in_discrete_time_is_geometric():
+    model = smp_gui.parse({"A": {"-1": [[0.5]], "0": [[0.25]], "1": [[0.25]]}})
+    for size, is_rough in (40, False), (700, True):
+        found = reach(model, f"level >= {size}")
+        assert found.time_percentiles["50"] == pytest.approx(2.0 ** (size + 3) * log(2), rel=1e-9)
+        assert bool(found.approximations) == is_rough
+
+
+def test_a_queue_without_a_chain_is_simulated_unless_that_is_forbidden():
+    model = queue(1, 0.5, service={"type": "deterministic", "value": 1})
+    low, high = reach(model, "level == 0", "level=3", customers=10**5).intervals["mean_time"]
+    assert 5.5 < low < 3 / (1 - 0.5) < high < 6.5
+    with pytest.raises(ModelError, match="no exact chain"):
+        reach(model, "level == 0", "level=3", simulation=False)
 
 
 def test_the_busy_period_of_erlang_service_and_the_overflow_of_a_buffer():

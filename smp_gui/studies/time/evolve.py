@@ -13,6 +13,7 @@ from smp_gui.markov.propagation import TooLong
 from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, approximation, warning
 from smp_gui.model.chain import Array
+from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.model.spells import Spell
 from smp_gui.queueing.queue import Queue
@@ -22,7 +23,7 @@ from smp_gui.results.transient import Evolution
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.parameters import Setting, varied
 from smp_gui.studies.time.question import changes_of, start_of, times_of
-from smp_gui.transient.dynamics import dynamics_of
+from smp_gui.transient.dynamics import Dynamics, dynamics_of
 from smp_gui.transient.evolution import evolution
 from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import are_one_chain, queue_dynamics, start_level
@@ -31,7 +32,6 @@ Made = TypeVar("Made")
 Changes = list[tuple[float, Setting, int]]
 SERVERS = "queue.servers"
 NO_EXACT_CHAIN = "This queue has no exact chain in time, so it needs simulation."
-_NO_WITHIN = "The share served within a time is a figure of a queue, so it is left out."
 
 
 def evolve(
@@ -54,12 +54,20 @@ def _of_a_chain(
 ) -> Evolution:
     setting: Setting = {}
 
-    def after(more: Setting) -> Any:
+    def after(more: Setting) -> Dynamics:
         setting.update(more)
-        return dynamics_of(varied(model, setting) if setting else model)  # type: ignore[arg-type]
+        changed = varied(_without_starts(model), setting) if setting else model
+        assert not isinstance(changed, Queue)
+        return dynamics_of(changed)
 
-    found = evolution(_spells(changes, after), start, times, options, progress)
-    return found.noting(warning(Kind.NOT_APPLICABLE, _NO_WITHIN)) if options.within else found
+    return evolution(_spells(changes, after), start, times, options, progress)
+
+
+def _without_starts(model: Model) -> Model:
+    """After a change they have no use, and might lie outside their new ranges."""
+    if not isinstance(model, EventModel):
+        return model
+    return replace(model, variables=tuple(replace(it, start="") for it in model.variables))
 
 
 def _spells(changes: Changes, after: Callable[[Setting], Made]) -> list[Spell[Made]]:
@@ -136,6 +144,7 @@ def _with_simulated_waits(exact: Evolution, simulated: Callable[[], Evolution]) 
         exact,
         figures={**exact.figures, **added},
         intervals={path: ends for path, ends in runs.intervals.items() if path in added},
+        basis=runs.basis,
         runs=runs.runs,
         caveats=tuple(it for it in exact.caveats if it.kind is not Kind.NO_WAITS),
     ).noting(approximation(Kind.SIMULATED, sentence, keys), *own)
