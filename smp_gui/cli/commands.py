@@ -58,7 +58,7 @@ def solve(arguments: Namespace) -> int:
     job = partial(_against, arguments) if arguments.against else job
     result = _answer(arguments, given, job, asking(options_of(arguments), targets))
     found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
-    is_met = standing_of(targets, result) is Standing.MET
+    is_met = standing_of(targets, result) is Standing.MET and not (targets and result.has(Kind.ONE_REGIME))
     sentence = " ".join([found.headline, *found.caveats])
     arguments.status = 0 if is_met else _MISSED  # it holds even if the reader of the output goes away
     _deliver(arguments, result, model, {"met": is_met, "verdict": sentence} if targets else {})

@@ -1,6 +1,6 @@
 """A stated model, solved: its blocks by the usual methods, and then everything in terms of its own states."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -31,9 +31,12 @@ from smp_gui.solver.stationary.distribution import FEWEST_LEVELS, StationaryDist
 from smp_gui.solver.stationary.finite import solve_finite
 
 
-def solve_stated(stated: Stated, measures: Mapping[str, str], solver: Solver, options: Options) -> Result:
-    """A cut-off is chosen classically. Every figure then comes from the one solve by `solver`."""
+def solve_stated(
+    stated: Stated, measures: Mapping[str, str], solver: Solver, options: Options, seen: Callable[[StateSpace], object]
+) -> Result:
+    """A cut-off is chosen classically. Every figure then comes from the one solve by `solver`, of the states `seen`."""
     space, frozen = settled_space(stated, measures, options)
+    seen(space)
     caveats = [frozen.caveat] if frozen else []
     chain, distribution = _solved(space, solver, options.backend)
     listing = distribution.listing(options.levels)

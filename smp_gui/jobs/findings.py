@@ -37,7 +37,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Inspection:
-    """`cheap` models are solved again as the user types. An `overloaded` queue is sound but for its servers.
+    """`cheap` models are solved again as the user types. An `overloaded` one is sound, but has no steady state.
 
     With `likely_ran_on`, a log's durations still hold waits, and there is no verdict until the count is confirmed.
     """
@@ -59,6 +59,8 @@ class Inspection:
     unknown: tuple[str, ...] = ()
     """Names that the formulas use, and that are no parameters yet."""
     is_blank: bool = False
+    runaway: str = ""
+    """The part of the message that tells of an unstable model's healthy regime."""
     """Whether nothing is wrong but that nothing has been entered."""
     block_load: float | None = None
 

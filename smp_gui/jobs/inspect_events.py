@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from smp_gui.errors import ModelError, SmpError
+from smp_gui.errors import ModelError, SmpError, UnstableError
 from smp_gui.events import diagram
 from smp_gui.events.cut_off import last_rising_level
 from smp_gui.events.measures import FUNCTIONS, Measuring, measure_term
@@ -40,7 +40,8 @@ def inspect_events(model: EventModel, first_level: int | None) -> Inspection:
         Measuring(stated).all(model.measures)
         found = of_the_states(space, blocks, model.measures)
     except SmpError as error:
-        found = Inspection(str(error), place=error.place, unknown=unknown_names(model))
+        overloaded = isinstance(error, UnstableError)
+        found = Inspection(str(error), place=error.place, unknown=unknown_names(model), overloaded=overloaded)
     if found.valid and not model.events:
         found = Inspection(NO_EVENTS, is_blank=True)
     return replace(

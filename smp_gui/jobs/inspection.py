@@ -15,6 +15,7 @@ from smp_gui.files.models.scripts import scripted
 from smp_gui.fitting.stand_ins import Nearest, nearest_chain
 from smp_gui.jobs.best_answer import may_simulate
 from smp_gui.jobs.findings import SHOWN_ENTRIES, Generated, Inspection, Picture
+from smp_gui.jobs.regimes import runaway
 from smp_gui.jobs.sketches import Sketch, sketch
 from smp_gui.model import editing
 from smp_gui.model.caveats import Caveat
@@ -47,6 +48,13 @@ _CHEAP_CHAIN = 3e7
 
 def inspect(draft: Draft, report: Report = ignore, first_level: int | None = None) -> Inspection:
     """The diagram starts at `first_level`, or else folds."""
+    found = _inspected(draft, report, first_level)
+    if found.overloaded and (sentences := runaway(draft)):
+        return replace(found, message=f"{found.message} {sentences}", runaway=sentences)
+    return found
+
+
+def _inspected(draft: Draft, report: Report, first_level: int | None) -> Inspection:
     if isinstance(draft, EventModel):
         from smp_gui.jobs.inspect_events import inspect_events
 
@@ -142,7 +150,8 @@ def inspect_chain(draft: Chain, first_level: int | None = None) -> Inspection:
         chain, warnings = checked_chain(draft)
         found = _of_changing_blocks(chain) if editing.is_level_dependent(chain) else _of_fixed_blocks(chain, warnings)
     except SmpError as error:
-        found = Inspection(str(error), place=error.place, remedies=_remedies(draft, error))
+        overloaded = isinstance(error, UnstableError)
+        found = Inspection(str(error), place=error.place, remedies=_remedies(draft, error), overloaded=overloaded)
     found = replace(found, picture=picture(chain), generated=_with_servers(draft, chain))
     with suppress(SmpError):  # the message says what is wrong
         found = replace(found, diagram=diagram.of_blocks(chain if found.valid else well_formed(chain), first_level))

@@ -1,5 +1,6 @@
 """Solving a model: the one entry that the command line, the window and programs share."""
 
+from collections import deque
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +10,14 @@ from smp_gui.errors import ModelError, SolverError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.best_answer import best_answer, to_precision
+from smp_gui.jobs.regimes import QueueRegimes, telling_of_a_runaway, with_regimes
 from smp_gui.jobs.sampled_answer import Answer, with_intervals
 from smp_gui.jobs.solve_chain import solve_stated_chain
 from smp_gui.jobs.solve_queue import solve_queue
+from smp_gui.markov.exploration import StateSpace
 from smp_gui.model.caveats import Kind
+from smp_gui.model.chain import Chain
+from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.queueing.laws.logged import NO_CHAIN
 from smp_gui.queueing.queue import Queue
@@ -22,19 +27,36 @@ from smp_gui.simulation.replay import replay
 from smp_gui.simulation.run import Simulation
 from smp_gui.solver.equation import Solver
 from smp_gui.solver.methods.choice import solve_equation
-from smp_gui.solver.records import Report, ignore
+from smp_gui.solver.records import Report, Step, ignore
 
 
 def run(model: Model, options: Options, report: Report = ignore, rough: bool = False) -> Result:
     """Each step is passed to `report` as it is finished. A `rough` fit has few phases, and takes a moment."""
-    if not isinstance(model, Queue):
-        return _solved(answer_of(model, options), options, report)
-    if model.is_replayed:
+    if isinstance(model, Queue) and model.is_replayed:
         if not (options.is_plain and options.simulation):
             raise ModelError(NO_CHAIN)
         return simulate(model, options, report)
-    station = station_of(model, options.asked)
-    return best_answer(station, options, partial(by_chain, station, options, report, rough), report)
+    with telling_of_a_runaway(model, report):
+        if isinstance(model, Queue):
+            return _run_queue(model, options, report, rough)
+        return _run_chain(model, options, report)
+
+
+def _run_chain(model: Chain | EventModel, options: Options, report: Report) -> Result:
+    seen = deque[StateSpace | Chain](maxlen=1)  # with shots, the model is solved hundreds of times
+    result = _solved(partial(solve_stated_chain, model, seen=seen.append), options, report)
+    return with_regimes(result, model, seen[0], options, report)
+
+
+def _run_queue(queue: Queue, options: Options, report: Report, rough: bool) -> Result:
+    station = station_of(queue, options.asked)
+    completed = QueueRegimes(queue, station, options, report)
+
+    def report_completed(event: Step | Result | str) -> None:
+        report(completed(event) if isinstance(event, Result) else event)
+
+    chain = partial(by_chain, station, options, report, rough)
+    return completed(best_answer(station, options, chain, report_completed))
 
 
 def by_chain(station: Station, options: Options, report: Report = ignore, rough: bool = False) -> Result:
@@ -65,9 +87,12 @@ def simulate(model: Model, options: Options, report: Report = ignore) -> Result:
         raise ModelError("Only a queue can be simulated; a chain is solved exactly.")
     if model.is_replayed:
         return replay(station_of(model, options.asked), options.seed, options.levels, options.customers, report)
-    simulation = Simulation(station_of(model, options.asked), options.seed, options.levels, report)
+    station = station_of(model, options.asked)
+    with telling_of_a_runaway(model, report):
+        simulation = Simulation(station, options.seed, options.levels, report)
     customers = options.customers
-    for result in simulation.exactly(customers) if customers else to_precision(simulation, None):
+    results = simulation.exactly(customers) if customers else to_precision(simulation, None)
+    for result in map(QueueRegimes(model, station, options, report), results):
         report(result)
     return result
 

@@ -37,6 +37,8 @@ class Kind(Enum):
     SEARCH = auto()
     FEW_SHOTS = auto()
     NO_WAITS = auto()
+    TWO_REGIMES = auto()
+    ONE_REGIME = auto()
     # Approximations: some numbers are not exact up to rounding.
     LOOSE_TOLERANCE = auto()
     ROUNDING = auto()
@@ -62,7 +64,7 @@ class Kind(Enum):
 _GRAVE = {
     *(Kind.NOT_SIMULATED, Kind.OVERLOADED, Kind.STARVED, Kind.SHORT_RUN, Kind.ASSUMED_UNIT, Kind.CUT_SHORT),
     *(Kind.HIDDEN_WAITS, Kind.DOUBTFUL_POOL, Kind.SLOWDOWN, Kind.CLOSED_LOOP, Kind.SHORTER_BURSTS, Kind.LOST_LINES),
-    Kind.SWAMPED,
+    *(Kind.SWAMPED, Kind.TWO_REGIMES, Kind.ONE_REGIME),
 }
 
 
@@ -92,6 +94,10 @@ def approximation(kind: Kind, sentence: str, touches: Iterable[str] = FROM_G) ->
 
 def grave_sentences(caveats: tuple[Caveat, ...]) -> list[str]:
     return [caveat.sentence for caveat in caveats if caveat.is_grave]
+
+
+def regime_sentences(caveats: tuple[Caveat, ...]) -> list[str]:
+    return [caveat.sentence for caveat in caveats if caveat.kind in (Kind.TWO_REGIMES, Kind.ONE_REGIME)]
 
 
 def approximations(caveats: tuple[Caveat, ...]) -> tuple[Caveat, ...]:

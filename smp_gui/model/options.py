@@ -118,6 +118,7 @@ class Options:
     )
     quantum_stop: bool = _option(False, Topic.CIRCUITS, "read the stopping test from a circuit too")
     quantum_solve: bool = _option(False, Topic.CIRCUITS, "read the last solve for G from circuits too")
+    drift_by_level: bool = _option(False, Topic.METHOD, "list the drift at each level, even with one regime")
 
     def __post_init__(self) -> None:
         method = str(self.method).lower().replace("_", "-")

@@ -27,7 +27,19 @@ def amount(path: str, estimate: Estimate, in_seconds: bool, digits: int = DIGITS
 def figure(result: Result, path: str, in_seconds: bool, digits: int = DIGITS) -> str:
     if not result.gives(path):
         return "none"
-    return mark(result, path) + amount(path, result.estimate(path), in_seconds, digits)
+    return mark(result, path) + amount(path, result.estimate(path), in_seconds, digits) + scope(result, path)
+
+
+def scope(result: Result, path: str) -> str:
+    """What follows a bound from a run that missed a regime, lest it pass for one on the long run."""
+    return confinement(result) if result.regimes and result.estimate(path).unseen else ""
+
+
+def confinement(result: Result) -> str:
+    """Such as " while healthy". Empty where the figures are those of the long run."""
+    if not (result.regimes and result.has(Kind.ONE_REGIME)):
+        return ""
+    return f" while {stayed}" if (stayed := result.regimes.get("run_stayed")) else " while the run lasted"
 
 
 def mark(result: Result, path: str) -> str:

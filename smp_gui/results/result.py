@@ -12,6 +12,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.estimate import Estimate
 from smp_gui.results.measures import QueueMeasures
 from smp_gui.results.paths import MeasurePath
+from smp_gui.results.regimes import Regimes
 from smp_gui.results.touched import spelled_out
 from smp_gui.solver.chain_result import ChainResult
 
@@ -91,7 +92,15 @@ class ReplayedLog:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result(ReplayedLog, Provenance, OwnMeasures, QueueMeasures, StatedModel, ChainResult):
+class ByLevel:
+    """What follows from the drift by level."""
+
+    regimes: Regimes | None = field(default=None, repr=False)
+    drift_by_level: dict[str, Array] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(ByLevel, ReplayedLog, Provenance, OwnMeasures, QueueMeasures, StatedModel, ChainResult):
     """A solved model. docs/results.md defines each attribute; those that do not apply are None.
 
     Its parts are its base classes, so that to a program it is one flat dataclass. `build_result` makes one.

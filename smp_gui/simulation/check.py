@@ -49,7 +49,8 @@ class Check:
             f"{words(path, self.solved.class_names)} of {self.solved.estimate(path).text()}" for path in self.outside()
         )
         judgement = f"differs from the solved {differences}" if differences else "agrees with the solved figures"
-        return f"{how}: {figures} (95% confidence). This {judgement}."
+        doubt = " But the queue has two regimes, and a run may see only one." if self.solved.regimes else ""
+        return f"{how}: {figures} (95% confidence). This {judgement}.{doubt}"
 
     def _paths(self) -> list[str]:
         shown = labelled(self.found).values()

@@ -21,6 +21,7 @@ from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.schema import value_text
 from smp_gui.results.formatting import amount, figure
 from smp_gui.results.paths import words
+from smp_gui.results.regimes import regime_rows
 from smp_gui.results.result import ClassResult, Result
 from smp_gui.results.selection import labelled
 from smp_gui.simulation import replay
@@ -51,6 +52,7 @@ def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[
         Section("What it rests on", tables=[([], basis)]),
         Section("What could make it wrong", "" if doubts or verdict.caveats else _EXACT, points=doubts),
         figures,
+        *([Section("Two regimes", tables=[([], regime_rows(result.regimes))])] if result.regimes else []),
         *studies,
     ]
     return page(model.name or "Untitled model", verdict.headline, verdict.detail, verdict.caveats, sections)

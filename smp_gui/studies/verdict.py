@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from smp_gui.model import units
-from smp_gui.model.caveats import grave_sentences
+from smp_gui.model.caveats import grave_sentences, regime_sentences
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import count_of
-from smp_gui.results.formatting import DIGITS, amount, figure
+from smp_gui.results.formatting import DIGITS, amount, confinement, figure, scope
 from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import SHARE, is_about_customers, is_share, is_time, words
 from smp_gui.results.result import Result
@@ -54,8 +54,19 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
     if not (sizing := outlook.sizing):
         return Verdict(as_it_is, outlook.obstacle, standing).with_caveats(*own)
     found = Verdict(*_with_sizing(sizing, result, as_it_is, in_seconds), standing)
-    found = found if standing is Standing.MISSED else found.with_caveats(*own)
-    return found.with_caveats(*sizing.reservations())
+    if result and standing is Standing.MISSED:  # no doubt can make that worse, but a second regime may be its cause
+        own = regime_sentences(result.caveats)
+    found = found.with_caveats(*own)
+    return found.with_caveats(*_of_the_answer(sizing, result))
+
+
+def _of_the_answer(sizing: Sizing, result: Result | None) -> list[str]:
+    """Words on two regimes name their count, lest they be read as those of the queue as it is."""
+    count = sizing.result.servers or 0
+    if not (result and result.servers != count):
+        return sizing.reservations()
+    own = regime_sentences(sizing.result.caveats)
+    return [f"With {count_of(count, 'server')}: {it}" if it in own else it for it in sizing.reservations()]
 
 
 def _with_sizing(sizing: Sizing, result: Result | None, as_it_is: str, in_seconds: bool) -> tuple[str, str]:
@@ -82,7 +93,7 @@ def _best_known(result: Result | None, sizing: Sizing | None) -> Result | None:
 def _sized(sizing: Sizing, fewer: Result | None, in_seconds: bool) -> str:
     count = sizing.result.servers or 0
     kept = " and ".join(_kept(target, in_seconds) for target in sizing.targets)
-    sentence = f"{_servers(count, 'keep')} {kept}"
+    sentence = f"{_servers(count, 'keep')} {kept}{confinement(sizing.result)}"
     if count == 1:
         return f"{sentence}."
     if not fewer:
@@ -108,7 +119,7 @@ def _as_it_is(targets: list[Target], result: Result, standing: Standing | None, 
         return f"{_servers(count, 'give')} a {words(USUAL_PATH)} of {figure(result, USUAL_PATH, in_seconds)}."
     decisive = [target for target in targets if target.standing(result) is standing]
     fares = {
-        Standing.MET: f"{_servers(count, 'meet')} {which}",
+        Standing.MET: f"{_servers(count, 'meet')} {which}{confinement(result)}",
         Standing.OPEN: f"{_servers(count, 'come')} too close to {which} to tell",
         Standing.MISSED: f"{_servers(count, 'fall')} short",
     }
@@ -139,7 +150,8 @@ def _beside(target: Target, result: Result, in_seconds: bool) -> str:
         and target.standing(result) is not Standing.OPEN
     ):
         return _by_its_ends(target.key, estimate, in_seconds)
-    texts = [figure(result, target.key, in_seconds, digits) for digits in _DIGITS]
+    said = scope(result, target.key)  # by the sentence, of all its figures
+    texts = [figure(result, target.key, in_seconds, digits).removesuffix(said) for digits in _DIGITS]
     return next((text for text in texts if text.lstrip("≈") != limit(target, in_seconds)), texts[0])
 
 

@@ -11,6 +11,7 @@ from smp_gui.model.asked import PERCENTILES
 from smp_gui.model.caveats import Caveat, Kind
 from smp_gui.model.chain import Array
 from smp_gui.results.measures import CURVES, WITH_ARGUMENT
+from smp_gui.results.regimes import regime_rows
 from smp_gui.results.result import OVER_TIME, ClassResult, Result
 from smp_gui.solver.records import ErrorGrowth, Step
 
@@ -60,6 +61,17 @@ def _curve(columns: Any) -> dict[str, Array]:
     return dict(zip(keys, _array([columns[key] for key in keys], 2)))
 
 
+def _drift_by_level(columns: Any) -> dict[str, Array]:
+    level, drift = _array([columns["level"], columns["drift"]], 2)
+    return {"level": level.astype(int), "drift": drift}
+
+
+def _regimes(keys: Any) -> dict[str, Any]:
+    """Putting them into words reads every key."""
+    regime_rows(keys)
+    return dict(keys)
+
+
 def _by_name(numbers: Any) -> dict[str, float]:
     return {name: float(value) for name, value in numbers.items()}
 
@@ -87,6 +99,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "pi": lambda levels: [_array(level, 1) for level in levels],
     "intervals": lambda intervals: {path: [float(low), float(high)] for path, (low, high) in intervals.items()},
     "over_time": lambda columns: dict(zip(OVER_TIME, _array([columns[key] for key in OVER_TIME], 2))),
+    "regimes": _regimes,
+    "drift_by_level": _drift_by_level,
     "caveats": _caveats,
 }
 

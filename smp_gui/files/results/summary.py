@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from smp_gui.model.fields import count_of
-from smp_gui.results.formatting import mark
+from smp_gui.results.formatting import mark, scope
+from smp_gui.results.regimes import regime_rows
 from smp_gui.results.result import ClassResult, Result
 from smp_gui.results.selection import asked_for, labelled, of_each_group
 
@@ -66,7 +67,7 @@ def written(result: Result, path: str, digits: int = 6) -> str:
     if path == "decay_rate" and _NEAR_ONE < (rate := result.estimate(path).value) < 1 and path not in result.intervals:
         return f"1 − {1 - rate:.{min(digits, _DIGITS_OF_A_GAP)}g}"
     fitted = result.basis == "fitted" and result.is_approximate(path)
-    return result.estimate(path).text(min(digits, _FITTED_DIGITS) if fitted else digits)
+    return result.estimate(path).text(min(digits, _FITTED_DIGITS) if fitted else digits) + scope(result, path)
 
 
 def marked(result: Result, path: str, digits: int = 6) -> str:
@@ -145,6 +146,7 @@ def workings(result: Result) -> list[tuple[str, str]]:
 def as_text(result: Result, name: str = "") -> str:
     paragraphs = [
         ([name] if name else []) + _aligned(answers(result, 10)),
+        _aligned(regime_rows(result.regimes) if result.regimes else []),
         _in_columns(by_class(result, partial(written, digits=7))),
         _in_columns(by_group(result, partial(written, digits=7))),
         _in_columns(_beside_the_log(result)) + list(filter(None, [about_the_log(result)])),

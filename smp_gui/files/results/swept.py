@@ -26,6 +26,7 @@ def brief(result: Result) -> Result:
         R=None,
         pi=list(result.level_probability[:, None]),
         over_time=None,
+        drift_by_level=None,
         wait_distribution=None,
         response_distribution=None,
         classes=result.classes and [_without_curves(each) for each in result.classes],

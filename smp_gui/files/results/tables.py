@@ -9,7 +9,7 @@ from smp_gui.results.result import Result
 
 Table = tuple[list[str], Any]
 """A header, and a sequence of rows."""
-_NESTED = (*WITH_ARGUMENT, "steady", "parameters", "logged", "measures", "level_percentiles")
+_NESTED = (*WITH_ARGUMENT, "steady", "parameters", "logged", "measures", "level_percentiles", "regimes")
 
 
 class _Levels(Sequence[list[Any]]):
@@ -48,6 +48,8 @@ def _singles(keys: Mapping[str, Any], owner: str) -> Iterator[tuple[str, Any]]:
             yield owner + key, value
         elif key in ("approximations", "warnings"):
             yield key, " ".join(value)
+        elif key in ("healthy_range", "overloaded_range"):
+            yield from _singles(dict(zip(("from", "to"), value)), f"{owner}{key}.")
         elif key in _NESTED:
             yield from _singles(value or {}, f"{owner}{key}.")
         elif key in ("classes", "groups") and value:
@@ -68,6 +70,8 @@ def result_tables(result: Result, name: str = "") -> dict[str, Table]:
             tables[label] = _curve(f"P[{label.lower()} > t]", curve)
     if result.over_time:
         tables["Over time"] = _curve("", result.over_time)
+    if result.drift_by_level:
+        tables["Drift"] = _curve("", result.drift_by_level)
     return tables | _intervals(result)
 
 

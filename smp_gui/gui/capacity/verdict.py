@@ -25,7 +25,8 @@ def current_verdict(shared: Shared) -> Verdict:
         return Verdict(f"Did {likely:,} {'servers' if likely > 1 else 'server'} write this log?", _WHY_ASK)
     found = verdict(document.targets, shared.runs.current_result, shared.sizing.found, document.in_seconds)
     if not inspection.valid and not shared.inspector.runner.busy:
-        return _beside_a_fault(found, with_labels(inspection.message), inspection.overloaded)
+        message = with_labels(inspection.message.removesuffix(inspection.runaway).rstrip())
+        return _beside_a_fault(found, message, inspection.overloaded).with_caveats(inspection.runaway)
     run = shared.runs.current_answer
     return _with_its_run(found, run, shared) if run else found
 

@@ -15,6 +15,8 @@ from smp_gui.gui.capacity.pages.size_page import SizePage
 from smp_gui.gui.capacity.verdict import current_verdict, tested_on_other_logs
 from smp_gui.gui.pages.method_page import MethodPage
 from smp_gui.gui.pages.sweep_page import SweepPage
+from smp_gui.gui.plots import drift_chart
+from smp_gui.gui.plots.run_plots import RunPlot
 from smp_gui.gui.state.run import Run
 from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.cards import Figures
@@ -80,7 +82,7 @@ class CapacityWorkspace(Workspace):
         self.test = Note()
         footer = row(self.method.footer, self.check, self.chain, *self.log.buttons)
         overview = self.overview
-        self.veils = [Veil(self.figures, mute=True), Veil(overview.tail), Veil(self.method)]
+        self.veils = [Veil(self.figures, mute=True), Veil(overview.tail), Veil(self.drift), Veil(self.method)]
         self.veils += [Veil(part, mute=True) for part in (overview.traffic, overview.waits, overview.by_class)]
         self.sizing_veils = [Veil(part) for part in (overview.by_servers, self.size_page.grid)]
         self.banner_veil = Veil(self.banner, mute=True)
@@ -95,11 +97,13 @@ class CapacityWorkspace(Workspace):
         self.plan_page = PlanPage(self.shared.plan)
         self.sweep = SweepPage(self.shared)
         self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS)
+        self.drift = RunPlot(drift_chart.drift)
         pages = [
             (self.overview, "Overview", "How long it takes, and what more servers would do."),
             (self.size_page, "Sizing", "The counts around the answer, and the most traffic."),
             (self.plan_page, "Plan a day", "The servers for each interval of a profile or a log."),
             (self.sweep, "Sweep", "Any measure against any number of the queue."),
+            (self.drift, "Drift", "Whether the line grows or shrinks at each length, and where it would tip over."),
             (self.method, "Method", "What the figures rest on."),
         ]
         return Pages("Pages of Capacity", pages)
@@ -175,6 +179,7 @@ class CapacityWorkspace(Workspace):
         for part in (self.check, self.chain):
             part.setVisible(not queue.is_replayed)
         self.log.show_queue(queue)
+        self.pages.setTabVisible(self.pages.indexOf(self.drift), queue.slowdown is not None and not queue.is_replayed)
 
     def _show_run(self, run: Run | None, tested: list[Result]) -> None:
         stale = self._staleness(run)
@@ -195,6 +200,7 @@ class CapacityWorkspace(Workspace):
         self.overview.show_classes(result, paths, in_seconds)
         self.overview.show_replay(result, in_seconds, under_load)
         self.overview.show_tail(self.runs.drawn(), self.document.targets, in_seconds)
+        self.drift.show_runs(self.runs.drawn())
 
     def _show_sizing(self, tested: list[Result]) -> None:
         sizing = self.shared.sizing

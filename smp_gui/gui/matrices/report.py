@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from smp_gui.gui.pages.report_part import ReportPart
 from smp_gui.gui.pages.sweep_view import sweep_parts
-from smp_gui.gui.plots import run_plots
+from smp_gui.gui.plots import drift_chart, run_plots
 from smp_gui.gui.state.run import Run
 from smp_gui.gui.state.shared import Shared
 
@@ -18,4 +18,5 @@ def chain_parts(shared: Shared, drawn: list[Run]) -> Iterator[ReportPart]:
         yield from sweep_parts(shared.sweep)
     levels = run_plots.levels(drawn, shared.session.value.by_phase)
     charts = [run_plots.convergence(drawn), run_plots.growth(drawn), levels, run_plots.tail(drawn)]
-    yield ReportPart("The chain", charts=charts)
+    drift = drift_chart.drift(drawn)
+    yield ReportPart("The chain", charts=[*charts, drift] if drift.curves else charts)

@@ -14,7 +14,7 @@ from smp_gui.gui.matrices.settings_form import SolverForm
 from smp_gui.gui.pages.method_page import MethodPage
 from smp_gui.gui.pages.numbers_page import NumbersPage
 from smp_gui.gui.pages.sweep_page import SweepPage
-from smp_gui.gui.plots import run_plots
+from smp_gui.gui.plots import drift_chart, run_plots
 from smp_gui.gui.plots.heat.heat_map import HeatMap
 from smp_gui.gui.plots.run_curves import MOST_PHASES
 from smp_gui.gui.plots.run_plots import RunPlot
@@ -33,6 +33,7 @@ from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Soon
 from smp_gui.gui.widgets.panes import Pages, Side, Veil, Workspace
 from smp_gui.model.events import EventModel
+from smp_gui.results.regimes import regime_tiles
 from smp_gui.results.result import Result
 from smp_gui.results.selection import of_the_chain, tooltips
 
@@ -83,17 +84,19 @@ class MatricesWorkspace(Workspace):
         self.growth = RunPlot(run_plots.growth)
         self.levels = RunPlot(run_plots.levels)
         self.tail = RunPlot(run_plots.tail)
+        self.drift = RunPlot(drift_chart.drift)
         self.plots = (self.convergence, self.growth, self.levels, self.tail)
         grid = QGridLayout()
         grid.setSpacing(GAP)
-        for index, plot in enumerate(self.plots):
-            grid.addWidget(plot, index // 2 * 2, index % 2)
-        grid.addWidget(self.bounds, 1, 0, 1, 2)
+        for place, plots in ((0, self.plots[:2]), (2, (*self.plots[2:], self.drift))):
+            grid.addLayout(side_by_side := row(*plots), place, 0)
+            side_by_side.setSpacing(GAP)
+        grid.addWidget(self.bounds, 1, 0)
         grid.setVerticalSpacing(GAP // 2)
         self.heat_maps = {name: HeatMap(name, tip) for name, tip in _MATRICES.items()}
         self.sweep = SweepPage(self.shared)
         pages = [
-            (panel(grid), "Plots", "Convergence, errors and the distribution."),
+            (panel(grid), "Plots", "Convergence, errors, the distribution and the drift."),
             (panel(row(*self.heat_maps.values())), "G and R", "The two matrices, as heat maps."),
             (self.numbers, "Numbers", "G, R and π with all their digits."),
             (self.method, "Method", "What the figures rest on."),
@@ -176,10 +179,12 @@ class MatricesWorkspace(Workspace):
             plot.show_runs(drawn)
         sound = [it for it in drawn if not it.options.inject]
         self.tail.show_runs(sound)
+        self.drift.show_runs(sound)
         self.bounds.say(run_plots.BOUNDS if self.growth.curves else "")
         self.levels.show_runs(sound, by_phase=self.shared.session.value.by_phase)
         if run and result:
-            self.figures.show_figures(_figures(run, result), tooltips(of_the_chain(result)))
+            figures = _figures(run, result) + (regime_tiles(result.regimes) if result.regimes else [])
+            self.figures.show_figures(figures, tooltips(of_the_chain(result)))
         else:
             self.figures.show_figures([])
         self.method.show_run(run)

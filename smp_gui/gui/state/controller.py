@@ -121,7 +121,7 @@ class RunController(QObject):
         run.doubt = doubt_about(run.log)
         is_cheap = run.plain and self._inspector.inspection.cheap
         job = partial(on_one_core, solving.run) if is_cheap else solving.run
-        self.runner.start(job, run.draft, replace(run.options, track_errors=True))
+        self.runner.start(job, run.draft, replace(run.options, track_errors=True, drift_by_level=True))
         self.runs.changed.emit()
 
     def _abandon(self) -> None:

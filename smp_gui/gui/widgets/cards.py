@@ -122,6 +122,6 @@ class Figures(QWidget):
 
 
 def _split(text: str) -> tuple[str, str]:
-    """The figure, and its margin with what follows. "(1.3 ± 0.1)e-6" stays whole."""
-    value, sign, margin = text.partition(" ± ")
+    """The figure, and its margin or its condition with what follows. "(1.3 ± 0.1)e-6" stays whole."""
+    value, sign, margin = text.partition(" ± " if " ± " in text else " while ")
     return (text, "") if text.startswith("(") else (value, sign + margin)

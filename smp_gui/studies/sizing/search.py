@@ -16,11 +16,12 @@ from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results.tables import Table
 from smp_gui.model import limits
-from smp_gui.model.caveats import grave_sentences
+from smp_gui.model.caveats import Kind, grave_sentences
 from smp_gui.model.fields import count_of
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
+from smp_gui.results.formatting import confinement
 from smp_gui.results.paths import measure_of, words
 from smp_gui.results.result import ClassResult, Result
 from smp_gui.results.selection import uncounted_shares
@@ -74,7 +75,7 @@ class Sizing:
 
     def _answer(self) -> str:
         (value,) = self.answer.setting.values()
-        wanted = " and ".join(map(str, self.targets))
+        wanted = " and ".join(map(str, self.targets)) + confinement(self.result)
         sure = "that surely give" if self.close else "with"
         if self.users:
             return f"{value:,} user{'s are' if value > 1 else ' is'} the most {sure} {wanted}."
@@ -102,7 +103,7 @@ class Sizing:
         return ""
 
     def basis(self) -> str:
-        if self._unseen():
+        if self._unseen() or self.result.has(Kind.ONE_REGIME):
             return ""
         if self.result.basis == "simulated":
             return "The answer was simulated, and holds with 95% confidence."

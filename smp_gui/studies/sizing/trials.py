@@ -10,6 +10,7 @@ from dataclasses import replace
 from smp_gui.errors import ModelError, SmpError, SolverError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.jobs.best_answer import with_chain, with_shortfall
+from smp_gui.jobs.regimes import QueueRegimes
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
 from smp_gui.results.result import Result
@@ -41,6 +42,7 @@ class Trials:
         self._chains: dict[float, Point] = {}
         self._polished: set[float] = set()
         self._simulations: dict[float, Simulation] = {}
+        self._with_regimes: dict[float, QueueRegimes] = {}
 
     def by_chain(self, value: float) -> Point:
         if value not in self._first:
@@ -82,7 +84,8 @@ class Trials:
         simulation = self._simulations.get(value)
         if simulation and point.result and value not in self._polished:
             self._polished.add(value)
-            self._points[value] = replace(point, result=self._to_precision(simulation, self._full_chain(value)))
+            result = self._to_precision(simulation, self._full_chain(value))
+            self._points[value] = replace(point, result=self._with_regimes[value](result))
         return self._points[value]
 
     def _full_chain(self, value: float) -> Point:
@@ -111,10 +114,11 @@ class Trials:
                 self.options.levels,
                 lambda text: self.report(f"{name}. {text}"),
             )
+            self._with_regimes[value] = QueueRegimes(queue, simulation.station, self.options)
             *_, result = self._until_decided(simulation, self.by_chain(value))
         except SmpError as error:
             return Point(setting, error=str(error), status=error.status)
-        return Point(setting, result)
+        return Point(setting, self._with_regimes[value](result))
 
     def _until_decided(self, simulation: Simulation, chain: Point) -> Iterator[Result]:
         budget = self._budget(simulation, self.share * _TOTAL)

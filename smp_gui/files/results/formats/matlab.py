@@ -52,6 +52,13 @@ def _struct(figures: dict[str, Any]) -> dict[str, Any]:
     return {key: _variable(key, value) for key, value in figures.items()}
 
 
+def _without_end(value: Any) -> Any:
+    """An open range, and a time that no float holds, are Inf."""
+    if isinstance(value, list):
+        return np.array([_without_end(it) for it in value], float)
+    return np.inf if value is None else value
+
+
 def _cells(rows: Iterable[Any]) -> Array:
     return np.array(list(rows), object)
 
@@ -65,6 +72,8 @@ def _by_argument(key: str, figures: dict[str, float]) -> Array:
 # A group, a parameter or a path may have dots or Greek letters, which the name of a field may not. They go into cells.
 _FORMS: dict[str, Callable[[Any], Any]] = {
     "logged": _struct,
+    "regimes": lambda regimes: _struct({key: _without_end(value) for key, value in regimes.items()}),
+    "drift_by_level": lambda columns: {key: column.astype(float) for key, column in columns.items()},
     "classes": lambda classes: _cells(map(_struct, classes)),
     "groups": lambda groups: _cells(_struct({"name": name, **each}) for name, each in groups.items()),
     **dict.fromkeys(("parameters", "measures"), lambda named: _cells(map(list, named.items()))),
