@@ -17,9 +17,9 @@ from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Feature, Station
+from smp_gui.regimes import of_chains
 from smp_gui.regimes.landscape import Landscape
 from smp_gui.regimes.mean_rates import MeanRates, in_service, may_turn, mean_rates
-from smp_gui.regimes.of_chains import landscape_of, unstable_landscapes
 from smp_gui.regimes.of_queues import long_run_shares, queue_landscape
 from smp_gui.regimes.one_run import with_what_it_missed
 from smp_gui.regimes.tipping import Timed, two_regimes
@@ -27,7 +27,6 @@ from smp_gui.results.regimes import Regimes, about_a_runaway, about_both
 from smp_gui.results.result import Result, bulk
 from smp_gui.solver.records import Report, ignore
 
-_FEWEST_ROWS = 3  # of a boundary: up, down and up again, before the repeating blocks drift down
 _CLASSICAL = "The regimes were found classically, not from circuits."
 
 
@@ -35,9 +34,9 @@ def with_regimes(
     result: Result, model: Chain | EventModel, solved: StateSpace | Chain, options: Options, report: Report
 ) -> Result:
     """`solved` is what the solve worked on."""
-    if isinstance(model, Chain) and isinstance(solved, Chain) and len(model.B) < _FEWEST_ROWS and not _draws(options):
+    if not (_draws(options) or of_chains.may_turn(model, solved)):
         return result
-    landscape = landscape_of(model, solved, report)
+    landscape = of_chains.landscape_of(model, solved, report)
     found = two_regimes(landscape.chain, landscape.log_time)
     reach = landscape.chain.levels[0] + bulk(result).stop
     return _completed(result, landscape, landscape.regimes(found) if found else None, options, reach)
@@ -121,7 +120,7 @@ def runaway(model: Model, report: Report = ignore) -> str:
 
 def _unstable_landscapes(model: Model, report: Report) -> Iterable[Landscape]:
     if not isinstance(model, Queue):
-        return unstable_landscapes(model, report)
+        return of_chains.unstable_landscapes(model, report)
     if model.is_replayed or not may_turn(station := station_of(model)):
         return []
     return [queue_landscape(mean_rates(station), _time_unit(model), report)]

@@ -12,6 +12,7 @@ import numpy as np
 from smp_gui.model.chain import Array
 
 _ROUNDING = 1e-10  # of the rates: a smaller drift has no known sign, after the sums that weight the phases
+_FEWEST_PERIODS = 2  # equal steps between turns, that are taken for a period of the rates
 _NO_RATE = 1e-200  # stands for a rate of 0, which has no logarithm
 
 
@@ -19,7 +20,7 @@ _NO_RATE = 1e-200  # stands for a rate of 0, which has no logarithm
 class BirthDeath:
     """`rise` and `fall` count each jump by its length. If it `is_endless`, the last level's go on for ever.
 
-    The methods take and give places in `levels`.
+    Unless they say otherwise, the methods take and give places in `levels`.
     """
 
     levels: Array
@@ -47,6 +48,22 @@ class BirthDeath:
         levels = np.append(self.levels, self.levels[-1] + self._gaps[-1] * np.arange(1, count + 1))
         rise, fall = (np.append(it, np.full(count, it[-1])) for it in (self.rise, self.fall))
         return type(self)(levels, rise, fall, self.is_endless)
+
+    def without_period(self) -> Self:
+        """Where the drift turns at even steps, the chain on one level of each period, with the same flows."""
+        steps = np.diff(self.turns)
+        period = int(np.bincount(steps).argmax()) if len(steps) else 0
+        if np.count_nonzero(steps == period) < _FEWEST_PERIODS:
+            return self
+        chain = self.continued(3 * period) if self.is_endless else self
+        firsts = np.arange(0, len(chain.levels), period)
+        mass = np.logaddexp.reduceat(chain.log_weight, firsts)
+        flow = -np.logaddexp.reduceat(-chain.log_weight - np.log(chain.up), firsts)[:-1]
+        gaps = np.diff(chain.levels[firsts])
+        rise = np.append(gaps * np.exp(flow - mass[:-1]), 0)
+        fall = np.append(0, gaps * np.exp(flow - mass[1:]))
+        kept = slice(-1 if self.is_endless else None)
+        return type(self)(chain.levels[firsts][kept], rise[kept], fall[kept], self.is_endless)
 
     @cached_property
     def _gaps(self) -> Array:
@@ -79,6 +96,12 @@ class BirthDeath:
         """π, given that the level is at one of these."""
         mass = self.log_mass[places]
         return np.exp(mass - np.logaddexp.reduce(mass))
+
+    def log_time_between(self, start: int, end: int) -> float:
+        """The same as `log_time`, from one level to another."""
+        further = -(-(end - int(self.levels[-1])) // int(self._gaps[-1]))
+        chain = self.continued(further) if further > 0 else self
+        return chain.log_time(*np.searchsorted(chain.levels, [start, end]).tolist())
 
     def log_time(self, start: int, end: int, wall: int | None = None) -> float:
         """Of the mean time from start to end, if the chain is turned back at a `wall` behind the start.

@@ -4,8 +4,8 @@ These are the weights of the quasi-steady-state approximation, and on repeating 
 condition. They come from the rates alone. Weights from π would not exist for an unstable chain, would underflow, and
 would show each spell of a slow environment as a regime.
 
-A move keeps its new phase and loses its change of level. Where the level has no such phase, the chain starts anew, in
-the phases by which the level is entered. That start also weights the classes, where the held phases have several.
+A move keeps its new phase and loses its change of level. Where the level has no such phase, a move back to it follows
+at once, as when a service that ends is replaced by a new one. Held phases with several closed classes start evenly.
 """
 
 from abc import ABC, abstractmethod
@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smp_gui.markov.block_process import each_repeated
 from smp_gui.markov.elimination import sojourn
 from smp_gui.markov.exploration import StateSpace
 from smp_gui.markov.process import distinct_phases
@@ -21,6 +22,7 @@ from smp_gui.model.chain import Array, Chain
 from smp_gui.regimes.birth_death import BirthDeath
 
 _ANEW = 1e-80  # of the fastest rate: so rare a new start leaves one closed class its stationary vector
+_ROUGHLY_ANEW = 1e-12  # the same for LU, whose pivots must stay clear of rounding
 _WORK = 3e7  # phases cubed, over the levels that are held: some milliseconds. Between those, rates are interpolated
 _FEWEST_HELD = 24  # levels, however many phases they have
 _MOST_TURNS = 4  # of the drift, that are then narrowed down to their level
@@ -28,25 +30,26 @@ _AT_ONCE = 1_000_000  # entries in a stack of levels
 
 
 class _Stack(NamedTuple):
-    """Some levels along a first axis, padded with phases that are never entered."""
+    """Some levels along a first axis, padded with phases that the `start` leaves out. `moves` has no diagonal."""
 
     moves: Array
-    leaving: Array
-    entering: Array
+    start: Array
     rise: Array
     fall: Array
 
-    def weights(self) -> Array:
-        fastest = (self.rise + self.fall + self.moves.sum(axis=2)).max(axis=1, keepdims=True)
-        fastest[fastest == 0] = 1
-        times = sojourn(self.moves / fastest[..., None], self.leaving / fastest + _ANEW)
-        entering = self.entering.copy()
-        entering[~entering.any(axis=1), 0] = 1
-        weights = (entering[:, None] @ times)[:, 0]
+    def weights(self, is_rough: bool = False) -> Array:
+        """GTH keeps the digits of the rarest phase. LU is several times quicker, and good for the drift's sign."""
+        fastest = self.moves.sum(axis=2).max(axis=1)
+        moves = self.moves / np.where(fastest, fastest, 1)[:, None, None]
+        if is_rough:
+            system = np.eye(moves.shape[1]) * (moves.sum(axis=2, keepdims=True) + _ROUGHLY_ANEW) - moves
+            weights = np.linalg.solve(system.swapaxes(1, 2), self.start[..., None])[..., 0].clip(0)
+        else:
+            weights = (self.start[:, None] @ sojourn(moves, np.full(self.start.shape, _ANEW)))[:, 0]
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def rates(self) -> Array:
-        weights = self.weights()
+    def rates(self, is_rough: bool) -> Array:
+        weights = self.weights(is_rough)
         return np.array([(weights * self.rise).sum(axis=1), (weights * self.fall).sum(axis=1)])
 
 
@@ -56,6 +59,12 @@ class HeldLevels(ABC):
     levels: Array
     sizes: Array
     is_endless: bool
+
+    def may_turn(self) -> bool:
+        """Quickly, by rough weights."""
+        held = self._affordable()
+        rise, fall = self._rates(held, is_rough=True)
+        return bool(len(BirthDeath(held, rise, fall).turns))
 
     def averaged(self) -> BirthDeath:
         held = self._affordable()
@@ -83,12 +92,20 @@ class HeldLevels(ABC):
         spread = np.append(np.linspace(1, count, most // 2), np.geomspace(1, count, most // 2))
         return np.unique(np.append(spread.round().astype(int) - 1, count - 2))
 
-    def _rates(self, places: Array) -> Array:
+    def _rates(self, places: Array, is_rough: bool = False) -> Array:
         height = max(_AT_ONCE // int(self.sizes.max()) ** 2, 1)
-        return np.hstack([self._stack(places[at : at + height]).rates() for at in range(0, len(places), height)])
+        stacks = (self._stack(places[at : at + height]) for at in range(0, len(places), height))
+        return np.hstack([stack.rates(is_rough) for stack in stacks])
+
+    def _stack(self, places: Array) -> _Stack:
+        size = int(self.sizes[places].max())
+        moves, rise, fall = self._moves(places, size)
+        moves[:, np.arange(size), np.arange(size)] = 0
+        return _Stack(moves, (np.arange(size) < self.sizes[places, None]) * 1.0, rise, fall)
 
     @abstractmethod
-    def _stack(self, places: Array) -> _Stack: ...
+    def _moves(self, places: Array, size: int) -> tuple[Array, Array, Array]:
+        """The held rates among `size` phases, and each phase's rates of rising and falling."""
 
     @abstractmethod
     def _states(self, place: int) -> Array: ...
@@ -124,30 +141,43 @@ class HeldEvents(HeldLevels):
     def _states(self, place: int) -> Array:
         return self._space.states[:, self._place == place]
 
-    def _stack(self, places: Array) -> _Stack:
+    def _moves(self, places: Array, size: int) -> tuple[Array, Array, Array]:
         space = self._space
-        size = int(self.sizes[places].max())
         row = np.full(len(self._firsts), -1)
         row[places] = np.arange(len(places))
         slot = row[self._place] * size + self._phase  # negative for a state of another level
-
-        def summed(states: Array, rates: Array) -> Array:
-            return np.bincount(slot[states], rates, len(places) * size).reshape(-1, size).astype(float)
-
         own = np.flatnonzero(slot[space.moves.source] >= 0)
-        source = space.moves.source[own]
-        rate = space.moves.rate[own]
-        change = rate * space.jumps[own]
-        twin, exists = self._twins(source, space.entered[own])
-        moves = np.bincount(slot[source] * size + self._phase[twin] * exists, rate * exists, len(places) * size**2)
-        enters = (slot[space.entered] >= 0) & (self._place[space.moves.source] != self._place[space.entered])
-        return _Stack(
-            moves.reshape(-1, size, size).astype(float),
-            summed(source, rate * ~exists),
-            summed(space.entered[enters], space.moves.rate[enters]),
-            summed(source, change.clip(0)),
-            summed(source, (-change).clip(0)),
+        source, target, rate = self._held(own)
+        moves = np.bincount(slot[source] * size + self._phase[target], rate, len(places) * size**2)
+        change = space.moves.rate[own] * space.jumps[own]
+        rise, fall = (
+            np.bincount(slot[space.moves.source[own]], (sign * change).clip(0), len(places) * size).reshape(-1, size)
+            for sign in (1, -1)
         )
+        return moves.reshape(-1, size, size).astype(float), rise, fall
+
+    def _held(self, chosen: Array) -> tuple[Array, ...]:
+        """The source, the target and the rate of each of these moves, once its level is held."""
+        space = self._space
+        source, target, rate = (it[chosen] for it in (space.moves.source, space.entered, space.moves.rate))
+        twin, exists = self._twins(source, target)
+        direct = source[exists], twin[exists], rate[exists]
+        if exists.all():
+            return direct
+        returning = self._and_back(source[~exists], target[~exists], rate[~exists])
+        return tuple(map(np.concatenate, zip(direct, returning)))
+
+    def _and_back(self, source: Array, target: Array, rate: Array) -> tuple[Array, Array, Array]:
+        """Each move, shared out among the moves from its target to its source's level."""
+        space = self._space
+        keys = space.moves.source * len(self._firsts) + self._place[space.entered]
+        order = np.argsort(keys, kind="stable")
+        wanted = target * len(self._firsts) + self._place[source]
+        first, end = (np.searchsorted(keys[order], wanted, side) for side in ("left", "right"))
+        move, nth = each_repeated(end - first)
+        back = order[first[move] + nth]
+        share = space.moves.rate[back] / np.bincount(move, space.moves.rate[back])[move]
+        return source[move], space.entered[back], rate[move] * share
 
     def _twins(self, source: Array, target: Array) -> tuple[Array, Array]:
         """The state with the target's phase on the source's level, and whether there is one."""
@@ -170,29 +200,25 @@ class HeldBlocks(HeldLevels):
     def _states(self, place: int) -> Array:
         return np.array([np.full(self.sizes[place], place), 1 + np.arange(self.sizes[place])])
 
-    def _stack(self, places: Array) -> _Stack:
-        size = int(self.sizes[places].max())
-        stack = _Stack(np.zeros((len(places), size, size)), *np.zeros((4, len(places), size)))
-        for index, level in enumerate(places.tolist()):
-            self._fill(level, _Stack(*(part[index] for part in stack)))
-        stack.moves[:, np.arange(size), np.arange(size)] = 0
-        return stack
+    def _moves(self, places: Array, size: int) -> tuple[Array, Array, Array]:
+        moves = np.zeros((len(places), size, size))
+        rise, fall = np.zeros((2, len(places), size))
+        repeating = len(self.levels) - 1 if self.is_endless else None
+        for index, (level, phases) in enumerate(zip(places.tolist(), self.sizes[places].tolist())):
+            for jump, block in self._chain.row(level).items():
+                change = jump if level == repeating else max(jump, -level)
+                moves[index, :phases, :phases] += block if block.shape[1] == phases else self._and_back(level, jump)
+                if change:
+                    (rise if change > 0 else fall)[index, :phases] += abs(change) * block.sum(axis=1)
+        return moves, rise, fall
 
-    def _fill(self, level: int, own: _Stack) -> None:
-        chain = self._chain
-        size = self.sizes[level]
-        repeats = self.is_endless and level == self.levels[-1]
-        for jump, block in chain.row(level).items():
-            change = jump if repeats else max(jump, -level)
-            if block.shape[1] == size:
-                own.moves[:size, :size] += block
-            else:
-                own.leaving[:size] += block.sum(axis=1)
-            if change:
-                (own.rise if change > 0 else own.fall)[:size] += abs(change) * block.sum(axis=1)
-        for jump in (-1, 1):
-            if level >= jump and jump in (neighbour := chain.row(level - jump)):
-                own.entering[:size] += neighbour[jump].sum(axis=0)
+    def _and_back(self, level: int, jump: int) -> Array | float:
+        """The block of this jump, times the chances of the moves that undo it."""
+        target = max(level + jump, 0)
+        if (back := self._chain.row(target).get(level - target)) is None:
+            return 0.0
+        total = back.sum(axis=1, keepdims=True)
+        return self._chain.row(level)[jump] @ (back / np.where(total, total, 1))
 
 
 def _last_reached(chain: Chain) -> int | None:

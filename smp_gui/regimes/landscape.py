@@ -40,7 +40,7 @@ class Landscape:
 
     def regimes(self, found: Timed) -> Regimes:
         tipping = found.tipping
-        chain = tipping.chain
+        last = None if self.chain.is_endless else int(self.chain.levels[-1])
         healthy, overloaded = shares(found)
         is_averaged = bool(self.log_time) and not found.by_phases
         rests_on = _AVERAGED if is_averaged else _OWN_CHAIN
@@ -51,7 +51,7 @@ class Landscape:
             healthy_range=[tipping.level(0), tipping.level(tipping.point) - 1],
             healthy_level=tipping.level(tipping.healthy.rest),
             tipping_point=tipping.level(tipping.point),
-            overloaded_range=[tipping.level(tipping.point), None if chain.is_endless else tipping.level(-1)],
+            overloaded_range=[tipping.level(tipping.point), last],
             overloaded_level=tipping.level(tipping.overloaded.rest),
             healthy_share=healthy,
             overloaded_share=overloaded,
@@ -81,7 +81,7 @@ def shares(found: Timed) -> tuple[float, float]:
     tipping = found.tipping
     times = np.array([found.to_tip, found.to_return])
     if np.isinf(times).all():  # both are past a float, where the birth-death chain still has their logarithms
-        times = np.array(tipping.log_times(tipping.log_time))
+        times = np.array(tipping.log_times(tipping.chain.log_time_between))
     excess = times[1] - times[0]
     return exp(-np.logaddexp(0, excess)), exp(-np.logaddexp(0, -excess))
 

@@ -75,7 +75,7 @@ def long_run_shares(rates: MeanRates, found: Timed) -> tuple[float, float]:
     places = np.arange(len(chain.levels))
     probability = chain.probabilities(places)
     if found.by_phases:  # bursts change how long a regime lasts far more than what happens in it
-        ranges = np.split(places, [found.tipping.point])
+        ranges = np.split(places, [found.tipping.level(found.tipping.point)])
         probability = np.concatenate([share * chain.probabilities(own) for share, own in zip(shares(found), ranges)])
     lost = probability @ (rates.offered - rates.admitted) / (probability @ rates.offered)
     return float(lost), float(probability @ rates.giving_up / (probability @ rates.admitted))

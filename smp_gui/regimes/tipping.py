@@ -20,7 +20,7 @@ LogTime = Callable[[int, int], float]
 
 SEPARATION = 10  # a level that wanders with no drift at all gives up to 9.8, wherever the turn is put
 _SUSPECT = 3  # in the birth-death chain, whose times are too short where the phases lag behind the level
-_DEEPEST = 8  # turns that are looked at: rates with a period give thousands
+_DEEPEST = 8  # turns that are looked at: ragged rates give thousands
 _MOST_TIMED = 3  # of them, in the model's own chain
 _RIM = 3.0  # a regime ends where log π is this far below its peak: 2.4 standard deviations of a normal law
 _NO_RETURN = log(100)  # a runaway has tipped over where about one path in a hundred still comes back
@@ -46,10 +46,6 @@ class Tipping:
 
     def level(self, place: int) -> int:
         return int(self.chain.levels[place])
-
-    def log_time(self, start: int, end: int) -> float:
-        """A LogTime, by the birth-death chain."""
-        return self.chain.log_time(*np.searchsorted(self.chain.levels, [start, end]).tolist())
 
     def separation(self, log_time: LogTime) -> float:
         """The logarithm of the smaller ratio. Across is as far past the turn as the rest is before it, at most."""
@@ -85,20 +81,21 @@ def two_regimes(chain: BirthDeath, log_time: LogTime | None) -> Timed | None:
                 if tipping.separation(log_time) < log(SEPARATION):
                     continue
                 return Timed(tipping, *tipping.log_times(log_time), by_phases=True)
-        if tipping.separation(tipping.log_time) >= log(SEPARATION):
-            return Timed(tipping, *tipping.log_times(tipping.log_time), by_phases=False)
+        if tipping.separation(chain.log_time_between) >= log(SEPARATION):
+            return Timed(tipping, *tipping.log_times(chain.log_time_between), by_phases=False)
     return None
 
 
 def suspects(chain: BirthDeath) -> Iterator[Tipping]:
     """The lowest first. Of a chain that runs away, only the turn that it runs away from."""
+    chain = chain.without_period()
     if not len(chain.turns):
         return
     if chain.runs_away:
         found = [_runaway(chain, int(chain.turns[-1]))]
     else:
         found = [_between_two(chain, point) for point in _deepest_turns(chain).tolist()]
-    yield from (it for it in found if it.separation(it.log_time) >= log(_SUSPECT))
+    yield from (it for it in found if it.separation(it.chain.log_time_between) >= log(_SUSPECT))
 
 
 def _deepest_turns(chain: BirthDeath) -> Array:

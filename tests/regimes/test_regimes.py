@@ -77,6 +77,25 @@ def test_digits_are_kept_where_pi_is_1e_minus_100():
     assert (found["mean_time_to_tip"], found["mean_time_to_return"]) == approx(expected, rel=1e-9)
 
 
+@pytest.mark.parametrize("variables", [{"n": {"max": 60}}, {}])
+def test_a_period_does_not_hide_a_second_regime(variables):
+    falling = "(2 - 1.5 * (n >= 21 && n < 45)) * (0.4 + 2.1 * (mod(n, 2) == 0))"
+    found = solved(up(1, variables and "n < 60"), down(falling), variables=variables).regimes
+    assert 19 <= found["tipping_point"] <= 23
+
+
+def test_phases_that_count_the_customers_are_held_by_a_move_back():
+    """Each of n customers is in the first or the second half of its service."""
+    events = [
+        event("arrive", 3, "n < 8", n="n + 1", first="first + 1"),
+        event("halfway", "2 * first", first="first - 1", second="second + 1"),
+        event("leave", "2 * second", n="n - 1", second="second - 1"),
+    ]
+    variables = {name: {"max": 8} for name in ("n", "first", "second")}
+    found = solved(*events, variables=variables, options={"drift_by_level": True}).drift_by_level["drift"]
+    assert found[[0, 8]] == approx([3, -8], rel=1e-12) and (np.diff(found) < 0).all()
+
+
 def test_a_time_past_every_float_is_null_and_the_shares_remain():
     result = smp_gui.solve(collapsing(capacity=2500))
     assert (result.regimes["mean_time_to_return"], result.regimes["overloaded_share"]) == (None, 1)
@@ -173,6 +192,7 @@ FINITE = {"n": {"max": 60}}
 ONE_REGIME = {
     "a period": ([up(1), down("0.4 + 4 * (mod(n, 2) == 0)")], {}),
     "a period and no drift": ([up(1, "n < 60"), down("0.25 + 3.75 * (mod(n, 2) == 0)")], FINITE),
+    "a period up to a capacity": ([up(1.36, "n < 60"), down("0.6 + 17 * (mod(n, 7) == 0)")], FINITE),
     "rounding": ([up("0.1 * 3 * (n + 1) / (n + 1)", "n < 60"), down("0.3 * n / 7 * 7 / n")], FINITE),
     "a ripple": ([up(1), down("2 - 1.2 * (n >= 6 && n <= 8)")], {}),
     "bulk service": ([up(1), down(0.2, "n >= 8", by=8)], {}),
@@ -198,7 +218,7 @@ def test_the_drift_is_listed_on_request_and_ends_at_the_chains_own():
     for model in (stated, as_chain(stated)[0]):
         result = smp_gui.solve(model, drift_by_level=True)
         assert result.regimes is None
-        assert result.drift_by_level["drift"][-1] == approx(result.drift, rel=1e-10)
+        assert result.drift_by_level["drift"][[0, -1]] == approx([2, result.drift], rel=1e-10)
 
 
 def test_bursts_keep_their_phases_in_the_times():
