@@ -116,7 +116,8 @@ def _as_it_is(targets: list[Target], result: Result, standing: Standing | None, 
     count = result.servers or 0
     which = "the targets" if len(targets) > 1 else "the target"
     if standing is None:
-        return f"{_servers(count, 'give')} a {words(USUAL_PATH)} of {figure(result, USUAL_PATH, in_seconds)}."
+        usual = f"{words(USUAL_PATH)} of {figure(result, USUAL_PATH, in_seconds)}"
+        return f"{_servers(count, 'give')} a {usual}{confinement(result)}."
     decisive = [target for target in targets if target.standing(result) is standing]
     fares = {
         Standing.MET: f"{_servers(count, 'meet')} {which}{confinement(result)}",
