@@ -65,6 +65,15 @@ class QueueRegimes:
             return with_what_it_missed(result, station, *long_run_shares(self._rates, self._found))
         return result
 
+    @property
+    def sentence(self) -> str:
+        """Empty where there is one regime."""
+        if not self._found:
+            return ""
+        return (about_a_runaway if self._landscape.chain.runs_away else about_both)(
+            self._landscape.regimes(self._found)
+        )
+
     @cached_property
     def _rates(self) -> MeanRates:
         return mean_rates(self._station)

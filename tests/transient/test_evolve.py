@@ -243,6 +243,17 @@ def test_waits_that_rest_on_later_arrivals_are_simulated_beside_exact_levels():
     assert "gives no waits" in alone.warnings[0]
 
 
+def test_runs_that_may_miss_a_regime_say_so():
+    bistable = {"capacity": 40, "slowdown": [1] * 14 + [9]}
+    general = queue(20, 3, service={"type": "gamma", "mean": 1, "cv": 1.1}, **bistable)
+    assert "A warm-up may have seen only one" in evolve(general, [1], customers=10**4).warnings[0]
+    assert "too rare for the runs" in smp_gui.reach(general, "level == 0", "level=3", customers=10**4).warnings[0]
+    exact = evolve(queue(20, 3, **bistable), [1])
+    assert exact.mean_level[0] > 30
+    assert exact.mean_wait is None
+    assert "blend of both" in exact.warnings[0]
+
+
 def test_a_wait_of_events_is_the_steady_one_without_a_change():
     model = on_demand(p99="wait(jobs, on, 99)")
     assert evolve(model, [5]).measures["p99"][0] == pytest.approx(smp_gui.solve(model).measures["p99"], rel=1e-7)

@@ -9,6 +9,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
+from smp_gui.jobs.regimes import QueueRegimes
 from smp_gui.markov.propagation import TooLong
 from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, approximation, warning
@@ -32,6 +33,8 @@ Made = TypeVar("Made")
 Changes = list[tuple[float, Setting, int]]
 SERVERS = "queue.servers"
 NO_EXACT_CHAIN = "This queue has no exact chain in time, so it needs simulation."
+_BOTH_REGIMES = "The steady state is a blend of both. To begin in one, give a start."
+_ONE_REGIME = "A warm-up may have seen only one, so the runs may not begin in the steady state. Give a start."
 
 
 def evolve(
@@ -103,10 +106,13 @@ def _of_a_queue(
     spells = _spells(changes, _ChangingQueue(queue, options).after)
     level = start_level(spells[0].model, start) if start else None
 
+    regimes = "" if start else QueueRegimes(queue, spells[0].model, options, progress.report).sentence
+
     def simulated() -> Evolution:
         from smp_gui.simulation import transient
 
-        return transient.evolve(spells, level, times, options, progress.report)
+        found = transient.evolve(spells, level, times, options, progress.report)
+        return found.noting(warning(Kind.TWO_REGIMES, f"{regimes} {_ONE_REGIME}")) if regimes else found
 
     try:
         exact = _by_its_chain(spells, start, times, options, progress)
@@ -119,6 +125,8 @@ def _of_a_queue(
     if not exact:
         return simulated()
     has_waits = all(it.kind is not Kind.NO_WAITS for it in exact.caveats)
+    if regimes:  # a warm-up may end in either, so simulated waits would not belong with these levels
+        return exact.noting(warning(Kind.TWO_REGIMES, f"{regimes} {_BOTH_REGIMES}"))
     return exact if has_waits or not options.simulation else _with_simulated_waits(exact, simulated)
 
 

@@ -7,6 +7,7 @@ from smp_gui.errors import ModelError
 from smp_gui.events.scope import Scope
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
+from smp_gui.jobs.regimes import QueueRegimes
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
@@ -20,12 +21,16 @@ from smp_gui.transient.hitting_time import as_target, condition_of, hitting_time
 from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import level_range, queue_dynamics, start_level
 
+_RARE_PATHS = "A path through the other regime may be too rare for the runs, and yet make the mean time far longer."
+
 
 def reach(model: Model, until: str, start: Sequence[str], options: Options, report: Report = ignore) -> HittingTime:
     """`start` holds texts such as "level=120"."""
     values = start_of(start)
     if isinstance(model, Queue):
-        found = _of_a_queue(station_of(model, options.asked), until, values, options, report)
+        found = _of_a_queue(station := station_of(model, options.asked), until, values, options, report)
+        if found.runs and (regimes := QueueRegimes(model, station, options, report).sentence):
+            found = found.noting(warning(Kind.TWO_REGIMES, f"{regimes} {_RARE_PATHS}"))
     else:
         found = _by_its_chain(dynamics_of(model), until, values, options, report)
     return replace(found, until=until.strip())
