@@ -249,7 +249,7 @@ def test_runs_that_may_miss_a_regime_say_so():
     assert "A warm-up may have seen only one" in evolve(general, [1], customers=10**4).warnings[0]
     assert "too rare for the runs" in smp_gui.reach(general, "level == 0", "level=3", customers=10**4).warnings[0]
     exact = evolve(queue(20, 3, **bistable), [1])
-    assert exact.mean_level[0] > 30
+    assert exact.mean_level[0] == pytest.approx(smp_gui.solve(queue(20, 3, **bistable)).mean_level, rel=1e-10)
     assert exact.mean_wait is None
     assert "blend of both" in exact.warnings[0]
 
