@@ -1,4 +1,4 @@
-"""What a user has around a model: targets, the settings of a sweep and of a plan, and the trace behind the arrivals.
+"""What a user has around a model: targets, the settings of each study, and the trace behind the arrivals.
 
 Like a model, each part is kept as it was typed, so that it can be saved unfinished.
 """
@@ -40,6 +40,34 @@ class PlanSettings:
     interval: str = ""
     shrinkage: str = ""
     occupancy: str = ""
+
+
+@dataclass(frozen=True)
+class TypedChange:
+    """Without a value, the number returns to the model's own."""
+
+    time: str
+    path: str
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class Incident:
+    """`start` is such as "level=120, phase=2", or else the steady state. Without an `end`, it runs until it settles."""
+
+    changes: tuple[TypedChange, ...] = ()
+    start: str = ""
+    end: str = ""
+
+
+@dataclass(frozen=True)
+class TimeSettings:
+    """Without an incident, one is suggested. `limit` is a chain's target on the `measure`, and `until` a condition."""
+
+    incident: Incident | None = None
+    measure: str = ""
+    limit: str = ""
+    until: str = ""
 
 
 @dataclass(frozen=True)
@@ -89,3 +117,4 @@ class Work:
     plan: PlanSettings = PlanSettings()
     planned: dict[str, Any] | None = None
     planned_on: LogVersion = LogVersion()
+    over_time: TimeSettings = TimeSettings()

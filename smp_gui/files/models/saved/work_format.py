@@ -11,21 +11,21 @@ from smp_gui.errors import ModelError
 from smp_gui.files.disk import digest, relative_name
 from smp_gui.files.models import json_format
 from smp_gui.files.models.json_format import Draft
-from smp_gui.files.models.saved import log_versions
+from smp_gui.files.models.saved import log_versions, time_format
 from smp_gui.files.models.solver_settings import SolverSettings
 from smp_gui.files.results import restoring, swept
 from smp_gui.files.results.tables import measures
 from smp_gui.model import limits
 from smp_gui.model.fields import members
 from smp_gui.model.options import Options
-from smp_gui.model.work import Bound, LogVersion, PlanSettings, Range, SweepSettings, TraceLink, Work
+from smp_gui.model.work import Bound, LogVersion, PlanSettings, Range, SweepSettings, TimeSettings, TraceLink, Work
 from smp_gui.results.paths import MeasurePath, rises
 from smp_gui.results.result import Result
 from smp_gui.solver.records import Step
 
 Part = TypeVar("Part")
 _MOST_NUMBERS = 1_000_000  # in a kept result: about 20 MB. A larger one is solved again when it is reopened.
-_KEYS = ("targets", "solver", "sweep", "swept", "plan", "planned", "planned_on", "trace", "runs")
+_KEYS = ("targets", "solver", "sweep", "swept", "plan", "planned", "planned_on", "over_time", "trace", "runs")
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,7 @@ def document(project: Project, folder: Path) -> dict[str, Any]:
         "plan": {key: value for key, value in asdict(work.plan).items() if value},
         "planned": work.planned,
         "planned_on": _log_document(work.planned_on, folder),
+        "over_time": time_format.document(work.over_time),
         "trace": work.trace and _trace_document(work.trace, folder),
         "runs": [_run_document(run, project.draft, folder) for run in project.runs],
     }
@@ -171,6 +172,7 @@ def project(document: Any, folder: Path) -> Project:
         one("plan", _plan) or PlanSettings(),
         planned,
         planned_on if planned else LogVersion(),
+        one("over_time", time_format.settings) or TimeSettings(),
     )
     runs = each("runs", lambda it: _run(it, draft, folder))
     solver = one("solver", _solver) or _solver_of(runs, draft)
