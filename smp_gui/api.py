@@ -157,16 +157,24 @@ _OF_EVOLVE = (*_OF_REACH, "within", "levels", "tolerance")
 
 
 def evolve(
-    model: Model, times: Any, start: Start = (), change: str | Sequence[str] = (), **options: Any
+    model: Model,
+    times: Any,
+    start: Start = (),
+    change: str | Sequence[str] = (),
+    target: str | Sequence[str] = (),
+    **options: Any,
 ) -> "Evolution":
     """Every measure at each of the times, through changes such as "60:queue.servers=2".
 
     `start` is such as "level=120" or {"level": 120}. Without it, time begins in the steady state before any change.
+    With a `target` such as "response_percentiles.99<=2", the `verdict` says when that is missed, and when met again.
     """
-    from smp_gui.studies.time.evolve import evolve as run
+    from smp_gui.studies.time.inquiry import Inquiry
+    from smp_gui.studies.time.watching import target_of
 
     taken = Options(**members(options, _OF_EVOLVE, "the options of evolve"))
-    return run(_model(model, "evolve"), times, _start(start), _texts(change), taken)
+    targets = [target_of(_model(model, "evolve"), text) for text in _texts(target)]
+    return Inquiry(_model(model, "evolve"), _start(start), _texts(change), targets, taken).at(times).evolution
 
 
 def reach(model: Model, until: str, start: Start = (), **options: Any) -> "HittingTime":

@@ -127,3 +127,15 @@ def erlang_c(servers, load):
 
 MMPP = law("mmpp", rates=[3, 1], switching=[[-0.5, 0.5], [0.5, -0.5]])
 BMAP = law("bmap", D=[[[-1.2, 0.2], [0.3, -0.6]], [[0.4, 0], [0, 0.3]], [[0, 0], [0, 0]], [[0.4, 0.2], [0, 0]]])
+
+
+INFINITE_SERVERS = {
+    "parameters": {"lambda": 2},
+    "variables": {"jobs": {}},
+    "events": [
+        {"name": "arrive", "rate": "lambda", "set": {"jobs": "jobs + 1"}},
+        {"name": "leave", "rate": "jobs", "set": {"jobs": "jobs - 1"}},
+    ],
+    "measures": {"inflow": "rate(arrive)"},
+}
+"""Its mean level follows m' = lambda - m, and from the steady state the level is Poisson at every time."""

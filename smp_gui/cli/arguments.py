@@ -181,10 +181,14 @@ def _time_parser(name: str, about: str, start: str) -> argparse.ArgumentParser:
 def _evolve_parser() -> argparse.ArgumentParser:
     parser = _time_parser("evolve", "Give every measure at given times, through changes.", "the steady state")
     add = parser.add_argument
-    add("--times", action="append", required=True, help="such as 5,20,60 or FROM:TO:COUNT, as in 0:10min:61")
+    about = "such as 5,20,60 or FROM:TO:COUNT, as in 0:10min:61 (default: the incident that the window saved)"
+    add("--times", action="append", default=[], help=about)
     about = "from that time on, with a path as for sweep, such as 60:queue.servers=2; repeat it"
     add("--change", action="append", default=[], metavar="TIME:PATH=V", help=about)
+    about = "say when one such as 'response_percentiles.99<=2' is met again; repeat it (default: the file's own)"
+    add("--target", action="append", default=[], help=about)
     add("--output", metavar="FILE", help="also write every figure to a .csv or .xlsx file")
+    _add_report(parser)
     about = f"the most probability that the cut-off may lose (default: {TOLERANCE:g})"
     add("--tolerance", type=float, default=TOLERANCE, help=about)
     add("--levels", type=int, metavar="N", help="with --json, list levels 0 to N - 1 (default: up to 400 groups)")

@@ -104,6 +104,7 @@ class Evolution(TimeResult):
     levels: LevelBins = field(repr=False)
     class_names: tuple[str, ...] = ()
     lost_mass: float | None = None
+    verdict: str | None = None
 
     def estimate(self, path: str, index: int) -> Estimate:
         """A figure at one of the times, with its interval if it has one."""

@@ -67,6 +67,14 @@ def path_of(model: Model, text: str) -> str:
     return next(exact, None) or choice(path, known, "a number of this model")
 
 
+def in_words(path: str) -> str:
+    if path == "upward":
+        return "factor on the upward blocks"
+    if path.startswith(NAMED):
+        return path.removeprefix(NAMED)
+    return path.removeprefix("queue.").replace(".", " ").replace("_", " ")
+
+
 def is_whole(model: Model, path: str) -> bool:
     if isinstance(model, Queue):
         return is_a_count(path)

@@ -10,17 +10,9 @@ from smp_gui.gui.widgets.controls import choose, combo, fill, line_edit, narrow,
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import limits, units
 from smp_gui.model.work import Range
-from smp_gui.studies.parameters import NAMED, Axis, amount_of, dimension_of, is_whole, parameters
+from smp_gui.studies.parameters import NAMED, Axis, amount_of, dimension_of, in_words, is_whole, parameters
 
 _MOST_CURVES = 12
-
-
-def in_words(path: str) -> str:
-    if path == "upward":
-        return "factor on the upward blocks"
-    if path.startswith(NAMED):
-        return path.removeprefix(NAMED)
-    return path.removeprefix("queue.").replace(".", " ").replace("_", " ")
 
 
 def with_its_unit(path: str, in_seconds: bool) -> str:

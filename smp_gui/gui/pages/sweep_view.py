@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from smp_gui.gui.pages.axis_form import in_words, with_its_unit
+from smp_gui.gui.pages.axis_form import with_its_unit
 from smp_gui.gui.pages.report_part import ReportPart
 from smp_gui.gui.plots.base.scales import Scale
 from smp_gui.gui.plots.lines.chart import Chart, with_unit
@@ -20,6 +20,7 @@ from smp_gui.results.formatting import figure
 from smp_gui.results.measures import CHAIN_MEASURES
 from smp_gui.results.paths import is_share, is_time, words
 from smp_gui.results.selection import offered, offered_for_a_class
+from smp_gui.studies.parameters import in_words
 from smp_gui.studies.points import Point
 from smp_gui.studies.verdict import limit
 
