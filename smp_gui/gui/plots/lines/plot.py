@@ -159,9 +159,12 @@ class Plot(PlotCard):
         self._legend_rows = 1
         super()._restyle()
 
+    def _whole_view(self) -> list[Span] | None:
+        return whole_view(self._positions, self.marks, self._scales)
+
     def _lay_out(self, room: QRectF, look: Look, least_rows: int) -> tuple[Legend, Viewport]:
-        self._view = self._view or whole_view(self._positions, self.marks, self._scales)
-        view = whole_view(self._positions, self.marks, self._scales) if look.paper else self._view
+        self._view = self._view or self._whole_view()
+        view = self._whole_view() if look.paper else self._view
         named = entries(self.curves, self.marks, (self.heading, self.y_scale.text)) if view else []
         share = _EXPORTED_LEGEND_SHARE if look.exported else _LEGEND_SHARE
         legend = Legend(named, room, look, max(int(share * room.height() / look.line), 1))
@@ -183,11 +186,15 @@ class Plot(PlotCard):
             return
         legend, frame = self._lay_out(room, look, 1) if look.exported else self._on_screen()
         legend.paint(painter)
+        self._paint_beneath(painter, frame, look)
         marks = [mark_position(mark, *self._scales) for mark in self.marks]
         self._graph.traces.draw(self._positions, marks, frame, look)
         self._graph.paint_on(painter)
         if look.exported:  # the graph must be put back before the mouse next reaches it
             self._layout = None
+
+    def _paint_beneath(self, painter: QPainter, frame: Viewport, look: Look) -> None:
+        """For what lies under the grid and the curves."""
 
     def _paint_choice(self, painter: QPainter, curve: int, point: int) -> None:
         look = self.look
