@@ -14,6 +14,7 @@ from smp_gui.gui.capacity.pages.plan_page import PlanPage
 from smp_gui.gui.capacity.pages.size_page import SizePage
 from smp_gui.gui.capacity.verdict import current_verdict, tested_on_other_logs
 from smp_gui.gui.pages.method_page import MethodPage
+from smp_gui.gui.pages.over_time.page import ABOUT, OverTimePage
 from smp_gui.gui.pages.sweep_page import SweepPage
 from smp_gui.gui.plots import drift_chart
 from smp_gui.gui.plots.run_plots import RunPlot
@@ -95,6 +96,7 @@ class CapacityWorkspace(Workspace):
         self.overview = Overview(self.load_curve.plots)
         self.size_page = SizePage(self.shared)
         self.plan_page = PlanPage(self.shared.plan)
+        self.over_time = OverTimePage(self.shared)
         self.sweep = SweepPage(self.shared)
         self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS)
         self.drift = RunPlot(drift_chart.drift)
@@ -102,6 +104,7 @@ class CapacityWorkspace(Workspace):
             (self.overview, "Overview", "How long it takes, and what more servers would do."),
             (self.size_page, "Sizing", "The counts around the answer, and the most traffic."),
             (self.plan_page, "Plan a day", "The servers for each interval of a profile or a log."),
+            (self.over_time, "Over time", ABOUT),
             (self.sweep, "Sweep", "Any measure against any number of the queue."),
             (self.drift, "Drift", "Whether the line grows or shrinks at each length, and where it would tip over."),
             (self.method, "Method", "What the figures rest on."),

@@ -13,6 +13,7 @@ from smp_gui.gui.matrices.model_panel import ModelPanel
 from smp_gui.gui.matrices.settings_form import SolverForm
 from smp_gui.gui.pages.method_page import MethodPage
 from smp_gui.gui.pages.numbers_page import NumbersPage
+from smp_gui.gui.pages.over_time.page import ABOUT, OverTimePage
 from smp_gui.gui.pages.sweep_page import SweepPage
 from smp_gui.gui.plots import drift_chart, run_plots
 from smp_gui.gui.plots.heat.heat_map import HeatMap
@@ -94,6 +95,7 @@ class MatricesWorkspace(Workspace):
         grid.addWidget(self.bounds, 1, 0)
         grid.setVerticalSpacing(GAP // 2)
         self.heat_maps = {name: HeatMap(name, tip) for name, tip in _MATRICES.items()}
+        self.over_time = OverTimePage(self.shared)
         self.sweep = SweepPage(self.shared)
         pages = [
             (panel(grid), "Plots", "Convergence, errors, the distribution and the drift."),
@@ -106,6 +108,7 @@ class MatricesWorkspace(Workspace):
             "Pages of Matrices",
             [
                 *pages,
+                (self.over_time, "Over time", ABOUT),
                 (self.sweep, "Sweep", "Any measure against a parameter, and the best setting."),
                 (self.methods, "Compare", "Every method, shifted and not: convergence, time and residual."),
             ],
@@ -131,9 +134,9 @@ class MatricesWorkspace(Workspace):
 
     @Slot()
     def _follow_kind(self) -> None:
-        """Events are first seen as their diagram. A queue has its picture on the left, and its sweep in Capacity."""
+        """Events are first seen as their diagram. A queue has its picture on the left, and its studies in Capacity."""
         has_events = isinstance(self.document.draft, EventModel)
-        of_chains = (self.sweep, self.diagram)
+        of_chains = (self.over_time, self.sweep, self.diagram)
         if self.document.queue and self.pages.currentWidget() in of_chains:
             self.pages.setCurrentIndex(0)
         for page in of_chains:

@@ -7,6 +7,7 @@ from smp_gui.files.results.report import Section
 from smp_gui.gui.capacity.report import queue_parts
 from smp_gui.gui.capacity.verdict import current_verdict
 from smp_gui.gui.matrices.report import chain_parts
+from smp_gui.gui.pages.over_time.report import time_sections
 from smp_gui.gui.pages.report_part import ReportPart
 from smp_gui.gui.plots.lines.plot import on_paper
 from smp_gui.gui.shell.printing import printed
@@ -28,9 +29,13 @@ def report_html(shared: Shared, run: Run) -> str:
     assert run.result
     drawn = shared.runs.reportable(shared.runs.drawn())
     checks = [ReportPart("Check by simulation", run.check.verdict())] if run.check else []
-    parts = [*checks, *queue_parts(shared, drawn), *_named_runs(shared.runs), *chain_parts(shared, drawn)]
+    sections = [
+        *map(_section, [*checks, *queue_parts(shared, drawn)]),
+        *time_sections(shared),
+        *map(_section, [*_named_runs(shared.runs), *chain_parts(shared, drawn)]),
+    ]
     verdict = current_verdict(shared) if shared.document.queue else Verdict("")
-    return report_of(run.draft, run.result, verdict, list(map(_section, parts)), shared.document.in_seconds)
+    return report_of(run.draft, run.result, verdict, sections, shared.document.in_seconds)
 
 
 def _named_runs(runs: Runs) -> list[ReportPart]:

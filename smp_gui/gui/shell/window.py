@@ -145,7 +145,8 @@ class Window(QMainWindow):
             self.shared.solving.solve_by_circuits(self.shared.quantum.value)
         else:
             self.shared.solving.solve()
-            self.shared.sizing.insist()
+            for study in (self.shared.sizing, self.shared.incident, self.shared.reach):
+                study.insist()
 
     def keep(self) -> None:
         if (run := self.workspaces.shown_run()) and run.result:

@@ -14,6 +14,7 @@ from smp_gui.gui.state.solving import SolvePolicy
 from smp_gui.gui.state.studies.comparison import ComparisonStudy
 from smp_gui.gui.state.studies.load import LoadStudy
 from smp_gui.gui.state.studies.optimum import OptimumStudy
+from smp_gui.gui.state.studies.over_time import IncidentStudy, ReachStudy
 from smp_gui.gui.state.studies.plan import PlanStudy
 from smp_gui.gui.state.studies.sizing import GrowthStudy, SizingStudy, TrafficStudy
 from smp_gui.gui.state.studies.sweep import SweepStudy
@@ -44,6 +45,8 @@ class Shared(QObject):
         self.plan = PlanStudy(self.document)
         self.sweep = SweepStudy(self.document)
         self.optimum = OptimumStudy(self.document)
+        self.incident = IncidentStudy(self.inspector)
+        self.reach = ReachStudy(self.inspector)
         self.comparison = ComparisonStudy(self.document)
 
         for part in (self.controller, self.solving, self.sizing):
@@ -56,8 +59,8 @@ class Shared(QObject):
 
     @property
     def is_answering(self) -> bool:
-        """Whether a run or the sizing is under way."""
-        return self.runs.active is not None or self.sizing.runner.busy
+        """Whether a run, the sizing or an incident is under way."""
+        return self.runs.active is not None or self.sizing.runner.busy or self.incident.runner.busy
 
     def warm_up(self) -> None:
         """Start the processes that the first model will need."""

@@ -1,0 +1,1 @@
+"""The page that follows a model through an incident."""
