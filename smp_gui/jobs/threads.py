@@ -17,6 +17,13 @@ def _libraries(with_scipy: bool) -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def with_scipy_on_one_core(job: Callable[..., Any], *arguments: Any) -> Any:
+    """For a job that would load SciPy, whose own BLAS can be limited only once it is loaded."""
+    import scipy.linalg  # noqa: F401
+
+    return on_one_core(job, *arguments)
+
+
 def on_one_core(job: Callable[..., Any], *arguments: Any) -> Any:
     """Idle BLAS threads spin. With three small jobs at once, that has made a solve of 30 ms take a second.
 

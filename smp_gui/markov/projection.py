@@ -20,8 +20,10 @@ _MANY_STATES = 4_000  # past these, to move the window costs less than to widen 
 _MARGINS = 8  # in a window at most, or it would have to move too often
 _FEWEST_STEPS = 200  # in one window: to make it costs about as many
 _SHORTER = 0.7  # of a stride at whose end too much was lost
+_LEAP = 1_000  # by which a stride grows while its length costs nothing
 _CHECKS = 8  # moments at which the edge is looked at, so that a window that is too narrow wastes little
 _SHARES = 100  # of what may still be lost: each window's ends are trimmed by one
+_NOISE = 1e-6  # of the method's error: so much may reach the edge however far that lies
 _MOSTLY_LOST = 1e-3  # where the edge took more, twice the margin will not do
 
 
@@ -63,7 +65,7 @@ class Projection:
                     times = times[1:]
                     yield found
             else:
-                stride *= 2
+                stride *= _LEAP if _is_time_free(window, now - begin) else 2
             if len(times) and now > begin:
                 rise = start.probability @ start.states[0] - first.probability @ first.states[0]
                 self._require_affordable(window, now - begin, float(rise), times[-1] - now)
@@ -86,11 +88,16 @@ class Projection:
     def trimmed(self, distribution: Distribution) -> Distribution:
         """Without the levels at either end that hold next to nothing."""
         low, by_level = distribution.by_level()
-        allowed = max(self._tolerance - self.lost, self.error) / _SHARES
+        spare = self._tolerance - self.lost
+        allowed = max(spare, self.error) / _SHARES
         below, above = (int(np.searchsorted(np.cumsum(it), allowed, "right")) for it in (by_level, by_level[::-1]))
         levels = distribution.states[0] - low
         kept = (levels >= below) & (levels < len(by_level) - above)
-        self.lost += float(distribution.probability[~kept].sum())
+        dropped = float(distribution.probability[~kept].sum())
+        if self.error > spare:  # what lies there is the method's noise
+            self.error += dropped
+        else:
+            self.lost += dropped
         return distribution.where(kept & (distribution.probability > 0))
 
     def _window(self, process: Process, start: Distribution) -> Truncation:
@@ -108,7 +115,7 @@ class Projection:
         error_before = self.error
         for time, vector in zip(times.tolist(), method.vectors(window.vector(start), times - now)):
             lost = float(vector[window.generator.size + EDGE])
-            if not lost <= max(self._tolerance - lost_before, error_before + method.error) / _CHECKS:
+            if not lost <= max((self._tolerance - lost_before) / _CHECKS, _NOISE * (error_before + method.error)):
                 yield None, lost
                 return
             reached[0] = time
@@ -124,7 +131,13 @@ class Projection:
         """Widens the margin, or else gives a shorter stride: the time that had `passed` in this window."""
         is_narrow = _MARGINS * self._margin < np.ptp(window.states[0])
         is_brief = passed * window.generator.fastest < _FEWEST_STEPS  # as where one jump passes the margin
-        if window.generator.size < _MANY_STATES or is_narrow or is_brief:
+        is_a_leak = lost < _MOSTLY_LOST and _is_time_free(window, passed)  # a steady tail, which only height stops
+        if window.generator.size < _MANY_STATES or is_narrow or is_brief or is_a_leak:
             self._margin *= 4 if lost > _MOSTLY_LOST else 2
             return stride
         return passed * _SHORTER
+
+
+def _is_time_free(window: Truncation, passed: float) -> bool:
+    """Whether a far shorter stride would cost nearly as much."""
+    return forecast(window.generator, passed / _CHECKS) > _SHORTER * forecast(window.generator, passed)

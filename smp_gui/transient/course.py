@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smp_gui.errors import ModelError
 from smp_gui.markov.projection import Projection
 from smp_gui.markov.truncation import Distribution
 from smp_gui.model import limits
@@ -36,6 +37,16 @@ class Course:
             yield Stretch(spell, own[0].states, np.array([it.probability for it in own]))
 
 
+def _naming_the_change(index: int, begin: float, distributions: Iterator[Distribution]) -> Iterator[Distribution]:
+    """An event's fault shows only once its states are reached."""
+    try:
+        yield from distributions
+    except ModelError as error:
+        if not (index and error.place):
+            raise
+        raise ModelError(f"After the change at {begin:g}: {error}", error.place) from None
+
+
 def course_of(
     spells: Sequence[Spell[Dynamics]], start: Distribution, is_steady: bool, times: Array, projection: Projection
 ) -> Course:
@@ -50,7 +61,7 @@ def course_of(
         if is_steady and not index:
             distributions += [start] * len(asked)
             continue
-        for found in projection.advance(dynamics.stated.process, start, begin, stops):
+        for found in _naming_the_change(index, begin, projection.advance(dynamics.stated.process, start, begin, stops)):
             entries += len(found.probability)
             what = "The distributions at the times asked for hold at least {} probabilities"
             limits.require(entries, limits.ENTRIES, what, "Ask for fewer times.", ("times",))

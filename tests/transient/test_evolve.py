@@ -66,6 +66,9 @@ def test_an_overloaded_spell_is_followed_as_far_as_it_grows():
 
 def test_a_long_horizon_ends_in_the_steady_state():
     assert_allclose(evolve(walk(0.9), [1e6, 1e30], start="n=0").mean_level, 9, rtol=1e-10)
+    found = evolve(walk(0.99), [1e8, 1e30], start="n=0")
+    assert_allclose(found.mean_level, 99, rtol=1e-8)
+    assert found.lost_mass < 1e-15
 
 
 def test_a_loose_tolerance_is_kept_and_stated():
@@ -335,6 +338,11 @@ def test_bad_input_is_refused_at_its_place(asked, words, place):
     with pytest.raises(ModelError, match=words) as caught:
         evolve(queue(), **{"times": [1], **asked})
     assert caught.value.place == place
+
+
+def test_a_fault_that_a_change_brings_names_it():
+    with pytest.raises(ModelError, match="After the change at 2: The rate of the event e0 is negative"):
+        evolve(walk(0.5), [5], change="2:up=-1")
 
 
 def test_without_a_steady_state_it_asks_for_a_start():

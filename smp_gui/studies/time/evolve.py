@@ -10,6 +10,7 @@ from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.regimes import QueueRegimes
+from smp_gui.jobs.threads import with_scipy_on_one_core
 from smp_gui.markov.propagation import TooLong
 from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, approximation, warning
@@ -45,8 +46,9 @@ def evolve(
     limits.require(len(asked) * (options.levels or 0), limits.ENTRIES, "The levels to list hold {} entries")
     distinct, order = np.unique(asked, return_inverse=True)
     of_the_kind: Any = _of_a_queue if isinstance(model, Queue) else _of_a_chain
+    question = model, start_of(start), changes_of(model, changes), distinct, options, Progress(report)
     try:
-        found = of_the_kind(model, start_of(start), changes_of(model, changes), distinct, options, Progress(report))
+        found = with_scipy_on_one_core(of_the_kind, *question)
     except TooLong as error:
         raise ModelError(f"{error} Ask for earlier times, start lower, or use fewer phases.", ("times",)) from None
     return found.at(order)

@@ -8,6 +8,7 @@ from smp_gui.events.scope import Scope
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.regimes import QueueRegimes
+from smp_gui.jobs.threads import with_scipy_on_one_core
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
@@ -26,7 +27,10 @@ _RARE_PATHS = "A path through the other regime may be too rare for the runs, and
 
 def reach(model: Model, until: str, start: Sequence[str], options: Options, report: Report = ignore) -> HittingTime:
     """`start` holds texts such as "level=120"."""
-    values = start_of(start)
+    return with_scipy_on_one_core(_reach, model, until, start_of(start), options, report)
+
+
+def _reach(model: Model, until: str, values: dict[str, str], options: Options, report: Report) -> HittingTime:
     if isinstance(model, Queue):
         found = _of_a_queue(station := station_of(model, options.asked), until, values, options, report)
         if found.runs and (regimes := QueueRegimes(model, station, options, report).sentence):

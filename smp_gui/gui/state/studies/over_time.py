@@ -204,7 +204,7 @@ class IncidentStudy(_WatchedStudy[Outcome]):
         document = self.document
         options = replace(document.solver.options(document.draft), method=Options.method, shift=Options.shift)
         asked = document.draft, self.incident, self.targets, options, self.measure
-        return "smp_gui.studies.time.jobs:outcome", *asked, self._known()
+        return "smp_gui.studies.time.inquiry:outcome_of", *asked, self._known()
 
     def _seconds_for(self, found: Outcome) -> float:
         """Without the start of the process, and also where it was only judged anew."""
@@ -224,7 +224,7 @@ class ReachStudy(_WatchedStudy[HittingTime]):
         model = self.document.draft
         options = self.document.solver.simulating(model)
         return (
-            "smp_gui.studies.time.jobs:hitting_time",
+            "smp_gui.studies.time.reach:reach",
             model,
             self.settings.until,
             start_texts(model, self.incident),
