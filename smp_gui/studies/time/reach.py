@@ -17,8 +17,9 @@ from smp_gui.results.transient import HittingTime
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.time.evolve import NO_EXACT_CHAIN
 from smp_gui.studies.time.question import start_of
+from smp_gui.transient.cut_offs import as_target, condition_of
 from smp_gui.transient.dynamics import Dynamics, dynamics_of
-from smp_gui.transient.hitting_time import as_target, condition_of, hitting_time
+from smp_gui.transient.hitting_time import hitting_time
 from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import level_range, queue_dynamics, start_level
 
