@@ -5,6 +5,7 @@ change, and goes on from there.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -50,7 +51,8 @@ class _Part(NamedTuple):
 class PassageTimes:
     """`starts` has a vector of its own spell's chain for each of the `times`. Figures are of the paths that get there.
 
-    Raises TooLong where one solve would take over `most` seconds.
+    A path that neither gets there nor ends elsewhere lasts for ever. A mean then has no value, and nor has a percentile
+    among such paths. Raises TooLong where one solve would take over `most` seconds.
     """
 
     def __init__(
@@ -65,6 +67,7 @@ class PassageTimes:
         # Apart from the rest, so that a rare wait keeps its digits.
         self._later = np.array([start[:size].sum() for start, size in zip(starts, sizes)])
         self._final = np.zeros(len(times))
+        self._endless = np.zeros(len(times))
         self._parts: list[_Part] = []
         inside: dict[int, Array] = {}
         ends = [*(it.begin for it in spells[1:]), inf]
@@ -95,6 +98,7 @@ class PassageTimes:
         self._parts.append(part)
         self._final[who] = final if end == inf else part.law.at(part.lasts, np.arange(len(who)))
         if end == inf:
+            self._endless[who] = transient @ _never_ending(generator)
             return {}
         stays = np.flatnonzero(pending(part.lasts).diagonal() > _NEGLIGIBLE)
         return self._at_the_end(generator, vectors[:, stays].T, lasts[stays], who[stays])
@@ -109,6 +113,11 @@ class PassageTimes:
     def probability(self) -> Array:
         return self._at_once + self._later * self._final
 
+    @property
+    def is_endless(self) -> Array:
+        """Whether some paths last for ever."""
+        return self._later * self._endless > _NEGLIGIBLE
+
     def within(self, time: float) -> Array:
         """The chance of getting there by then, on any path."""
         return self._at_once + self._later * self._reached(np.full((len(self._times), 1), time))[:, 0]
@@ -117,11 +126,13 @@ class PassageTimes:
         total = np.zeros(len(self._times))
         for who, _, lasts, law in self._parts:
             total[who] += self._final[who] * lasts - law.integral(lasts, np.arange(len(who)))
-        return self._of_those_who_get_there(self._later * total.clip(0))
+        has_value = (self.probability > _NOBODY) & ~self.is_endless
+        return self._later * total.clip(0) / np.where(has_value, self.probability, np.nan)
 
     def percentiles(self, percents: Sequence[float]) -> Array:
         """A column for each."""
-        tails = np.outer(self.probability, 1 - np.array(percents) / 100)
+        endless = self._later * self._endless
+        tails = np.outer(self.probability + endless, 1 - np.array(percents) / 100) - endless[:, None]
         low = np.zeros_like(tails)
         high = low + max((float((it.after + it.lasts).max()) for it in self._parts), default=0)
 
@@ -135,10 +146,7 @@ class PassageTimes:
             low = np.where(short, middle, low)
             high = np.where(short, high, middle)
         rounded = np.array([float(f"{it:.{_DIGITS}g}") for it in high.ravel().tolist()]).reshape(high.shape)
-        return np.where(self.probability[:, None] > _NOBODY, rounded, np.nan)
-
-    def _of_those_who_get_there(self, total: Array) -> Array:
-        return total / np.where(self.probability > _NOBODY, self.probability, np.nan)
+        return np.where(tails > _NOBODY, rounded, np.nan)
 
     def _reached(self, times: Array) -> Array:
         """Of those who do not get there at once. `times` has a row for each start."""
@@ -148,6 +156,13 @@ class PassageTimes:
             values = law.at(passed.clip(0, lasts[:, None]), np.arange(len(who))[:, None])
             reached[who] = np.where(passed >= 0, values, reached[who])
         return reached
+
+
+def _never_ending(generator: Generator) -> Array:
+    """The chance of that, from each state."""
+    exits = generator.exits.sum(axis=1)
+    ending = replace(generator, exits=np.column_stack([exits, np.zeros(len(exits))]))
+    return np.zeros(len(exits)) if ending.leading_to(TARGET).all() else 1 - Hitting(ending).chances
 
 
 def _chances(method: Propagator, generator: Generator, vectors: Array, ends: Sequence[int]) -> OfTime:

@@ -82,8 +82,9 @@ def _of_a_queue(course: Course, _: Options, progress: Progress) -> tuple[dict[st
     cause = "With this service, a customer's time rests on more than those ahead of it."
     if has_exact_waits([it.model.station for it in course.spells if isinstance(it.model, QueueDynamics)]):
         try:
-            waits = wait_figures(course, figures["loss_probability"], lambda: progress("The waits"), _WAIT_SECONDS)
-            return figures | waits, []
+            loss = figures["loss_probability"]
+            waits, caveats = wait_figures(course, loss, lambda: progress("The waits"), _WAIT_SECONDS)
+            return figures | waits, caveats
         except (ModelError, TooLong) as error:
             cause = str(error)
     return figures, [warning(Kind.NO_WAITS, f"The chain gives no waits. {cause}")]

@@ -56,10 +56,20 @@ class OwnFigures:
     def _followed(self, count: Term, served: Term) -> PassageTimes | None:
         """The other measures are worth having without it."""
         try:
-            return waits_of(self._course, count, served, self._tick, self._most)
+            waits = waits_of(self._course, count, served, self._tick, self._most)
         except (ModelError, TooLong) as error:
             self.caveats.append(warning(Kind.NOT_APPLICABLE, f"The measures that use wait() have no value. {error}"))
             return None
+        self.caveats += on_endless_waits(self._course.times, waits)
+        return waits
+
+
+def on_endless_waits(times: Array, waits: PassageTimes) -> list[Caveat]:
+    sentence = (
+        "From time {:g} on, some who arrive are never served: after the last change they find no server. The means "
+        "then have no value, and nor has a percentile that lies among them."
+    )
+    return [warning(Kind.STARVED, sentence.format(time)) for time in times[waits.is_endless][:1]]
 
 
 class _AtOneTime(Measuring):

@@ -7,11 +7,13 @@ import numpy as np
 
 from smp_gui.markov.passage_times import PassageTimes
 from smp_gui.markov.propagation import Tick
+from smp_gui.model.caveats import Caveat
 from smp_gui.model.chain import Array
 from smp_gui.model.spells import Spell
 from smp_gui.numerics.series import from_above
 from smp_gui.queueing.station import Feature, Station
 from smp_gui.transient.course import Course, Stretch
+from smp_gui.transient.own_figures import on_endless_waits
 from smp_gui.transient.queue_customer import Arriving, QueueCustomer, arriving_in
 from smp_gui.transient.queue_dynamics import QueueDynamics
 
@@ -76,7 +78,7 @@ def has_exact_waits(stations: Sequence[Station]) -> bool:
     return not any(it.features & _OTHERS_MATTER for it in stations)
 
 
-def wait_figures(course: Course, loss: Array, tick: Tick, most: float) -> Figures:
+def wait_figures(course: Course, loss: Array, tick: Tick, most: float) -> tuple[Figures, list[Caveat]]:
     """Raises TooLong or ModelError where they are too much work."""
     spells = _spells(course)
     stretches = list(course.stretches())
@@ -92,4 +94,5 @@ def wait_figures(course: Course, loss: Array, tick: Tick, most: float) -> Figure
         figures |= {f"{name}_percentiles.{key}": column for key, column in zip(asked.percentiles, columns)}
     if any(it.model.station.patience for it in spells):
         figures["abandon_probability"] = np.where(loss < 1, (1 - response.probability).clip(0), np.nan)
-    return figures | {f"served_within.{key}": (1 - loss) * wait.within(time) for key, time in asked.within.items()}
+    figures |= {f"served_within.{key}": (1 - loss) * wait.within(time) for key, time in asked.within.items()}
+    return figures, on_endless_waits(course.times, response)

@@ -201,6 +201,15 @@ def test_an_outage_that_never_ends_leaves_no_waits():
     assert found["mean_wait"] == found["utilization"] == found["response_percentiles"]["99"] == [None]
 
 
+def test_those_whom_a_later_outage_strands_count_as_waiting_for_ever():
+    """Alone at one server, a customer is done within the time 2 before the outage with the chance 1 − exp(−2)."""
+    found = evolve(queue(1, 0.5), [0], "level=0", "2:servers=0")
+    assert found.response_percentiles["50"][0] == pytest.approx(np.log(2), rel=1e-9)
+    assert np.isnan([found.mean_response, found.response_percentiles["90"]]).all()
+    assert found.mean_wait[0] == 0
+    assert "never served" in found.warnings[0]
+
+
 def test_a_lower_max_takes_the_variable_down_with_it():
     states = [(jobs, on) for jobs in range(60) for on in range(min(jobs, 3) + 1)]
 

@@ -213,7 +213,7 @@ def test_a_start_that_meets_the_condition_takes_no_time():
 )
 def test_a_bad_condition_is_refused(until, words):
     with pytest.raises(ModelError, match=words):
-        reach(queue(), until, simulation=False)
+        reach(queue(), until)
 
 
 def test_the_command_prints_both_ways(tmp_path, capsys):

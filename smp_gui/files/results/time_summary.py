@@ -73,4 +73,4 @@ def aligned(rows: list[tuple[str, str]]) -> str:
 def _written(estimate: Estimate, digits: int = _DIGITS) -> str:
     if isnan(estimate.value):
         return "none"
-    return "infinite" if estimate.value == float("inf") else estimate.text(digits)
+    return "over 1e300" if estimate.value == float("inf") else estimate.text(digits)

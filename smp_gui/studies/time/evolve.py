@@ -35,6 +35,7 @@ Changes = list[tuple[float, Setting, int]]
 SERVERS = "queue.servers"
 NO_EXACT_CHAIN = "This queue has no exact chain in time, so it needs simulation."
 _BOTH_REGIMES = "The steady state is a blend of both. To begin in one, give a start."
+_NO_RUN = "The waits need simulation, and no run can begin in a blend of two regimes. Give a start."
 _ONE_REGIME = "A warm-up may have seen only one, so the runs may not begin in the steady state. Give a start."
 
 
@@ -128,7 +129,8 @@ def _of_a_queue(
         return simulated()
     has_waits = all(it.kind is not Kind.NO_WAITS for it in exact.caveats)
     if regimes:  # a warm-up may end in either, so simulated waits would not belong with these levels
-        return exact.noting(warning(Kind.TWO_REGIMES, f"{regimes} {_BOTH_REGIMES}"))
+        unsimulated = [] if has_waits else [warning(Kind.NOT_SIMULATED, _NO_RUN)]
+        return exact.noting(warning(Kind.TWO_REGIMES, f"{regimes} {_BOTH_REGIMES}"), *unsimulated)
     return exact if has_waits or not options.simulation else _with_simulated_waits(exact, simulated)
 
 

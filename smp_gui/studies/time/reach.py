@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from smp_gui.errors import ModelError
+from smp_gui.errors import ModelError, SolverError
 from smp_gui.events.scope import Scope
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
@@ -50,13 +50,18 @@ def _by_its_chain(
 
 
 def _of_a_queue(station: Station, until: str, values: dict[str, str], options: Options, report: Report) -> HittingTime:
+    dynamics = None
     try:
         if dynamics := queue_dynamics(station):
             return _by_its_chain(dynamics, until, values, options, report)
     except ModelError as limit:
-        if limit.place or not options.simulation:
+        # With one phase, the levels alone are too many, and a run would have to pass them all.
+        if limit.place or not options.simulation or (dynamics and dynamics.stated.process.ranges[1].high == 1):
             raise
-        found = _simulated(station, until, values, options, report)
+        try:
+            found = _simulated(station, until, values, options, report)
+        except SolverError:
+            raise ModelError(f"{limit} No simulated run met the condition either.") from None
         return found.noting(warning(Kind.METHOD_REPLACED, f"The chain is out of reach. {limit}"))
     if not options.simulation:
         raise ModelError(NO_EXACT_CHAIN)
