@@ -23,7 +23,7 @@ chains = st.builds(
 def test_every_class_and_method_agrees_with_brute_force(chain, shift, method):
     result, pi = smp_gui.solve(chain, shift=shift, method=method, levels=30), brute_force(chain, 250)
     probability = np.array([level.sum() for level in pi])
-    assert not result.warnings
+    assert len(result.warnings) == bool(result.regimes)  # a random boundary can have a tipping point
     assert not result.approximations
     assert_allclose(np.concatenate(result.pi), np.concatenate(pi[:30]), rtol=1e-9)
     assert_allclose(result.tail, [probability[k + 1 :].sum() for k in range(30)], rtol=1e-9)

@@ -18,5 +18,5 @@ def chain_parts(shared: Shared, drawn: list[Run]) -> Iterator[ReportPart]:
         yield from sweep_parts(shared.sweep)
     levels = run_plots.levels(drawn, shared.session.value.by_phase)
     charts = [run_plots.convergence(drawn), run_plots.growth(drawn), levels, run_plots.tail(drawn)]
-    drift = drift_chart.drift(drawn)
-    yield ReportPart("The chain", charts=[*charts, drift] if drift.curves else charts)
+    has_regimes = any(run.result and run.result.regimes for run in drawn)
+    yield ReportPart("The chain", charts=[*charts, drift_chart.drift(drawn)] if has_regimes else charts)
