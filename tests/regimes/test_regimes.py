@@ -9,6 +9,7 @@ import smp_gui
 from smp_gui.cli.main import main
 from smp_gui.errors import ModelError, UnstableError
 from smp_gui.files.models.examples import templates
+from smp_gui.files.models.loading import read_project
 from smp_gui.files.models.parameters import with_parameters
 from smp_gui.files.results import export, summary
 from smp_gui.files.results.restoring import restored_result, result_document
@@ -297,4 +298,13 @@ def test_other_simulated_queues_have_approximate_times(more):
 def test_each_slider_of_the_template_removes_the_second_regime(slid):
     model = smp_gui.load(next(it.path for it in templates() if it.path.stem == "retry-storm"))
     result = smp_gui.solve(with_parameters(model, slid))
-    assert (result.regimes is None) == bool(slid) == (result.measures["failed"] < 0.02)
+    assert (result.regimes is None) == bool(slid) == (result.measures["failing"] < 0.02)
+
+
+def test_the_saved_burst_tips_the_template_over_from_a_healthy_start():
+    project = read_project(next(it.path for it in templates() if it.path.stem == "retry-storm"))
+    incident = project.work.over_time.incident
+    changes = [f"{it.time}:{it.path}={it.value or 8}" for it in incident.changes]
+    found = smp_gui.evolve(project.model, [0, 59, incident.end], start=incident.start, change=changes)
+    empty, before, long_after = found.figures["measures.failing"]
+    assert empty == 0 and before < 0.02 and long_after > 0.7
