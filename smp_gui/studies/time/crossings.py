@@ -22,7 +22,8 @@ class Crossings:
     bounds: Sequence[Target]
     times: list[float]
     estimates: list[Estimate]
-    has_gaps: bool
+    gaps: list[float]
+    """The times at which it has none."""
 
     @classmethod
     def of(cls, bounds: Sequence[Target], evolutions: Sequence[Evolution]) -> Self:
@@ -30,7 +31,7 @@ class Crossings:
         giving = [it for it in evolutions if path in it.figures]
         found = {time: it.estimate(path, index) for it in giving for index, time in enumerate(it.times.tolist())}
         times = sorted(time for time, estimate in found.items() if not isnan(estimate.value))
-        return cls(bounds, times, [found[time] for time in times], len(times) < len(found))
+        return cls(bounds, times, [found[time] for time in times], sorted(found.keys() - times))
 
     @cached_property
     def standings(self) -> list[Standing]:

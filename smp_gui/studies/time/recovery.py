@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smp_gui.model.caveats import grave_sentences
+from smp_gui.model.caveats import Kind, grave_sentences
 from smp_gui.model.estimate import Estimate
 from smp_gui.results.formatting import DIGITS, amount
 from smp_gui.results.paths import SHARE
@@ -27,6 +27,7 @@ _NOISE = 1e-12  # rounding error in a figure that is 0
 _FEW_TIMES = 50  # among fewer, a whole spell of trouble may pass unseen
 _MOST_DIGITS = 12
 _WRITTEN_OUT = 1e6
+_STARVED = "Some requests are never served."
 
 
 class Usual(NamedTuple):
@@ -63,7 +64,11 @@ class Recovery:
             verdicts.append(self._without_a_target(courses[-1], usual.steady, is_aside=bool(targets)))
         first, *others = verdicts
         detail = " ".join([first.detail, *(it.headline for it in others)])
-        return self._with_doubts(Verdict(first.headline, detail, standing), courses)
+        found = Verdict(first.headline, detail, standing)
+        if any(it.kind is Kind.STARVED for it in self.evolutions[0].caveats):
+            is_missed = targets and any(it.gaps for it in courses)
+            found = Verdict(_STARVED, f"{first.headline} {detail}", Standing.MISSED if is_missed else standing)
+        return self._with_doubts(found, courses)
 
     def unsharp(self, course: Crossings) -> list[Bracket]:
         """The crossings that a closer look would tell better."""
@@ -79,6 +84,11 @@ class Recovery:
         target = course.bounds[0]
         mark = limit(target, self.clock.in_seconds)
         worst = self._worst(course)
+        if course.gaps and (not course.spells or (course.back and course.gaps[-1] > course.back.by)):
+            is_lasting = course.gaps[0] > course.times[-1]
+            when = f"from {self.clock.moment(course.gaps[0], DIGITS)} on" if is_lasting else "at some times"
+            headline = f"{_subject(target)} has no value {when}."
+            return Verdict(headline, f"Where it has one, it is {worst} at worst.", Standing.OPEN)
         if course.spells:
             return self._missed(course, mark, worst)
         if Standing.OPEN in course.standings:
@@ -208,7 +218,7 @@ class Recovery:
         count = len({time for it in self.evolutions for time in it.times.tolist()})
         is_every_step = self.clock.in_steps and count > self.evolutions[0].times.max()
         sentences = [found.detail]
-        if any(it.times and it.has_gaps for it in courses):
+        if any(it.times and it.gaps for it in courses) and "no value" not in found.headline + found.detail:
             sentences.append("At some times there is no value.")
         if count < _FEW_TIMES and not is_every_step:
             sentences.append(f"This rests on {count} {'time' if count == 1 else 'times'} alone; ask for more.")

@@ -11,6 +11,7 @@ import smp_gui
 from smp_gui.cli.main import main
 from smp_gui.files.models.examples import examples, templates
 from smp_gui.files.models.saved import work_format
+from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
 from smp_gui.model.work import Incident, TimeSettings, TypedChange, Work
 from smp_gui.results.transient import Evolution, LevelBins
@@ -92,7 +93,7 @@ def test_a_chain_in_discrete_time_is_back_at_a_whole_step():
     assert found.verdict.startswith("Mean level gets under 300.2, 200 steps after the start.")
 
 
-def judged(values, margin=0.0, turns=A_SERVER_LOST):
+def judged(values, margin=0.0, turns=A_SERVER_LOST, caveats=()):
     """Of a mean wait at 0, 10, 20, … s against 2 s."""
     values = np.array(values, float)
     evolution = Evolution(
@@ -100,6 +101,7 @@ def judged(values, margin=0.0, turns=A_SERVER_LOST):
         figures={"mean_wait": values},
         intervals={"mean_wait": values[:, None] + [-margin, margin]},
         levels=LevelBins(np.ones((len(values), 1)), 0, 1),
+        caveats=caveats,
     )
     return Recovery([evolution], turns, Clock(in_seconds=True)).verdict([Target("mean_wait", "≤", 2)])
 
@@ -114,7 +116,10 @@ def judged(values, margin=0.0, turns=A_SERVER_LOST):
         ([1, 1, 5, 5, 1, 1.9], 0.2, "Later it comes too close to tell.", Standing.OPEN),
         ([1, 5, 1, 5, 1], 0, "missed in 2 separate spells.", Standing.OPEN),
         ([1, 1, np.inf, np.inf], 0, "is infinite at worst.", Standing.MISSED),
-        ([1, np.nan, 1], 0, "At some times there is no value. This rests on 3 times alone", Standing.MET),
+        ([1, 1, 1], 0, "This rests on 3 times alone", Standing.MET),
+        ([1, np.nan, 1], 0, "has no value at some times.", Standing.OPEN),
+        ([1, 5, 1, np.nan], 0, "has no value from 30 s on. Where it has one, it is about 5 s", Standing.OPEN),
+        ([1, np.nan, 5], 0, "At some times there is no value.", Standing.MISSED),
         ([np.nan], 0, "has no value at these times.", Standing.OPEN),
     ],
 )
@@ -122,6 +127,13 @@ def test_what_the_figures_do_not_settle_is_left_open(values, margin, words, stan
     found = judged(values, margin)
     assert words in in_full(found)
     assert found.standing is standing
+
+
+def test_a_grave_caveat_is_never_green_and_starving_leads():
+    starved = judged([1, np.nan], caveats=(warning(Kind.STARVED, "No server is left."),))
+    assert (starved.headline, starved.standing) == ("Some requests are never served.", Standing.MISSED)
+    for kind in (Kind.STARVED, Kind.TWO_REGIMES):
+        assert judged([1, 1], caveats=(warning(kind, "Beware."),)).standing is Standing.OPEN
 
 
 def test_the_time_counts_from_the_relief_and_not_from_a_later_change():
