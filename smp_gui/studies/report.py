@@ -34,7 +34,8 @@ from smp_gui.studies.verdict import Verdict
 _FACTORS = {"users": "{:g} times its users", "growth": "every gap divided by {:g}"}
 _TIMES = ("mean_wait", "mean_response", "wait_percentiles", "response_percentiles")
 _NO_DOUBTS = (Kind.SIMULATED, Kind.COMPARED)  # they are told under what the answer rests on
-_EXACT = "Only the model itself: the figures are exact for it, up to rounding."
+_EXACT = "Only the model itself: its steady state is exact, up to rounding."
+_SIMULATED = "Only the model itself, and chance: its steady state was simulated, with 95% intervals."
 
 
 def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[Section], in_seconds: bool) -> str:
@@ -48,9 +49,10 @@ def report_of(model: Draft, result: Result, verdict: Verdict, studies: Sequence[
     else:
         basis = _of_a_queue(model, result)
         figures = _figures(result, in_seconds)
+    otherwise = _SIMULATED if result.basis == "simulated" else _EXACT
     sections = [
         Section("What it rests on", tables=[([], basis)]),
-        Section("What could make it wrong", "" if doubts or verdict.caveats else _EXACT, points=doubts),
+        Section("What could make it wrong", "" if doubts or verdict.caveats else otherwise, points=doubts),
         figures,
         *([Section("Two regimes", tables=[([], regime_rows(result.regimes))])] if result.regimes else []),
         *studies,

@@ -63,6 +63,7 @@ class CapacityWorkspace(Workspace):
             self.document.touched,
             shared.inspector.inspected,
             self.log.runner.busy_changed,
+            self.pages.currentChanged,
         )
 
     def _side(self) -> Side:
@@ -191,7 +192,7 @@ class CapacityWorkspace(Workspace):
         self.load_curve.cover(stale)
         self.method.footer.setEnabled(not stale)
         if not self._is_about_to_change():
-            self.method.show_run(run)
+            self.method.show_run(run, self.pages.currentWidget() is self.over_time)
             self.test.say(tested[0].warnings[0] if tested else "")
             self._show_result(run.result if run else None)
 

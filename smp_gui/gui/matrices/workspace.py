@@ -190,7 +190,7 @@ class MatricesWorkspace(Workspace):
             self.figures.show_figures(figures, tooltips(of_the_chain(result)))
         else:
             self.figures.show_figures([])
-        self.method.show_run(run)
+        self.method.show_run(run, self.pages.currentWidget() is self.over_time)
         self.numbers.show_result(result)
         for name, heat_map in self.heat_maps.items():
             heat_map.show_matrix(

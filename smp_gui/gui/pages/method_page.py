@@ -21,8 +21,9 @@ class MethodPage(QPlainTextEdit):
         self.document().setDocumentMargin(12)
         self.footer = Lines("What the figures rest on", 2)
 
-    def show_run(self, run: Run | None) -> None:
-        self.footer.say(*_gist(run, self._keys) if run else ("",))
+    def show_run(self, run: Run | None, under_an_incident: bool = False) -> None:
+        gist, tone = _gist(run, self._keys) if run else ("", "")
+        self.footer.say(f"Without the incident — {gist}" if gist and under_an_incident else gist, tone)
         text = "\n\n".join(filter(None, _paragraphs(run))) if run else ""
         if text != self.toPlainText():
             self.setPlainText(text)
