@@ -67,7 +67,7 @@ class Lines(QWidget):
         needed = QFontMetrics(font).horizontalAdvance(self._text) * _ROUNDING
         room = self.width() * (1 + _FILLED * (self._count - 1))
         if self._shrinks and needed > room:
-            return scaled_font(max(self._factor * room / needed, _SMALLEST / self._count**0.5), self._bold)
+            return scaled_font(max(self._factor * room / needed, _SMALLEST), self._bold)
         return font
 
     def _wrapped(self, font: QFont, width: int) -> list[str]:

@@ -12,6 +12,7 @@ from smp_gui.model.events import EventModel
 from smp_gui.model.writing import LEVEL, words_in
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
+from smp_gui.regimes.mean_rates import MeanRates, in_service, may_turn
 from smp_gui.studies.parameters import NAMED, dimension_of, parameters
 
 _SERVER_NAMES = ("c", "servers", "workers")
@@ -29,6 +30,7 @@ class Levers:
     """`servers` and `traffic` are paths, and empty where none is known. `own` has the model's value for each path.
 
     `load` is the work in busy servers. `pace` is about the time in which a change shows.
+    `healthy` is the level at which a queue rests, if it can tip over from there.
     """
 
     own: dict[str, float | None]
@@ -37,6 +39,7 @@ class Levers:
     pace: float = 1.0
     load: float | None = None
     is_overloaded: bool = False
+    healthy: int | None = None
 
     @property
     def traffic_is_a_gap(self) -> bool:
@@ -69,7 +72,13 @@ def _of_a_queue(queue: Queue, own: dict[str, float | None]) -> Levers:
     rate = sum(1 / each.arrivals.mean for each in station.groups)
     pace = max(_SERVICES * station.load / rate, _ARRIVALS_OF_A_QUEUE / rate)
     own = own | {"utilization": station.load / station.servers}
-    return Levers(own, "queue.servers", traffic, pace, station.load, not _is_stable(station))
+    return Levers(own, "queue.servers", traffic, pace, station.load, not _is_stable(station), _healthy_level(station))
+
+
+def _healthy_level(station: Station) -> int | None:
+    if not may_turn(station):
+        return None
+    return int((MeanRates(station, in_service(station)).chain.drift <= 0).argmax())
 
 
 def _is_stable(station: Station) -> bool:

@@ -19,6 +19,7 @@ _LEAST_BURST = 1.25
 _USUAL_BURST = 1.5
 _MOST_BURST = 3
 _LASTS = 2  # times as long as the calm before it
+_WATCHED = 10  # times as long as that calm
 _BACKLOG = 20
 
 
@@ -53,21 +54,26 @@ def typed_value(model: Model, path: str, value: float, digits: int = 6) -> str:
 
 
 def suggested(model: Model) -> Incident:
-    """A profile or a log is an incident by itself, and so is an overload."""
+    """A profile or a log is an incident by itself, and so is an overload.
+
+    A queue that can tip over gets a burst while it is healthy, and an end, since it may take hours to settle.
+    """
     levers = levers_of(model)
     if isinstance(model, Queue) and model.is_replayed:
         return Incident()
-    if levers.is_overloaded:
+    can_tip = levers.healthy is not None
+    if levers.is_overloaded and not can_tip:
         return Incident(start=f"{level_name(model)}=0")
     known = presets(model)
-    name = LOST_SERVERS if LOST_SERVERS in known and isinstance(model, Queue) else BURST
+    name = LOST_SERVERS if LOST_SERVERS in known and isinstance(model, Queue) and not can_tip else BURST
     if name not in known:
         return Incident(start=backlog(model))
     clock = Clock.of(model)
     begin = clock.round_up(levers.pace)
-    first, last = (clock.typed(time, clock.unit(begin)) for time in (begin, (1 + _LASTS) * begin))
+    first, last, end = (clock.typed(times * begin, clock.unit(begin)) for times in (1, 1 + _LASTS, _WATCHED))
     path, value = known[name]
-    return Incident((TypedChange(first, path, value), TypedChange(last, path)))
+    changes = TypedChange(first, path, value), TypedChange(last, path)
+    return Incident(changes, f"{level_name(model)}={levers.healthy}", end) if can_tip else Incident(changes)
 
 
 def backlog(model: Model) -> str:

@@ -210,6 +210,12 @@ def test_every_shipped_model_is_suggested_sound_changes():
         assert len(changes_in(model, suggested(model))) == (0 if example.path.stem == "two-peaks" else 2)
 
 
+def test_a_queue_that_can_tip_over_is_suggested_a_burst_from_its_healthy_level():
+    laws = {"arrivals": {"type": "poisson", "rate": 8}, "service": {"type": "exponential", "mean": 1}}
+    found = suggested(smp_gui.parse({"queue": {"servers": 20, "slowdown": [1] * 14 + [3], **laws}}))
+    assert (found.start, found.changes[0].path) == ("level=8", "queue.arrivals.rate")
+
+
 @pytest.mark.parametrize(
     "settings",
     [TimeSettings(), TimeSettings(Incident()), TimeSettings(None, "mean_level", ">=", "jobs >")],

@@ -26,6 +26,7 @@ from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Last, Soon
 from smp_gui.gui.widgets.panes import Fold, Side, Veil
 from smp_gui.model import units
+from smp_gui.model.caveats import Kind
 from smp_gui.model.work import Incident
 from smp_gui.results.transient import TimeResult
 from smp_gui.studies.time.clock import Clock
@@ -38,6 +39,8 @@ _LASTS = 0.2  # of the time that is shown: the length of what is added
 _FIELDS = [("changes",), ("start",), ("times",), ("limit",)]
 _MEND = "Mend the field with the red border."
 _READY = "Press Run to follow the model through this incident."
+_BLEND = "There are two regimes: give a start to begin in one."
+_MORE = "See the notes under “What it rests on”."
 
 
 class OverTimePage(QWidget):
@@ -236,9 +239,12 @@ class OverTimePage(QWidget):
 
 
 def _detail(found: Outcome) -> str:
-    simulated = "Simulated, with 95% intervals." if found.evolution.intervals else ""
-    sentences = [found.verdict.detail, *found.verdict.caveats, simulated, *found.evolution.warnings]
-    return " ".join(filter(None, dict.fromkeys(sentences)))
+    """A warning that cannot overturn the verdict is left to the fold."""
+    evolution = found.evolution
+    grave = [_BLEND if it.kind is Kind.TWO_REGIMES else it.sentence for it in evolution.caveats if it.is_grave]
+    simulated = "Simulated, with 95% intervals." if evolution.intervals else ""
+    more = _MORE if set(evolution.warnings) - set(found.verdict.caveats) else ""
+    return " ".join(filter(None, [found.verdict.detail, *dict.fromkeys(grave), simulated, more]))
 
 
 def _basis(found: TimeResult) -> str:
