@@ -5,6 +5,7 @@ The place of a fault is ("times",) for the end, or ("changes", its index, "time"
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from math import isfinite
 
@@ -52,6 +53,27 @@ def described(model: Model, incident: Incident) -> str:
 
 def changes_in(model: Model, incident: Incident) -> list[Change]:
     return [checked_change(model, typed, index) for index, typed in enumerate(incident.changes)]
+
+
+def with_a_spell(model: Model, incident: Incident, first: TypedChange, end: str) -> tuple[TypedChange, ...]:
+    """The changes, with one more that holds until `end`. The number then is what it would have been without it.
+
+    Meanwhile, another change to that number counts only if it goes further.
+    """
+    last = TypedChange(end, first.path)
+    try:
+        added, ending = (checked_change(model, it, 0) for it in (first, last))
+        others = sorted(it for it in changes_in(model, incident) if it.path == added.path)
+    except ModelError:  # its field says what is wrong
+        return *incident.changes, first, last
+    changes = dict(enumerate(incident.changes))
+    for it in (it for it in others if it.time <= ending.time):
+        last = replace(last, value=changes[it.number].value)
+        if it.time in (added.time, ending.time):
+            del changes[it.number]
+        elif it.time > added.time and (it.value - added.value) * (added.value - ending.value) < 0:
+            changes[it.number] = replace(changes[it.number], value=first.value)
+    return *changes.values(), first, last
 
 
 def as_text(change: Change) -> str:

@@ -49,6 +49,12 @@ def edit_with_the_mouse_and_the_keys(user, window, page, qtbot):
     assert page.changes.rows[1].time.text() == "12"
     assert timeline.heading == "The incident"
     assert page.veil.reason
+    qtbot.mousePress(timeline, LEFT, pos=timeline.pixel(10).toPoint())
+    qtbot.mouseMove(timeline, first)
+    qtbot.mouseRelease(timeline, LEFT, pos=first)
+    assert 10 <= float(page.changes.rows[0].time.text()) < 12  # it stops short of its end
+    user.type(page.changes.rows[0].time, "10")
+    timeline.chosen = 1
     timeline.setFocus()
     user.press("Left")
     user.type(page.changes.rows[0].value, "12")
@@ -70,6 +76,8 @@ def edit_with_the_mouse_and_the_keys(user, window, page, qtbot):
     page.changes.menu.actions()[0].trigger()
     page.changes.menu.close()
     assert window.document.work.over_time.incident.changes[2] == TypedChange("4", "parameters.lambda", "3")
+    page.changes.show_changes(())
+    assert [page.changes._list.indexOf(it) for it in page.changes.rows] == [2, 3, 0, 1]
     window.document.history.undo()
     assert len(page.study.incident.changes) == 2
 

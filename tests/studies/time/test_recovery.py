@@ -17,7 +17,7 @@ from smp_gui.model.work import Incident, TimeSettings, TypedChange, Work
 from smp_gui.results.transient import Evolution, LevelBins
 from smp_gui.studies.targets import Standing, Target
 from smp_gui.studies.time.clock import Bracket, Clock
-from smp_gui.studies.time.incident import changes_in
+from smp_gui.studies.time.incident import changes_in, with_a_spell
 from smp_gui.studies.time.inquiry import outcome_of
 from smp_gui.studies.time.presets import suggested
 from smp_gui.studies.time.question import change_of
@@ -208,6 +208,17 @@ def test_every_shipped_model_is_suggested_sound_changes():
     for example in (*examples(), *templates()):
         model = smp_gui.load(example.path)
         assert len(changes_in(model, suggested(model))) == (0 if example.path.stem == "two-peaks" else 2)
+
+
+@pytest.mark.parametrize(
+    ("begin", "end", "servers"),
+    [("80", "140", [7, 0, 7, 10]), ("40", "100", [0, 0, 7, 10]), ("150", "200", [7, 0, 0, 10]), ("60", "180", [0, 10])],
+)
+def test_an_added_outage_neither_shortens_a_loss_nor_is_shortened(begin, end, servers):
+    queue = smp_gui.load(LOST_SERVERS)
+    loss = Incident((TypedChange("60 s", "queue.servers", "7"), TypedChange("3 min", "queue.servers")))
+    both = Incident(with_a_spell(queue, loss, TypedChange(begin, "queue.servers", "0"), end))
+    assert [it.value for it in sorted(changes_in(queue, both))] == servers
 
 
 def test_a_queue_that_can_tip_over_is_suggested_a_burst_from_its_healthy_level():

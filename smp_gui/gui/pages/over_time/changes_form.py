@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from smp_gui.files.models.loading import Model
 from smp_gui.gui.pages.axis_form import with_its_unit
-from smp_gui.gui.pages.over_time.pins import short_name
+from smp_gui.gui.pages.over_time.pins import moments_of, short_name
 from smp_gui.gui.state.studies.over_time import IncidentStudy
 from smp_gui.gui.widgets.cards import GAP, Card, Heading
 from smp_gui.gui.widgets.controls import (
@@ -32,6 +33,7 @@ from smp_gui.model.fields import Place
 from smp_gui.model.work import TypedChange
 from smp_gui.studies.parameters import dimension_of, in_words
 from smp_gui.studies.time.clock import Clock
+from smp_gui.studies.time.incident import with_a_spell
 from smp_gui.studies.time.levers import levers_of
 from smp_gui.studies.time.presets import presets, typed_value
 
@@ -92,6 +94,7 @@ class ChangesForm(Card):
         self.none = Note()
         self.rows: list[ChangeRow] = []
         self._usual_times = usual_times
+        self._sorted = Last()
         self._list = column()
         self._list.setSpacing(GAP // 2)
         super().__init__(column(row(self.heading, None, self.add), self._list, self.none), GAP)
@@ -108,15 +111,27 @@ class ChangesForm(Card):
         for index, (shown, change) in enumerate(zip(self.rows, changes)):
             shown.show_change(model, change)
             shown.mark((*fault, "value")[2] if fault[:2] == ("changes", index) else None)
+        if not any(it.time.hasFocus() and it.time.isModified() for it in self.rows):
+            self._sort()
+
+    def _sort(self) -> None:
+        """On the screen alone, so that each row keeps its change and the focus. One without a time comes last."""
+        moments = moments_of(self.study.document.draft, self.study.incident)
+        order = sorted(range(len(self.rows)), key=lambda index: moments.get(index, inf))
+        if self._sorted.differs(order):
+            before: QWidget = self.add
+            for shown in (self.rows[index] for index in order):
+                self._list.removeWidget(shown)
+                self._list.addWidget(shown)
+                for control in (shown.time, shown.path, shown.value, shown.remove):
+                    QWidget.setTabOrder(before, before := control)
 
     def _make_rows(self, count: int) -> None:
         while len(self.rows) < count:
             index = len(self.rows)
             made = ChangeRow(index + 1, partial(self.edit, index), partial(self.remove, index))
             self._list.addWidget(made)
-            before: QWidget = self.rows[-1].remove if self.rows else self.add
-            for control in (made.time, made.path, made.value, made.remove):
-                QWidget.setTabOrder(before, before := control)
+            made.time.editingFinished.connect(self._sort)
             self.rows.append(made)
         for index, shown in enumerate(self.rows):
             shown.setVisible(index < count)
@@ -137,8 +152,10 @@ class ChangesForm(Card):
         model = self.study.document.draft
         self.menu.clear()
         for name, (path, value) in presets(model).items():
-            pair = TypedChange(begin, path, value), TypedChange(end, path)
-            self.menu.addAction(f"{name}: {short_name(path)} {value}, from {begin} to {end}", partial(self._add, *pair))
+            changes = with_a_spell(model, self.study.incident, TypedChange(begin, path, value), end)
+            self.menu.addAction(
+                f"{name}: {short_name(path)} {value}, from {begin} to {end}", partial(self._take, changes)
+            )
         if path := next(iter(levers_of(model).own), ""):
             self.menu.addAction(f"Another change, at {begin}", partial(self._add_one, TypedChange(begin, path)))
         for action in self.menu.actions():
@@ -153,10 +170,10 @@ class ChangesForm(Card):
     def _offer_below(self) -> None:
         self.offer(*self._usual_times(), self.add.mapToGlobal(self.add.rect().bottomLeft()))
 
-    def _add(self, *added: TypedChange) -> None:
-        self.study.edit_incident("add a change", changes=(*self.study.incident.changes, *added))
+    def _take(self, changes: tuple[TypedChange, ...]) -> None:
+        self.study.edit_incident("add a change", changes=changes)
 
     def _add_one(self, change: TypedChange) -> None:
-        self._add(change)
+        self._take((*self.study.incident.changes, change))
         self.show_changes(())
         self.rows[len(self.study.incident.changes) - 1].path.setFocus()

@@ -96,6 +96,13 @@ class Timeline(QWidget):
         share = min(max((x - left) / (right - left), 0), 1)
         return self.rounded(self.span[0] + share * (self.span[1] - self.span[0]))
 
+    def _in_its_turn(self, pin: Pin, time: float) -> float:
+        """A change stops short of the others to its number: past its own end, it would hold for good."""
+        others = [it.time for it in self.pins if it.name == pin.name]
+        earliest = max((min(it + self._step, pin.time) for it in others if it < pin.time), default=time)
+        latest = min((max(it - self._step, pin.time) for it in others if it > pin.time), default=time)
+        return max(time, earliest) if time < pin.time else min(time, latest)
+
     def _pin_at(self, x: float) -> Pin | None:
         """Of several at one time, the chosen one."""
         near = [it for it in self.pins if abs(self.pixel(it.time).x() - x) <= _REACH]
@@ -118,7 +125,7 @@ class Timeline(QWidget):
             is_under_way = (
                 self._dragged_to is not None or abs(x - self._pressed_at) >= QApplication.startDragDistance() / 2
             )
-            self._dragged_to = self._time_at(x) if is_under_way else None
+            self._dragged_to = self._in_its_turn(self._held, self._time_at(x)) if is_under_way else None
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -154,7 +161,7 @@ class Timeline(QWidget):
         self.chosen = pin.number
         self.update()
         if right:
-            self.moved.emit(pin.number, self.rounded(pin.time + right * self._step))
+            self.moved.emit(pin.number, self._in_its_turn(pin, self.rounded(pin.time + right * self._step)))
 
     # Painting
 
