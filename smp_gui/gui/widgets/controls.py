@@ -188,6 +188,10 @@ def mark_fault(field: QWidget, faulty: bool) -> None:
         field.setStyleSheet(style)
 
 
+def has_fault(field: QWidget) -> bool:
+    return bool(field.styleSheet())
+
+
 def panel(layout: QLayout, margin: int = 0) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)

@@ -90,12 +90,15 @@ def make_mistakes(user, window, page):
         (page.question.end, "0", "later than 0"),
         (page.question.limit, "x", ">= 0.9"),
     ):
+        before = field.text()
+        field.clearFocus()
         user.type(field, text)
         user.wait()
         assert words in page.detail.text()
         assert is_marked(field), (page.study.fault().place, page.study.incident)
         assert not page.export.isEnabled()
-        window.document.history.undo()
+        user.press("Esc")
+        assert field.text() == before
     user.wait()
     assert not is_marked(field)
     assert page.study.current

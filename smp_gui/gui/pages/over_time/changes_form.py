@@ -26,6 +26,7 @@ from smp_gui.gui.widgets.controls import (
     narrow,
     row,
 )
+from smp_gui.gui.widgets.entries import Escape
 from smp_gui.gui.widgets.pacing import Last
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import limits
@@ -63,6 +64,7 @@ class ChangeRow(QWidget):
         for field in (self.time, self.value):
             field.setMinimumWidth(field.maximumWidth())
             leave_undo_to_the_document(field)
+            Escape(field, field.textEdited)
 
     def show_change(self, model: Model, change: TypedChange) -> None:
         own = levers_of(model).own

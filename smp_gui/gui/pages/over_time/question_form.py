@@ -8,7 +8,7 @@ from smp_gui.errors import SmpError
 from smp_gui.gui.state.studies.over_time import CANCELLED, WORKING, IncidentStudy, ReachStudy
 from smp_gui.gui.widgets.cards import GAP, Card, Heading
 from smp_gui.gui.widgets.controls import choose, column, combo, fill, form, line_edit, mark_fault, narrow, row
-from smp_gui.gui.widgets.entries import Entry
+from smp_gui.gui.widgets.entries import Entry, Escape
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.mapper import SettingsMapper
 from smp_gui.gui.widgets.pacing import Last
@@ -55,6 +55,7 @@ class QuestionForm(Card):
         self.measure.activated.connect(self._pick_measure)
         for field in (self.start, self.end, self.limit):
             leave_undo_to_the_document(field)
+            Escape(field, field.textEdited)
 
     def show_question(self, fault: Place) -> None:
         document = self.study.document
@@ -100,6 +101,7 @@ class ReachForm(Card):
         super().__init__(column(row(Heading("Time until"), self.until), self.answer), GAP)
         self.until.entered.connect(self._enter)
         self.until.returnPressed.connect(study.insist)
+        Escape(self.until, self.until.entered)
 
     @Slot(str)
     def _enter(self, text: str) -> None:
