@@ -55,6 +55,11 @@ def abridged(words: Sequence[str], most: int, between: str = ", ") -> str:
     return between.join(words if len(words) <= most else [*words[:most], "…"])
 
 
+def in_a_list(words: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def count_of(count: int, noun: str) -> str:
     """Such as "1 server" or "1,200 servers"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

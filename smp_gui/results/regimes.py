@@ -110,17 +110,17 @@ def _time(regimes: Regimes, time: float | None) -> str:
     unit = regimes["time_unit"] or _NO_UNIT
     if time is None:
         return f"more than 1e300 {unit}"
-    text = _in_seconds(time) if unit == "s" else f"{_rounded(time)} {unit}"
+    text = _in_seconds(time) if unit == "s" else f"{written_out(time)} {unit}"
     return text if regimes["basis"] == "exact" else f"about {text}"
 
 
 def _in_seconds(time: float) -> str:
     for name, length in (("years", _YEAR), ("days", _DAY)):
         if time >= 2 * length:
-            return f"{_rounded(time / length)} {name}"
+            return f"{written_out(time / length)} {name}"
     return units.seconds_text(time)
 
 
-def _rounded(value: float) -> str:
+def written_out(value: float) -> str:
     text = f"{value:.3g}"
     return f"{float(text):,g}" if float(text) < _WRITTEN_OUT else text.replace("e+0", "e").replace("e+", "e")

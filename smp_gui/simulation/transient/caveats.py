@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from smp_gui.model.caveats import LEVELS, Caveat, Kind, approximation, warning
+from smp_gui.model.fields import in_a_list
 from smp_gui.queueing.laws.gamma import simplest
 from smp_gui.queueing.laws.phase_type import is_exponential
 from smp_gui.results.measures import MEASURES
@@ -51,7 +52,7 @@ def _shortfall(curves: Curves, class_names: list[str]) -> Iterator[Caveat]:
     if wide:
         names = [words(path, class_names) for path in wide[:_MOST_NAMED]] + ["others"][: len(wide) > _MOST_NAMED]
         sentence = (
-            f"The budget of customers was spent before {' and '.join(names)} came within ±{PRECISION:.0%} of "
+            f"The budget of customers was spent before {in_a_list(names)} came within ±{PRECISION:.0%} of "
             f"{'their highest values' if len(wide) > 1 else 'its highest value'}."
         )
         yield approximation(Kind.BUDGET_SPENT, sentence, {MeasurePath.at(path).key for path in wide})
@@ -66,7 +67,7 @@ def _unseen(curves: Curves) -> Iterator[Caveat]:
 
 def _too_few(curves: Curves) -> Iterator[Caveat]:
     if curves.too_few:
-        names = " and ".join(f"p{it}" for it in sorted(curves.too_few, key=float))
+        names = in_a_list([f"p{it}" for it in sorted(curves.too_few, key=float)])
         sentence = f"Where too few runs bound {names}, no value is given. Allow more customers."
         yield approximation(Kind.BUDGET_SPENT, sentence, {"wait_percentiles", "response_percentiles"})
 

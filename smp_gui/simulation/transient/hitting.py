@@ -15,6 +15,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.model.spells import Spell
 from smp_gui.queueing.station import Station
+from smp_gui.results.regimes import written_out
 from smp_gui.results.transient import HittingTime
 from smp_gui.simulation.estimates.intervals import STREAMS
 from smp_gui.simulation.kernels.transient.state import ESCAPED
@@ -95,8 +96,8 @@ def _result(station: Station, endings: Endings) -> HittingTime:
 
 def _none_got_there(endings: Endings) -> str:
     return (
-        f"None of {endings.kinds.size:,} simulated runs met the condition by the time {endings.horizon:.3g}, so it "
-        "mostly takes longer than that, or never happens. Allow more customers; or state the queue with exponential or "
+        f"None of {endings.kinds.size:,} simulated runs met the condition by time {written_out(endings.horizon)}, "
+        "so it mostly takes longer, or never happens. Allow more customers; or state the queue with exponential or "
         "phase-type laws, for which the answer is exact."
     )
 

@@ -143,20 +143,19 @@ class Recovery:
         return Verdict(f"{subject} {self._settling(course)}.", self._meaning_of_near(course, steady))
 
     def _settling(self, course: Crossings) -> str:
-        usual = "near its steady value"
         if set(course.standings) == {Standing.MET}:
-            return f"stays {usual} up to {self._end(course)}"
+            return f"stays steady up to {self._end(course)}"
         if back := course.back:
-            return f"is {'back ' if course.left else ''}{usual} {self._when(course, back)}"
+            return f"is steady {'again ' if course.left else ''}{self._when(course, back)}"
         if course.standings[-1] is Standing.MISSED:
-            return f"is not {usual} at {self._end(course)}"
-        return f"may be {usual} at {self._end(course)}, as far as the intervals tell"
+            return f"is not yet steady at {self._end(course)}"
+        return f"may be steady at {self._end(course)}, as far as the intervals tell"
 
     def _meaning_of_near(self, course: Crossings, steady: Estimate) -> str:
         high, low = course.bounds
         least, most = (limit(it, self.clock.in_seconds) for it in (low, high))
         span = f"under {most}" if low.value <= 0 <= min(it.value for it in course.estimates) else f"{least} to {most}"
-        return f"That value is {self._texts(high.key, steady)[0]}, and near it means {span}."
+        return f"Steady means {span}; the long-run value is {self._texts(high.key, steady)[0]}."
 
     def _unsettled(self, course: Crossings) -> Verdict:
         subject = _subject(course.bounds[0])
@@ -169,8 +168,8 @@ class Recovery:
     def _extreme(self, course: Crossings, is_high: bool) -> str:
         figure = self._worst(course)
         if not course.times[course.worst]:
-            return f"starts at {figure}"
-        return f"{'peaks at' if is_high else 'falls to'} {figure}"
+            return f"is {figure} at first"
+        return f"{'rises to' if is_high else 'falls to'} {figure}"
 
     # What both use
 

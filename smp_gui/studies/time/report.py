@@ -12,6 +12,7 @@ from smp_gui.files.results.tables import Table
 from smp_gui.model import units
 from smp_gui.model.estimate import Estimate
 from smp_gui.results.formatting import DIGITS, amount
+from smp_gui.results.regimes import written_out
 from smp_gui.results.transient import Evolution, HittingTime
 from smp_gui.studies.parameters import in_words
 from smp_gui.studies.time.clock import Clock
@@ -85,6 +86,7 @@ def _time(estimate: Estimate, clock: Clock) -> str:
     if not isfinite(estimate.margin):
         return f"at least {clock.text(estimate.low, DIGITS)}"
     unit = clock.unit(estimate.value)
-    return (
-        f"{estimate.times(1 / units.factor(unit)).text(DIGITS)} {unit or ('steps' if clock.in_steps else '')}".strip()
-    )
+    scaled = estimate.times(1 / units.factor(unit))
+    text = scaled.text(DIGITS)
+    text = written_out(scaled.value) if text == f"{scaled.value:.{DIGITS}g}" else text
+    return f"{text} {unit or ('steps' if clock.in_steps else '')}".strip()

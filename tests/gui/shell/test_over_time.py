@@ -38,7 +38,7 @@ def test_an_incident_from_its_suggestion_to_its_file(user, window, page, qtbot, 
 
 def edit_with_the_mouse_and_the_keys(user, window, page, qtbot):
     assert page.timeline.heading == "A suggested incident"
-    assert "peaks at 3, and is back near its steady value 1.6" in page.headline.text()  # ln 5
+    assert "rises to 3, and is steady again 1.6" in page.headline.text()  # ln 5
     assert not window.document.modified
 
     timeline = page.timeline

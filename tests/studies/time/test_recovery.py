@@ -81,9 +81,9 @@ def test_each_course_has_its_sentence(target, asked, sentence):
 def test_without_a_target_it_runs_until_the_figure_is_near_its_steady_value():
     incident = Incident((TypedChange("2", "lambda", "12"), TypedChange("4", "lambda")))
     found = outcome_of(smp_gui.parse(INFINITE_SERVERS), incident, [], Options(), "mean_level")
-    pattern = r"Mean level peaks at 10.6, and is back near its steady value (\S+) time units after the burst ends\."
+    pattern = r"Mean level rises to 10.6, and is steady again (\S+) time units after the burst ends\."
     assert holds(re.fullmatch(pattern, found.verdict.headline)[1], log((PEAK - 2) / 0.2))
-    assert found.verdict.detail == "That value is 2, and near it means 1.8 to 2.2."
+    assert found.verdict.detail == "Steady means 1.8 to 2.2; the long-run value is 2."
 
 
 def test_a_chain_in_discrete_time_is_back_at_a_whole_step():

@@ -8,6 +8,7 @@ from smp_gui.gui.pages.over_time.timeline import Pin
 from smp_gui.model import units
 from smp_gui.model.work import Incident
 from smp_gui.studies.parameters import in_words
+from smp_gui.studies.time.clock import Clock
 from smp_gui.studies.time.incident import checked_change, time_of_change
 from smp_gui.studies.time.levers import levers_of
 from smp_gui.studies.time.presets import typed_value
@@ -38,5 +39,6 @@ def pins_of(model: Model, incident: Incident, unit: str) -> list[Pin]:
             _, path, value, _ = checked_change(model, typed, index)
             altered[path] = not is_same(value, own[path])
             text = typed_value(model, path, value)
-        pins.append(Pin(time / units.factor(unit), index, short_name(typed.path), text, any(altered.values())))
+        when = typed.time.strip() if units.has_unit(typed.time) else Clock.of(model).text(time) if unit else ""
+        pins.append(Pin(time / units.factor(unit), index, short_name(typed.path), text, any(altered.values()), when))
     return pins

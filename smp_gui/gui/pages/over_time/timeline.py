@@ -33,6 +33,8 @@ class Pin(NamedTuple):
     name: str
     value: str
     is_altered: bool
+    typed: str = ""
+    """Its time as its row has it, where the axis may have another unit."""
 
 
 class Timeline(QWidget):
@@ -168,11 +170,11 @@ class Timeline(QWidget):
     def _drawn_pins(self) -> list[Pin]:
         if not self._held or self._dragged_to is None:
             return self.pins
-        return sorted(it._replace(time=self._dragged_to) if it == self._held else it for it in self.pins)
+        return sorted(it._replace(time=self._dragged_to, typed="") if it == self._held else it for it in self.pins)
 
     def _labels(self, together: Sequence[Pin]) -> list[str]:
         """Ever shorter."""
-        time = f"{together[0].time:.6g} {self.unit}".strip()
+        time = together[0].typed or f"{together[0].time:.6g} {self.unit}".strip()
         named = ", ".join(f"{it.name} {it.value}" for it in together)
         values = ", ".join(it.value for it in together)
         return [f"{time}: {named}", named, f"→ {values}", ""]
