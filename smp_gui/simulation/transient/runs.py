@@ -17,6 +17,8 @@ from smp_gui.solver.records import Report
 BUDGET = 20_000_000  # customers: a few seconds on two cores
 _BETWEEN_REPORTS = 0.2  # seconds, so that Cancel seems to act at once
 _MARGIN = 1.2  # on the runs that a precision seems to need, so that one more round is mostly the last
+_LOADING = 2  # seconds: a kernel that has made no step by then was not in the cache
+_COMPILING = "Compiling the simulator. That is done once, and may take a minute."
 
 
 def sparing(report: Report) -> Report:
@@ -59,11 +61,14 @@ class Runs:
         """Returns what the further runs found, for each stream."""
         stop = Event()
         more = each - self.each
+        began = monotonic()
         with ThreadPoolExecutor(min(cores(), STREAMS)) as pool:
             try:
                 futures = [pool.submit(it.run, more, stop) for it in self._streams]
                 while True:
-                    self._report(f"Simulated {sum(it.runs for it in self._streams):,} runs")
+                    is_compiling = monotonic() - began > _LOADING and not any(it.steps for it in self._streams)
+                    runs = sum(it.runs for it in self._streams)
+                    self._report(_COMPILING if is_compiling else f"Simulated {runs:,} runs")
                     done, pending = wait(futures, _BETWEEN_REPORTS, FIRST_EXCEPTION)
                     for future in done:
                         future.result()
