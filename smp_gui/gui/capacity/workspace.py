@@ -34,6 +34,7 @@ _CHECK = "Run the queue customer by customer, or replay its trace, and draw that
 _NO_QUEUE = (
     "This model is a chain, not a queue from this form. It is solved in Matrices, where Sweep finds its best size."
 )
+_NO_DRIFT = "The drift comes with a steady state, and this queue has none. Limit “Room for” to see it."
 _NEW_TARGET = 1.2  # times what the queue gives now: a target that is met, but not by far
 
 
@@ -84,7 +85,8 @@ class CapacityWorkspace(Workspace):
         self.test = Note()
         footer = row(self.method.footer, self.check, self.chain, *self.log.buttons)
         overview = self.overview
-        self.veils = [Veil(self.figures, mute=True), Veil(overview.tail), Veil(self.drift), Veil(self.method)]
+        self.drift_veil = Veil(self.drift)
+        self.veils = [Veil(self.figures, mute=True), Veil(overview.tail), self.drift_veil, Veil(self.method)]
         self.veils += [Veil(part, mute=True) for part in (overview.traffic, overview.waits, overview.by_class)]
         self.sizing_veils = [Veil(part) for part in (overview.by_servers, self.size_page.grid)]
         self.banner_veil = Veil(self.banner, mute=True)
@@ -189,6 +191,8 @@ class CapacityWorkspace(Workspace):
         stale = self._staleness(run)
         for veil in self.veils:
             veil.cover(stale)
+        if stale and self.shared.inspector.inspection.overloaded:
+            self.drift_veil.cover(_NO_DRIFT)
         self.load_curve.cover(stale)
         self.method.footer.setEnabled(not stale)
         if not self._is_about_to_change():
