@@ -50,10 +50,13 @@ def _outcome(arguments: Namespace, given: Input, targets: list[Target], measure:
     from smp_gui.studies.time.inquiry import Inquiry, outcome_of
 
     options = options_of(arguments)
+    incident = given.work.over_time.incident
     if arguments.times:
+        if incident:
+            say("smp-gui: With --times, the incident that is saved with the model is left out.")
         inquiry = Inquiry(given.model, arguments.start, arguments.change, targets, options, measure, progress)
         return inquiry.at(",".join(arguments.times))
-    if arguments.start or arguments.change or not (incident := given.work.over_time.incident):
+    if arguments.start or arguments.change or not incident:
         raise ModelError("Give the times with --times, such as 5,20,60 or 0:600:61.", ("times",))
     say(f"smp-gui: Following the incident that is saved with the model: {described(given.model, incident)}.")
     return outcome_of(given.model, incident, targets, options, measure, None, progress)

@@ -201,7 +201,9 @@ def test_the_command_takes_the_saved_incident_whole_or_not_at_all(capsys):
     assert main(["evolve", str(LOST_SERVERS), "--change", "5:servers=9"]) == 2
     assert "--times" in capsys.readouterr().err
     assert main(["evolve", str(LOST_SERVERS), "--times", "1", "--target", "mean_wait<=1s"]) == 0
-    assert "Mean wait stays under 1 s up to 1 s." in capsys.readouterr().out
+    out, err = capsys.readouterr()
+    assert "Mean wait stays under 1 s up to 1 s." in out
+    assert "saved with the model is left out" in err
 
 
 def test_every_shipped_model_is_suggested_sound_changes():
