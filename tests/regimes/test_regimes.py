@@ -305,6 +305,6 @@ def test_the_saved_burst_tips_the_template_over_from_a_healthy_start():
     project = read_project(next(it.path for it in templates() if it.path.stem == "retry-storm"))
     incident = project.work.over_time.incident
     changes = [f"{it.time}:{it.path}={it.value or 8}" for it in incident.changes]
-    found = smp_gui.evolve(project.model, [0, 59, incident.end], start=incident.start, change=changes)
+    found = smp_gui.evolve(project.draft, [0, 59, incident.end], start=incident.start, change=changes)
     empty, before, long_after = found.figures["measures.failing"]
     assert empty == 0 and before < 0.02 and long_after > 0.7

@@ -49,14 +49,12 @@ def edit_with_the_mouse_and_the_keys(user, window, page, qtbot):
     assert page.changes.rows[1].time.text() == "12"
     assert timeline.heading == "The incident"
     assert page.veil.reason
+    timeline.setFocus()
+    user.press("Left")
     qtbot.mousePress(timeline, LEFT, pos=timeline.pixel(10).toPoint())
     qtbot.mouseMove(timeline, first)
     qtbot.mouseRelease(timeline, LEFT, pos=first)
-    assert 10 <= float(page.changes.rows[0].time.text()) < 12  # it stops short of its end
-    user.type(page.changes.rows[0].time, "10")
-    timeline.chosen = 1
-    timeline.setFocus()
-    user.press("Left")
+    assert page.changes.rows[0].time.text() == "10"  # it stops short of its end
     user.type(page.changes.rows[0].value, "12")
     user.type(page.question.limit, "5")
     places = [part.geometry() for part in (page.verdict, timeline, page.measure, page.levels, page.until)]
@@ -75,6 +73,8 @@ def edit_with_the_mouse_and_the_keys(user, window, page, qtbot):
     qtbot.mouseClick(timeline, LEFT, pos=timeline.pixel(4).toPoint())
     page.changes.menu.actions()[0].trigger()
     page.changes.menu.close()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
     assert window.document.work.over_time.incident.changes[2] == TypedChange("4", "parameters.lambda", "3")
     page.changes.show_changes(())
     assert [page.changes._list.indexOf(it) for it in page.changes.rows] == [2, 3, 0, 1]
@@ -134,6 +134,7 @@ def save_export_and_report(user, window, page, qtbot, tmp_path):
     user.menu("Save as")
     user.wait()
     saved = {"changes": [], "start": "jobs=20", "end": "5", "until": "jobs == 21"}
+    saved |= {"measure": "mean_level", "limit": "5"}
     assert json.loads(path.read_text("utf-8"))["work"]["over_time"] == saved
 
     user.go("Matrices", "Plots")
