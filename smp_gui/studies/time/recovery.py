@@ -160,7 +160,7 @@ class Recovery:
     def _unsettled(self, course: Crossings) -> Verdict:
         subject = _subject(course.bounds[0])
         last = f"{self._figure(course, -1)} at {self._end(course)}"
-        detail = "It has no steady value to return to."
+        detail = "No steady value is known for it to return to."
         if course.worst == len(course.times) - 1:
             return Verdict(f"{subject} rises to {last}.", detail)
         return Verdict(f"{subject} {self._extreme(course, True)}, and is {last}.", detail)
