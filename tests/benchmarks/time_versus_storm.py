@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-PATIENCE = 120  # seconds for one side
+PATIENCE = 100  # seconds for one side, with its repeats
 
 
 class Case(NamedTuple):
@@ -122,7 +122,7 @@ def measure(side, name, ours):
     solve(WARM_UP, None)
     solve(WARM_UP._replace(times=(), until="jobs <= 0"), {"times": [1]})
     seconds = []
-    while len(seconds) < 3 and sum(seconds) < 20:
+    while len(seconds) < 3 and sum(seconds) < 10:
         start = time.perf_counter()
         found = solve(CASES[name], ours)
         seconds.append(time.perf_counter() - start)
