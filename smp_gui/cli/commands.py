@@ -26,7 +26,7 @@ from smp_gui.files.results import export, summary
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
-from smp_gui.queueing.queue import Queue, class_names_of
+from smp_gui.queueing.queue import Queue, class_names_of, is_in_seconds
 from smp_gui.results.paths import is_share
 from smp_gui.results.result import Result
 from smp_gui.solver.records import Report, Step
@@ -57,7 +57,7 @@ def solve(arguments: Namespace) -> int:
     job = solving.run if arguments.backend == "classical" else solve_on_circuits
     job = partial(_against, arguments) if arguments.against else job
     result = _answer(arguments, given, job, asking(options_of(arguments), targets))
-    found = verdict(targets, result, None, _in_seconds(model)) if result.servers else Verdict("")
+    found = verdict(targets, result, None, is_in_seconds(model)) if result.servers else Verdict("")
     is_met = standing_of(targets, result) is Standing.MET and not (targets and result.has(Kind.ONE_REGIME))
     sentence = " ".join([found.headline, *found.caveats])
     arguments.status = 0 if is_met else _MISSED  # it holds even if the reader of the output goes away
@@ -65,7 +65,7 @@ def solve(arguments: Namespace) -> int:
     if targets:
         say(sentence)
     if page:
-        write_report(page, report_of(model, result, found, [], _in_seconds(model)))
+        write_report(page, report_of(model, result, found, [], is_in_seconds(model)))
     return int(arguments.status)
 
 
@@ -123,10 +123,6 @@ def _queue(model: Model, flag: str) -> Queue:
     if not isinstance(model, Queue):
         raise ModelError(f"{flag} needs a queue; a chain has no servers or waits.")
     return model
-
-
-def _in_seconds(model: Model) -> bool:
-    return isinstance(model, Queue) and model.has_units
 
 
 def fit(arguments: Namespace) -> None:
@@ -203,7 +199,7 @@ def size(arguments: Namespace) -> None:
         end_progress()
         print(found.verdict(), in_columns(found.table()), sep="\n\n", end="\n\n")
         if grown:
-            print(in_columns(grown.table(_in_seconds(model))), grown.sentence, sep="\n", end="\n\n")
+            print(in_columns(grown.table(is_in_seconds(model))), grown.sentence, sep="\n", end="\n\n")
     _print(found.result, model, arguments.json, found.extras() | ({"growth": grown.to_list()} if grown else {}))
     if page:
         write_report(page, sizing_report(given, found, grown, options))
@@ -245,5 +241,5 @@ def _print(result: Result, model: Model, as_json: bool, more: dict[str, Any] | N
     end_progress()
     for warning in result.warnings:
         say(f"smp-gui: warning: {warning}")
-    name = "\n".join(filter(None, [model.name, "Times are in seconds." * _in_seconds(model)]))
+    name = "\n".join(filter(None, [model.name, "Times are in seconds." * is_in_seconds(model)]))
     print(json.dumps(result.to_dict() | (more or {}), allow_nan=False) if as_json else summary.as_text(result, name))

@@ -12,7 +12,8 @@ from smp_gui.errors import ModelError
 from smp_gui.files.disk import require_not_input
 from smp_gui.files.models.loading import Model
 from smp_gui.files.results import export, time_summary
-from smp_gui.queueing.queue import Queue
+from smp_gui.files.results.summary import aligned
+from smp_gui.queueing.queue import is_in_seconds
 from smp_gui.results.transient import TimeResult
 from smp_gui.studies.targets import Target
 
@@ -67,7 +68,7 @@ def reach(arguments: Namespace) -> None:
 
     model = input_of(arguments).model
     found = run(model, arguments.until, arguments.start, options_of(arguments), progress)
-    _print(found, model, arguments.json, time_summary.aligned(time_summary.hitting_rows(found)))
+    _print(found, model, arguments.json, "\n".join(aligned(time_summary.hitting_rows(found))))
 
 
 def _print(found: TimeResult, model: Model, as_json: bool, figures: str) -> None:
@@ -77,8 +78,8 @@ def _print(found: TimeResult, model: Model, as_json: bool, figures: str) -> None
     if as_json:
         print(json.dumps(found.to_dict(), allow_nan=False))
         return
-    unit = "Times are in seconds." if isinstance(model, Queue) and model.has_units else ""
+    unit = "Times are in seconds." if is_in_seconds(model) else ""
     heading = "\n".join(filter(None, [model.name, unit]))
     approximations = (f"Approximate: {sentence}" for sentence in found.approximations)
-    paragraphs = heading, figures, time_summary.aligned(time_summary.workings(found)), *approximations
+    paragraphs = heading, figures, "\n".join(aligned(time_summary.workings(found))), *approximations
     print("\n\n".join(filter(None, paragraphs)))

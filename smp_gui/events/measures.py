@@ -97,7 +97,8 @@ class Measuring:
     def _wait(self, scope: Scope, count: Term, served: Term, percent: Term) -> float:
         if self._stated.is_discrete:
             raise ModelError("a wait needs continuous time.")
-        scope.bound(Call("+", (count, served)))
+        for term in (count, served):
+            scope.bound(term)  # refuses an unknown name, even where no wait is followed
         share = scope.number(percent)
         return self.wait_percentile(scope, count, served, percent_key(share)) if self._follows_waits else 1.0
 

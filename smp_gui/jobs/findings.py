@@ -59,9 +59,9 @@ class Inspection:
     unknown: tuple[str, ...] = ()
     """Names that the formulas use, and that are no parameters yet."""
     is_blank: bool = False
+    """Whether nothing is wrong but that nothing has been entered."""
     runaway: str = ""
     """The part of the message that tells of an unstable model's healthy regime."""
-    """Whether nothing is wrong but that nothing has been entered."""
     block_load: float | None = None
 
     def is_about(self, place: Place) -> bool:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smp_gui.errors import ModelError
-from smp_gui.markov.process import Moves, Pattern, Process, distinct_phases
+from smp_gui.markov.process import Moves, Pattern, Process, on_level
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 
@@ -107,8 +107,7 @@ def explore_from_afar(process: Process) -> StateSpace:
 
 def _pattern(process: Process, states: Array, level: int) -> Pattern:
     assert process.pattern
-    phases = distinct_phases(states)[0]
-    return process.pattern(np.vstack([np.full(phases.shape[1], level), phases]))
+    return process.pattern(on_level(states, level))
 
 
 def _settled(process: Process, ring: Ring) -> StateSpace:

@@ -7,6 +7,7 @@ however unlikely the target is. Unlike `absorption`, this holds where the mean n
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import inf, nan
 
 import numpy as np
@@ -39,8 +40,8 @@ class Hitting:
         hopeful = generator.within(self._hopeful, EDGE)
         self._resolvent = Resolvent(hopeful.moves, hopeful.exits.sum(axis=1)) if hopeful.size else None
         self.error = self._resolvent.error if self._resolvent else 0.0
-        self._is_sure = not hopeful.exits[:, EDGE].any()
-        self.chances = self._hopeful * 1.0 if self._is_sure else self.accumulated(generator.exits[:, TARGET])
+        is_sure = not hopeful.exits[:, EDGE].any()
+        self.chances = self._hopeful * 1.0 if is_sure else self.accumulated(generator.exits[:, TARGET])
 
     def accumulated(self, rewards: Array) -> Array:
         """N·rewards, on the states that can reach the target."""
@@ -49,13 +50,18 @@ class Hitting:
             total[self._hopeful] = self._resolvent.solve(rewards[self._hopeful])
         return np.where(np.isnan(total), inf, total)
 
+    @cached_property
+    def times(self) -> Array:
+        """N·h: from each state, the mean time in which the paths that miss the target count as 0."""
+        return self.accumulated(self.chances)
+
     def probability(self, start: Array) -> float:
         """`start` is a vector of the generator."""
         return min(_weighted(start, self.chances) + float(start[self._generator.size + TARGET]), 1.0)
 
     def mean_time(self, start: Array) -> float:
         probability = self.probability(start)
-        return _weighted(start, self.accumulated(self.chances)) / probability if probability > UNLIKELY else nan
+        return _weighted(start, self.times) / probability if probability > UNLIKELY else nan
 
     def survival(self, start: Array, tick: Tick) -> tuple[OfTime, str]:
         """P[time > t] on the paths that get there, and the name of the method. Raises TooLong."""

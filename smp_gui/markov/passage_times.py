@@ -85,7 +85,7 @@ class PassageTimes:
         lasts = end - entry
         hitting = Hitting(generator)
         transient = vectors[: generator.size].T
-        scale = float((transient @ hitting.accumulated(hitting.chances)).max()) or 1 / generator.fastest
+        scale = float((transient @ hitting.times).max()) or 1 / generator.fastest
         most = self._most / (1 + len(who) / _STARTS_IN_A_STEP)
         method = propagator(generator, min(lasts.max(), _MEANS * scale), self._tick, True, most)
         reached = _chances(method, generator, vectors, [TARGET])

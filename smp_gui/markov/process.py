@@ -53,6 +53,12 @@ def distinct_phases(states: Array) -> tuple[Array, Array]:
     return states[1:, firsts], column
 
 
+def on_level(states: Array, level: int) -> Array:
+    """Each of their phases once, on that level."""
+    phases = distinct_phases(states)[0]
+    return np.vstack([np.full(phases.shape[1], level), phases])
+
+
 @dataclass(frozen=True)
 class Transition:
     """An event. `then` gives the new values of the variables that it changes, and is asked only where it happens.

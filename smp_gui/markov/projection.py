@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 
-from smp_gui.markov.process import Process
+from smp_gui.markov.process import Process, on_level
 from smp_gui.markov.propagation import TooLong, forecast, propagator
 from smp_gui.markov.truncation import EDGE, Distribution, Truncation, truncated
 from smp_gui.model import limits
@@ -79,7 +79,7 @@ class Projection:
         lowest = window.states[:, window.states[0] == window.states[0, 0]]
         room = 0.0
         if level.high is None and process.pattern and abs(rise) > _MARGIN:
-            pattern = process.pattern(np.vstack([np.full(lowest.shape[1], level.low), lowest[1:]]))
+            pattern = process.pattern(on_level(lowest, level.low))
             if pattern.repeats and lowest[0, 0] > pattern.first + _MARGIN:
                 room = inf if rise > 0 else lowest[0, 0] - pattern.first
         if (total := self._seconds + seconds * min(remaining / passed, room / max(abs(rise), 1))) > limits.SECONDS:

@@ -189,6 +189,10 @@ def class_names_of(model: object) -> tuple[str, ...]:
     return model.class_names if isinstance(model, Queue) else ()
 
 
+def is_in_seconds(model: object) -> bool:
+    return isinstance(model, Queue) and model.has_units
+
+
 def new_queue() -> Queue:
     return _EMPTY.with_values(initial_values((SERVERS, ARRIVALS, SERVICE), TimeScale(1, "s")))
 

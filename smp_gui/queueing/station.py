@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from functools import cached_property
-from math import floor
+from math import floor, inf
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,12 @@ class Station:
     def groups(self) -> tuple[CustomerClass, ...]:
         """The classes, or all customers as one."""
         return self.classes or (CustomerClass("", self.arrivals, self.service),)
+
+    @property
+    def most_present(self) -> float:
+        """By its capacity, and by its users where it has no other customers. Infinite where neither bounds it."""
+        users = sum(each.users or inf for each in self.groups)
+        return users if self.capacity is None else min(users, self.capacity)
 
     @property
     def group_names(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from smp_gui.model.chain import Array
 from smp_gui.regimes.birth_death import BirthDeath
 from smp_gui.regimes.tipping import LogTime, Timed
 from smp_gui.results.regimes import Regimes
+from smp_gui.solver.progress import Progress
 from smp_gui.solver.records import Report
 
 if TYPE_CHECKING:
@@ -95,7 +96,6 @@ def hitting_times(
     @cache
     def log_time(start: int, end: int) -> float:
         from smp_gui.transient.hitting_time import hitting_time
-        from smp_gui.transient.progress import Progress
 
         until = f"{stated().process.ranges[0].name} {'>=' if end > start else '<='} {end}"
         found = hitting_time(stated(), settled_at(start), until, (), Progress(report))

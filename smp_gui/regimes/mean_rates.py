@@ -57,7 +57,7 @@ class MeanRates:
 
     @cached_property
     def chain(self) -> BirthDeath:
-        is_endless = self.last < _most_present(self.station)
+        is_endless = self.last < self.station.most_present
         return BirthDeath(self._levels, self.admitted, self.served + self.giving_up, is_endless)
 
 
@@ -82,13 +82,8 @@ def _last_level(station: Station) -> int:
     if station.patience:
         line = station.patience.mean / station.arrivals.mean
         last = min(in_service(station) + line + _DEVIATIONS * line**0.5 + _SHORT_LINE, station.capacity or inf)
-    return ceil(min(last, _most_present(station), limits.LEVELS))
+    return ceil(min(last, station.most_present, limits.LEVELS))
 
 
 def _users(station: Station) -> int:
     return sum(each.users for each in station.groups)
-
-
-def _most_present(station: Station) -> float:
-    is_closed = all(each.is_closed for each in station.groups)
-    return min(station.capacity or inf, _users(station) if is_closed else inf)

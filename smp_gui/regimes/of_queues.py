@@ -1,6 +1,7 @@
 """The landscape of a queue: the drift from its mean rates, and the times from the nearest chain that is quick."""
 
 from dataclasses import replace
+from functools import cache
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.gamma import as_erlang
 from smp_gui.queueing.laws.phase_type import PhaseType, is_exponential
+from smp_gui.queueing.special.base import is_poisson
 from smp_gui.queueing.special.markovian.servers import state_count
 from smp_gui.queueing.station import Feature, Station
 from smp_gui.regimes.landscape import Landscape, hitting_times, shares
@@ -37,7 +39,7 @@ def queue_landscape(rates: MeanRates, time_unit: str, report: Report) -> Landsca
     is_whole = nearest.service is station.service and nearest.patience is station.patience
     if not isinstance(arrivals := nearest.arrivals, Arrivals) or arrivals.phases > _QUICK_PHASES:
         return twin
-    if arrivals.phases == arrivals.largest_batch == 1 and is_exponential(nearest.service):
+    if is_poisson(arrivals) and is_exponential(nearest.service):
         return replace(twin, stand_in="") if is_whole else twin
     return replace(twin, log_time=_hitting_times(nearest, report), stand_in="" if is_whole else _NEAREST)
 
@@ -59,6 +61,7 @@ def _nearest(station: Station) -> Station:
 
 
 def _hitting_times(station: Station, report: Report) -> LogTime:
+    @cache
     def dynamics() -> "QueueDynamics":
         from smp_gui.transient.queue_dynamics import queue_dynamics
 

@@ -6,6 +6,7 @@ Brownian motion, which forgets in 2v/(1 − ρ)² customers, where v is the vari
 
 import numpy as np
 
+from smp_gui.model.chain import Array
 from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.correlated import Correlated
@@ -19,8 +20,8 @@ _STEADIEST = 1e-3  # of v and of |1 − ρ| with a capacity: it keeps the quotie
 
 def memory(station: Station) -> float:
     shares = np.array([each.rate for each in station.groups]) * station.arrivals.mean
-    gaps, _, cycles = np.array([_variability(each) for each in station.groups]).T
-    variance = added_variance(station)
+    gaps, services, cycles = np.array([_variability(each) for each in station.groups]).T
+    variance = _variance(station, gaps, services)
     working = min(station.load * station.batch.most, _users(station))
     in_service = working * (1 + station.service.cv**2) / 2  # the arrivals during the rest of a service
     line = min(_of_the_line(station, variance), _of_the_impatient(station), _of_the_users(station, variance))
@@ -29,9 +30,13 @@ def memory(station: Station) -> float:
 
 def added_variance(station: Station) -> float:
     """The v above."""
+    gaps, services, _ = np.array([_variability(each) for each in station.groups]).T
+    return _variance(station, gaps, services)
+
+
+def _variance(station: Station, gaps: Array, services: Array) -> float:
     shares = np.array([each.rate for each in station.groups]) * station.arrivals.mean
     sizes = np.array([each.service.mean for each in station.groups]) / station.service.mean
-    gaps, services, _ = np.array([_variability(each) for each in station.groups]).T
     return float(shares * sizes**2 @ (gaps + services * station.batch.most))
 
 

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from math import isclose
@@ -159,8 +159,10 @@ def stated(bounds: Iterable[Bound], class_names: Sequence[str] = ()) -> list[Tar
 
 
 def standing_of(targets: Iterable[Target], result: Result) -> Standing:
-    """The worst of them."""
-    standings = {target.standing(result) for target in targets}
+    return worst_of({target.standing(result) for target in targets})
+
+
+def worst_of(standings: Collection[Standing | None]) -> Standing:
     return next((it for it in (Standing.MISSED, Standing.OPEN) if it in standings), Standing.MET)
 
 

@@ -16,13 +16,13 @@ from smp_gui.events.stated import Stated
 from smp_gui.markov.exploration import StateSpace, explore_from_afar
 from smp_gui.markov.generator import Generator
 from smp_gui.markov.hitting import Hitting
-from smp_gui.markov.process import Pattern, named
+from smp_gui.markov.process import Pattern, named, on_level
 from smp_gui.markov.truncation import EDGE, Condition, Distribution, Stopped, truncated
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.scripts.formulas.terms import Call, Term
 from smp_gui.scripts.formulas.values import value
-from smp_gui.transient.progress import Progress
+from smp_gui.solver.progress import Progress
 
 SETTLED = 1e-10  # a relative change between two cut-offs
 _USABLE = 1e-3  # where no higher cut-off is allowed
@@ -120,7 +120,7 @@ class CutOffs:
 
     def _lowest_kept(self) -> int:
         level = self._process.ranges[0]
-        lowest = np.vstack([np.full(self._start.states.shape[1], level.low), self._start.states[1:]])
+        lowest = on_level(self._start.states, level.low)
         threshold = self._pattern(lowest).first if level.high is None else self._level
         return max(level.low, min(self._level, threshold) - _DEPTH)
 

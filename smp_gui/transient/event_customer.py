@@ -15,7 +15,7 @@ from smp_gui.events.pattern import Rule, pattern_of
 from smp_gui.events.waits import counted
 from smp_gui.markov.block_process import each_repeated
 from smp_gui.markov.passage_times import PassageTimes, Stage
-from smp_gui.markov.process import Moves, Process, Range, distinct_phases
+from smp_gui.markov.process import Moves, Process, Range, on_level
 from smp_gui.markov.propagation import Tick
 from smp_gui.markov.reward_model import Sparse
 from smp_gui.markov.truncation import EDGE, Truncation, truncated
@@ -55,8 +55,7 @@ class _Line:
         level = process.ranges[0]
         if level.high is not None or not process.pattern:
             return None
-        phases = distinct_phases(states)[0]
-        lowest = np.vstack([np.full(phases.shape[1], level.low), phases])
+        lowest = on_level(states, level.low)
         rules = [Rule(Call("-", (self.count, level.name))), Rule(self.served)]
         patterns = process.pattern(lowest), pattern_of(rules, process.ranges, lowest)
         if any(it.period > 1 or not it.repeats for it in patterns):
@@ -108,7 +107,7 @@ def _stages(course: Course, lines: Sequence[_Line], margin: int) -> tuple[list[S
     stretches = list(course.stretches())
     states = np.hstack([it.states for it in stretches])
     top = int(states[0].max()) + margin
-    highest = np.vstack([np.full(states.shape[1], top), states[1:]])
+    highest = on_level(states, top)
     enough = [line.enough_behind(line.dynamics.clipped(states)) for line in lines]
     is_reduced = None not in enough
     counts = enough if is_reduced else [int(it.present(it.dynamics.clipped(highest)).max()) + margin for it in lines]

@@ -13,10 +13,10 @@ from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.model.spells import Spell
 from smp_gui.results.transient import Evolution, LevelBins
+from smp_gui.solver.progress import Progress
 from smp_gui.transient.course import Course, course_of
 from smp_gui.transient.dynamics import Dynamics
 from smp_gui.transient.own_figures import OwnFigures
-from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import QueueDynamics
 from smp_gui.transient.queue_figures import has_exact_waits, state_figures, wait_figures
 

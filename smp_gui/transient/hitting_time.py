@@ -19,8 +19,8 @@ from smp_gui.model.caveats import Caveat, Kind, approximation, warning
 from smp_gui.model.chain import Array
 from smp_gui.numerics.characteristic import fourier_law
 from smp_gui.results.transient import HittingTime
+from smp_gui.solver.progress import Progress
 from smp_gui.transient.cut_offs import SETTLED, Cut, CutOffs
-from smp_gui.transient.progress import Progress
 
 _SLOWLY = 0.25  # of the paths past the last cut-off: where more pass the next, some will pass any
 _FAR = 200  # groups of levels: after so long a descent, the transform is quicker than time

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
+from math import isfinite
 
 import numpy as np
 
@@ -87,9 +88,8 @@ class QueueDynamics(Dynamics):
 
 
 def level_range(station: Station) -> Range:
-    closed = [it.arrivals.size for it in station.groups if isinstance(it.arrivals, Population)]
-    ends = [station.capacity, sum(closed) if len(closed) == len(station.groups) else None]
-    return Range(LEVEL, 0, min((it for it in ends if it is not None), default=None))
+    most = station.most_present
+    return Range(LEVEL, 0, int(most) if isfinite(most) else None)
 
 
 def start_level(station: Station, values: Mapping[str, str]) -> int:

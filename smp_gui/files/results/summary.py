@@ -145,12 +145,12 @@ def workings(result: Result) -> list[tuple[str, str]]:
 
 def as_text(result: Result, name: str = "") -> str:
     paragraphs = [
-        ([name] if name else []) + _aligned(answers(result, 10)),
-        _aligned(regime_rows(result.regimes) if result.regimes else []),
+        ([name] if name else []) + aligned(answers(result, 10)),
+        aligned(regime_rows(result.regimes) if result.regimes else []),
         _in_columns(by_class(result, partial(written, digits=7))),
         _in_columns(by_group(result, partial(written, digits=7))),
         _in_columns(_beside_the_log(result)) + list(filter(None, [about_the_log(result)])),
-        _aligned(workings(result)),
+        aligned(workings(result)),
         *([f"Approximate: {sentence}"] for sentence in result.approximations),
         _percentiles(result),
         *(_matrix(result, key) for key in ("G", "R") if result.basis != "simulated"),
@@ -159,7 +159,7 @@ def as_text(result: Result, name: str = "") -> str:
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
-def _aligned(rows: list[tuple[str, str]]) -> list[str]:
+def aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:<{_COLUMN}} {value}" for label, value in rows]
 
 

@@ -9,7 +9,6 @@ from smp_gui.results.paths import MeasurePath, label, measure_of
 from smp_gui.results.transient import Evolution, HittingTime, TimeResult
 
 _DIGITS = 7
-_COLUMN = 23  # characters of a label
 
 
 def evolution_table(evolution: Evolution) -> Table:
@@ -64,10 +63,6 @@ def workings(found: TimeResult) -> list[tuple[str, str]]:
         "Error in a probability": f"about {found.error_estimate:.1g}" if found.error_estimate else "",
     }
     return [(name, text) for name, text in rows.items() if text]
-
-
-def aligned(rows: list[tuple[str, str]]) -> str:
-    return "\n".join(f"{name:<{_COLUMN}} {text}" for name, text in rows)
 
 
 def _written(estimate: Estimate, digits: int = _DIGITS) -> str:

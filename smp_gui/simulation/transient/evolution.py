@@ -11,9 +11,10 @@ from smp_gui.simulation.transient.course import STEPS, Course
 from smp_gui.simulation.transient.curves import Curves
 from smp_gui.simulation.transient.marks import Marks
 from smp_gui.simulation.transient.observations import Observations
-from smp_gui.simulation.transient.runs import BUDGET, Runs, sparing
+from smp_gui.simulation.transient.runs import BETWEEN_REPORTS, BUDGET, Runs
 from smp_gui.simulation.transient.stages import Spells, require_simulable
 from smp_gui.simulation.transient.start import start_of
+from smp_gui.solver.progress import Progress
 from smp_gui.solver.records import Report, ignore
 
 # Runs of each stream. Fewer than the first could seem precise, and yet have missed a burst.
@@ -39,7 +40,7 @@ def evolve(spells: Spells, level: int | None, times: Array, options: Options, re
     while True:
         if (each := int(min(wanted, _affordable(runs, seen, budget)))) > runs.each:
             seen.add(runs.run_to(each))
-        curves = Curves.of(spells, course.start, seen, sparing(report))
+        curves = Curves.of(spells, course.start, seen, Progress(report, BETWEEN_REPORTS))
         shortfall = max(curves.precisions().values()) / PRECISION
         if shortfall <= 1 or each < int(wanted):
             return _result(spells, course, seen, curves, options)

@@ -15,23 +15,10 @@ from smp_gui.simulation.transient.target import Target
 from smp_gui.solver.records import Report
 
 BUDGET = 20_000_000  # customers: a few seconds on two cores
-_BETWEEN_REPORTS = 0.2  # seconds, so that Cancel seems to act at once
+BETWEEN_REPORTS = 0.2  # seconds, so that Cancel seems to act at once
 _MARGIN = 1.2  # on the runs that a precision seems to need, so that one more round is mostly the last
 _LOADING = 2  # seconds: a kernel that has made no step by then was not in the cache
 _COMPILING = "Compiling the simulator. That is done once, and may take a minute."
-
-
-def sparing(report: Report) -> Report:
-    """Passes a report on only if it is time for one."""
-    last = monotonic()
-
-    def now_and_then(text: object) -> None:
-        nonlocal last
-        if monotonic() - last >= _BETWEEN_REPORTS:
-            report(text)
-            last = monotonic()
-
-    return now_and_then
 
 
 class Runs:
@@ -43,10 +30,6 @@ class Runs:
         self._streams = [Stream(course, it, times, target) for it in SeedSequence(seed or 0).spawn(STREAMS)]
         self._report = report
         self.each = 0
-
-    @property
-    def count(self) -> int:
-        return self.each * STREAMS
 
     @property
     def steps(self) -> int:
@@ -69,7 +52,7 @@ class Runs:
                     is_compiling = monotonic() - began > _LOADING and not any(it.steps for it in self._streams)
                     runs = sum(it.runs for it in self._streams)
                     self._report(_COMPILING if is_compiling else f"Simulated {runs:,} runs")
-                    done, pending = wait(futures, _BETWEEN_REPORTS, FIRST_EXCEPTION)
+                    done, pending = wait(futures, BETWEEN_REPORTS, FIRST_EXCEPTION)
                     for future in done:
                         future.result()
                     if not pending:

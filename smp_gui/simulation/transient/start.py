@@ -87,16 +87,11 @@ def _shared_out(station: Station, level: int) -> tuple[int, ...]:
     return tuple(present.tolist())
 
 
-def most_present(station: Station) -> float:
-    users = sum(each.users or np.inf for each in station.groups)
-    return users if station.capacity is None else min(users, station.capacity)
-
-
 def _require_room(station: Station, level: int) -> None:
     limits.require(level, limits.LEVELS, "The simulation would start with {} customers")
     if level < 0:
         raise ModelError(f"The start has level={level}, but a queue's level is 0 or more.")
-    if level > (most := most_present(station)):
+    if level > (most := station.most_present):
         bound = "has room for" if most == station.capacity else "has a population of"
         raise ModelError(f"The start has level={level}, but the queue {bound} {most:,}.")
 

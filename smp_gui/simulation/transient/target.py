@@ -10,7 +10,6 @@ from smp_gui.queueing.laws.timelines import Timeline
 from smp_gui.queueing.station import Station
 from smp_gui.simulation.memory import added_variance
 from smp_gui.simulation.streams.events import UNLIMITED
-from smp_gui.simulation.transient.start import most_present
 
 # Beyond the levels that are all tried, these stand for the rest: enough to find a threshold, however high.
 _FAR = np.geomspace(limits.LEVELS, 1e15, 1000).astype(np.int64)
@@ -23,7 +22,7 @@ class Target:
     def __init__(self, station: Station, is_met: Callable[[Array], Array]) -> None:
         self.station = station
         self._is_met = is_met
-        most = most_present(station)
+        most = station.most_present
         self._met = self._at(np.arange(int(min(most, limits.LEVELS)) + 1))
         self._is_met_far_up = bool(self._at(_FAR[most >= _FAR]).any()) if most > limits.LEVELS else False
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from smp_gui.files.models.loading import Model
 from smp_gui.model import units
-from smp_gui.queueing.queue import Queue
+from smp_gui.queueing.queue import is_in_seconds
 
 # A time is written in the first unit whose limit, in seconds, it is below. "140 s" reads better than "2.33 min".
 _UNITS = {"ms": 1.0, "s": 1000.0, "min": 36_000.0, "h": float("inf")}
@@ -32,7 +32,7 @@ class Clock:
 
     @classmethod
     def of(cls, model: Model) -> Self:
-        return cls(isinstance(model, Queue) and model.has_units, getattr(model, "time", "") == "discrete")
+        return cls(is_in_seconds(model), getattr(model, "time", "") == "discrete")
 
     def unit(self, time: float) -> str:
         if not self.in_seconds:

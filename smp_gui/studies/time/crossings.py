@@ -9,10 +9,8 @@ from typing import Self
 
 from smp_gui.model.estimate import Estimate
 from smp_gui.results.transient import Evolution
-from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.targets import Standing, Target, worst_of
 from smp_gui.studies.time.clock import Bracket
-
-_WORST_FIRST = (Standing.MISSED, Standing.OPEN, Standing.MET)
 
 
 @dataclass(frozen=True)
@@ -92,10 +90,6 @@ class Crossings:
     @property
     def around_the_worst(self) -> Bracket:
         return Bracket(self.times[max(self.worst - 1, 0)], self.times[min(self.worst + 1, len(self.times) - 1)])
-
-
-def worst_of(standings: Sequence[Standing | None]) -> Standing:
-    return next((it for it in _WORST_FIRST if it in standings), Standing.MET)
 
 
 def _standing(bound: Target, estimate: Estimate) -> Standing:

@@ -22,12 +22,12 @@ from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.paths import MeasurePath
 from smp_gui.results.transient import Evolution
+from smp_gui.solver.progress import Progress
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.parameters import Setting, varied
 from smp_gui.studies.time.question import changes_of, start_of, times_of
 from smp_gui.transient.dynamics import Dynamics, dynamics_of
 from smp_gui.transient.evolution import evolution
-from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import are_one_chain, queue_dynamics, start_level
 
 Made = TypeVar("Made")

@@ -74,8 +74,7 @@ class Inquiry:
         steady = self._steady(path, evolution.times.max()) if path else None
         usual = Usual(self._range(path, steady, evolution), steady) if steady or not self.targets else None
         recovery = Recovery([evolution], turns_of(self.model, self._changes), self._clock)
-        is_exact = evolution.basis != "simulated" and evolution.intervals.keys().isdisjoint(self._paths)
-        if found.seconds <= _CHEAP_SECONDS and is_exact:
+        if found.seconds <= _CHEAP_SECONDS and evolution.basis != "simulated":
             bounds = [*([it] for it in self.targets), *([usual.bounds] if usual else [])]
             recovery = self._looked_at_closely(recovery, bounds)
         verdict = recovery.verdict(self.targets, usual)

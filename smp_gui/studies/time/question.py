@@ -15,7 +15,7 @@ from smp_gui.files.models.loading import Model
 from smp_gui.model import limits, units
 from smp_gui.model.chain import Array
 from smp_gui.model.fields import Place, number, shown
-from smp_gui.queueing.queue import Queue
+from smp_gui.queueing.queue import Queue, is_in_seconds
 from smp_gui.studies.parameters import Setting, amount_of, is_a_count, path_of
 
 _LONGEST = 1e100  # a rate times this must stay a float
@@ -31,7 +31,7 @@ class Change(NamedTuple):
 
 
 def time_of(model: Model, given: Any, what: str, place: Place) -> float:
-    if units.has_unit(given) and not (isinstance(model, Queue) and model.has_units):
+    if units.has_unit(given) and not is_in_seconds(model):
         raise ModelError(f"{what} is {shown(given)}, but the model's own times have no unit. Leave it out.", place)
     time = number(units.in_seconds(given, units.TIME, what, place), what, place)
     if not 0 <= time <= _LONGEST:
@@ -112,7 +112,7 @@ def change_of(model: Model, text: str, index: int = 0) -> Change:
         raise ModelError(
             f"In {shown(text)}, the value must be a {'whole' if isfinite(amount) else 'finite'} number.", place
         )
-    if units.has_unit(value.strip()) and not (isinstance(model, Queue) and model.has_units):
+    if units.has_unit(value.strip()) and not is_in_seconds(model):
         raise ModelError(f"In {shown(text)}, the value has a unit, but the model's own numbers have none.", place)
     when = time_of(model, time.strip(), f"In {shown(text)}, the time", place)
     return Change(when, path, round(amount) if is_a_count(path) else amount, index)

@@ -14,13 +14,13 @@ from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.transient import HittingTime
+from smp_gui.solver.progress import Progress
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.time.evolve import NO_EXACT_CHAIN
 from smp_gui.studies.time.question import start_of
 from smp_gui.transient.cut_offs import as_target, condition_of
 from smp_gui.transient.dynamics import Dynamics, dynamics_of
 from smp_gui.transient.hitting_time import hitting_time
-from smp_gui.transient.progress import Progress
 from smp_gui.transient.queue_dynamics import level_range, queue_dynamics, start_level
 
 _RARE_PATHS = "A path through the other regime may be too rare for the runs, and yet make the mean time far longer."

@@ -15,9 +15,9 @@ from smp_gui.model.estimate import Estimate
 from smp_gui.results.formatting import DIGITS, amount
 from smp_gui.results.paths import SHARE
 from smp_gui.results.transient import Evolution
-from smp_gui.studies.targets import Standing, Target
+from smp_gui.studies.targets import Standing, Target, worst_of
 from smp_gui.studies.time.clock import Bracket, Clock
-from smp_gui.studies.time.crossings import Crossings, worst_of
+from smp_gui.studies.time.crossings import Crossings
 from smp_gui.studies.time.turns import START, Turn
 from smp_gui.studies.verdict import Verdict, limit
 

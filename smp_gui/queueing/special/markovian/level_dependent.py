@@ -1,10 +1,10 @@
 """The queue-length process of a station with a capacity, exponential patience, a population or a slowdown."""
 
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
 
 from smp_gui.model import limits
-from smp_gui.queueing.laws.arrivals import Arrivals, Population
+from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.phase_type import PhaseType, is_exponential
 from smp_gui.queueing.special.markovian.process import QueueLengthProcess
 from smp_gui.queueing.special.markovian.servers import Servers
@@ -42,23 +42,18 @@ def endless_process(station: Station) -> QueueLengthProcess | None:
 
 def on_the_truncation(process: QueueLengthProcess, station: Station) -> str:
     """What a caption adds where the last level is not the queue's own."""
-    if process.last and process.last < _most_present(station):
+    if process.last and process.last < station.most_present:
         return f" It is cut off at {process.last:,}, which is passed less than {BEYOND:g} of the time."
     return ""
 
 
 def _last_level(process: QueueLengthProcess, station: Station) -> int | None:
     if station.capacity:
-        return int(_most_present(station))
+        return int(station.most_present)
     if not station.features & SELF_LIMITING:
         return None
     speed = 1 / float(station.slowed(process.c))
     line = longest_line(process.arrivals, process.servers.service, speed, process.c, process.abandonment)
-    last = min(process.c + line + process.arrivals.largest_batch, _most_present(station))
+    last = min(process.c + line + process.arrivals.largest_batch, station.most_present)
     limits.require(min(last, 1e300), 2 * limits.SERVERS, "The chain has {} levels", "Shorten the patience.")
     return ceil(last)
-
-
-def _most_present(station: Station) -> float:
-    users = station.arrivals.size if isinstance(station.arrivals, Population) else inf
-    return min(station.capacity or inf, users)

@@ -8,11 +8,12 @@ _BETWEEN_REPORTS = 0.1  # seconds
 
 
 class Progress:
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, pause: float = _BETWEEN_REPORTS) -> None:
         self.report = report
-        self._due = monotonic() + _BETWEEN_REPORTS
+        self._pause = pause
+        self._due = monotonic() + pause
 
     def __call__(self, text: str) -> None:
         if (now := monotonic()) >= self._due:
-            self._due = now + _BETWEEN_REPORTS
+            self._due = now + self._pause
             self.report(text)
