@@ -1,6 +1,6 @@
 """Structured Markov processes and multi-server queues, solved by cyclic reduction. See docs/python.md."""
 
-from smp_gui.api import evolve, fit, optimize, plan, reach, simulate, size, solve, sweep
+from smp_gui.api import compare, evolve, fit, optimize, plan, reach, simulate, size, solve, sweep
 from smp_gui.errors import ModelError, SmpError, SolverError, UnstableError
 from smp_gui.files.models.loading import load, parse, save
 from smp_gui.results.result import Result
@@ -13,6 +13,7 @@ __all__ = [
     "SmpError",
     "SolverError",
     "UnstableError",
+    "compare",
     "evolve",
     "first_passage",
     "fit",

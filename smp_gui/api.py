@@ -116,6 +116,7 @@ class Sized(Result):
     users: int | None = None
     neighbours: list[dict[str, Any]] = field(repr=False)
     verdict: str
+    failures: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
     growth: list[dict[str, Any]] | None = field(default=None, repr=False)
 
 
@@ -127,7 +128,7 @@ def size(
     growth: float | Sequence[float] = (),
     **options: Any,
 ) -> Sized:
-    """The result for the fewest servers, or the most traffic, that meet each target, such as "mean_wait<=0.1".
+    """The result for the fewest servers or replicas, or the most traffic, that meet targets such as "mean_wait<=0.1".
 
     With `growth`, it also lists the servers that so many times the users need.
     """
@@ -145,11 +146,21 @@ def plan(
     occupancy: str | float | None = None,
     **options: Any,
 ) -> "Plan":
-    """The servers for each interval of a profile or a log, such that every interval meets each target."""
+    """The servers or replicas for each interval of a profile or a log, such that each meets every target."""
     from smp_gui.studies.plan.planning import plan_day
 
     settings = PlanSettings(*("" if it is None else str(it) for it in (interval, shrinkage, occupancy)))
     return plan_day(_model(model, "plan"), _targets(model, target), settings, Options(**options))
+
+
+def compare(model: Model, **options: Any) -> list[Point]:
+    """The same servers as one shared queue, and then as replicas of each size under each routing.
+
+    The points are as those of `sweep`.
+    """
+    from smp_gui.studies.layouts import compared_layouts
+
+    return compared_layouts(_model(model, "compare"), Options(**options)).points
 
 
 _OF_REACH = ("percentile", "seed", "customers", "simulation")

@@ -1,11 +1,12 @@
 """The arguments of each command. The options of a solve come from their table, in model/options.py."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
 from smp_gui import __version__
 from smp_gui.cli import commands, time
-from smp_gui.cli.inputs import LOG_OPTIONS, add_input
+from smp_gui.cli.inputs import LOG_OPTIONS, QUEUE_OPTIONS, add_input
 from smp_gui.files.logs.options import CHOICES
 from smp_gui.files.models.blocks import CONVENTIONS
 from smp_gui.model.options import FLAGS, TOLERANCE, Flag, Options, Topic
@@ -15,6 +16,7 @@ _STATUS = (
     "3 no stationary distribution; 4 no convergence or back end failure."
 )
 _LATER = {*LOG_OPTIONS, "servers", "where", "measured_slowdown", "growth", "report", "against", "shift_vector"}
+_LATEST = set(QUEUE_OPTIONS) - _LATER
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,6 +25,7 @@ class _Parser(argparse.ArgumentParser):
     def _get_option_tuples(self, option_string: str) -> list[Any]:
         found = super()._get_option_tuples(option_string)
         later = _LATER | ({"target"} if self.prog.endswith("solve") else set())
+        found = [it for it in found if it[0].dest not in _LATEST] or found
         return [it for it in found if it[0].dest not in later] or found
 
 
@@ -34,20 +37,21 @@ def parsed_arguments(words: list[str]) -> argparse.Namespace:
         "sweep": _sweep_parser,
         "size": _size_parser,
         "plan": _plan_parser,
+        "compare": _compare_parser,
         "optimize": _optimize_parser,
         "evolve": _evolve_parser,
         "reach": _reach_parser,
     }
     if words and words[0] in parsers:
         return parsers[words[0]]().parse_args(words[1:])
-    return _window_parser().parse_args(words)
+    return _window_parser(parsers).parse_args(words)
 
 
-def _window_parser() -> argparse.ArgumentParser:
+def _window_parser(names: Iterable[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "smp-gui",
         description="Solve structured Markov processes and multi-server queues. Without a command, open the window.",
-        epilog="Commands, each with its own --help: solve, simulate, fit, sweep, optimize, size, plan, evolve, reach.",
+        epilog=f"Commands, each with its own --help: {', '.join(names)}.",
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file to open")
     parser.add_argument("--solve", action="store_true", help="start solving at once")
@@ -139,7 +143,7 @@ def _optimize_parser() -> argparse.ArgumentParser:
 
 
 def _size_parser() -> argparse.ArgumentParser:
-    parser = _study_parser("size", "Find the fewest servers that meet every target.")
+    parser = _study_parser("size", "Find the fewest servers, or replicas, that meet every target.")
     _add_targets(parser)
     parser.add_argument("--most-traffic", action="store_true", help="keep the servers, and find the most traffic")
     about = "also list the servers for so many times the users, such as 1.5,2,3"
@@ -150,7 +154,7 @@ def _size_parser() -> argparse.ArgumentParser:
 
 
 def _plan_parser() -> argparse.ArgumentParser:
-    about = "Find the servers for each interval of a profile or a log, with the backlog carried over, and print CSV."
+    about = "Find the servers or replicas for each interval of a profile or a log, backlog and all, and print CSV."
     parser = _Parser("smp-gui plan", description=about, epilog=_STATUS)
     add = parser.add_argument
     add_input(parser, "a model file whose arrivals are a profile or a log")
@@ -164,6 +168,13 @@ def _plan_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="S", help="of the random numbers (default: 0)")
     _add_options(parser, Topic.FIGURES)
     parser.set_defaults(command=commands.plan)
+    return parser
+
+
+def _compare_parser() -> argparse.ArgumentParser:
+    about = "Solve the same servers as one queue and as replicas of each size, under each routing, and print CSV."
+    parser = _study_parser("compare", about)
+    parser.set_defaults(command=commands.compare)
     return parser
 
 

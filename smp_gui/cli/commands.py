@@ -32,9 +32,10 @@ from smp_gui.results.result import Result
 from smp_gui.solver.records import Report, Step
 from smp_gui.studies.optimum import Goal, optimum, search_axis
 from smp_gui.studies.parameters import Axis, grid
-from smp_gui.studies.points import Point, as_table
+from smp_gui.studies.points import Point, as_table, solve_point
 from smp_gui.studies.report import report_of
 from smp_gui.studies.second_log import compared, read_alike
+from smp_gui.studies.sizing.failures import Degraded, degraded
 from smp_gui.studies.sizing.growth import sized
 from smp_gui.studies.targets import Standing, Target, asking, standing_of, stated
 from smp_gui.studies.verdict import Verdict, verdict
@@ -56,10 +57,14 @@ def solve(arguments: Namespace) -> int:
     targets = _gates(arguments, given.model)
     job = solving.run if arguments.backend == "classical" else solve_on_circuits
     job = partial(_against, arguments) if arguments.against else job
-    result = _answer(arguments, given, job, asking(options_of(arguments), targets))
+    options = asking(options_of(arguments), targets)
+    result = _answer(arguments, given, job, options)
     found = verdict(targets, result, None, is_in_seconds(model)) if result.servers else Verdict("")
     is_met = standing_of(targets, result) is Standing.MET and not (targets and result.has(Kind.ONE_REGIME))
-    sentence = " ".join([found.headline, *found.caveats])
+    failures = _failures(model, result, targets, options) if targets else []
+    sentence = " ".join(
+        [found.headline, *(it.sentence(targets, is_in_seconds(model)) for it in failures), *found.caveats]
+    )
     arguments.status = 0 if is_met else _MISSED  # it holds even if the reader of the output goes away
     _deliver(arguments, result, model, {"met": is_met, "verdict": sentence} if targets else {})
     if targets:
@@ -67,6 +72,14 @@ def solve(arguments: Namespace) -> int:
     if page:
         write_report(page, report_of(model, result, found, [], is_in_seconds(model)))
     return int(arguments.status)
+
+
+def _failures(model: Model, result: Result, targets: list[Target], options: Options) -> list[Degraded]:
+    """Of replicas that meet their targets. No circuit is run for it, and another log's pool is not the model's."""
+    is_asked = result.replicas and options.backend == "classical" and not result.has(Kind.COMPARED)
+    if not (is_asked and standing_of(targets, result) is Standing.MET):
+        return []
+    return degraded(result.count, lambda left: solve_point(model, {"queue.replicas": left}, options))
 
 
 def _gates(arguments: Namespace, model: Model) -> list[Target]:
@@ -111,8 +124,8 @@ def _deliver(arguments: Namespace, result: Result, model: Model, more: dict[str,
 
 
 def _against(arguments: Namespace, model: Model, options: Options, report: Report) -> Result:
-    if arguments.servers:
-        raise ModelError("--against predicts the servers that wrote the other log, so it cannot take --servers too.")
+    if stated := next((key for key in ("servers", "replicas") if getattr(arguments, key)), ""):
+        raise ModelError(f"--against predicts the servers that wrote the other log, so it cannot take --{stated} too.")
     queue = _queue(model, "--against")
     file, ran_on = arguments.against
     arrivals = read_alike(queue.arrivals, file=os.path.abspath(file))
@@ -177,6 +190,15 @@ def _print_points(points: list[Point], as_json: bool) -> None:
     caveats = (caveat for point in points if point.result for caveat in point.result.caveats)
     if unsimulated := [caveat.sentence for caveat in caveats if caveat.kind is Kind.NOT_SIMULATED]:
         say(f"smp-gui: warning: At {len(unsimulated)} of {len(points)} points: {unsimulated[0]}")
+
+
+def compare(arguments: Namespace) -> None:
+    from smp_gui.studies.layouts import compared_layouts
+
+    done = count(1)
+    found = compared_layouts(input_of(arguments).model, _listing(arguments), lambda _: progress(f"{next(done)} solved"))
+    say(found.sentence)
+    _print_points(found.points, arguments.json)
 
 
 def optimize(arguments: Namespace) -> None:

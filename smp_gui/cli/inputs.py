@@ -17,7 +17,9 @@ from smp_gui.model.caveats import grave_sentences
 from smp_gui.model.fields import Place
 from smp_gui.model.options import Options
 from smp_gui.model.work import Work
+from smp_gui.queueing.features.replicas import ROUTING
 from smp_gui.queueing.laws.stated import StatedLaw
+from smp_gui.queueing.observed import Observed
 from smp_gui.queueing.queue import Queue
 
 LOG_OPTIONS: dict[str, tuple[Place, str, str]] = {
@@ -34,6 +36,14 @@ LOG_OPTIONS: dict[str, tuple[Place, str, str]] = {
     **{key: (("arrivals", key), key.upper(), "as for fit") for key in ("unit", *CHOICES, "zone", *Form._fields)},
 }
 """Each one's key in the model, and its help."""
+QUEUE_OPTIONS = {
+    "servers": ("N", "in place of the model's own, or of those that wrote the log; with replicas, those of each"),
+    "replicas": ("N", "so many queues behind a balancer; size and plan then vary these"),
+    "routing": ("NAME", ", ".join(ROUTING.titles)),
+    "timeout": ("TIME", "the client's limit on the whole response"),
+    "price": ("COST", "of a replica for an hour; without replicas, of a server"),
+}
+"""Each stands in for the queue's key of its name."""
 _LONG = 2**20  # bytes: a search for blocks in a longer log takes seconds
 _ONLY_MODELS = (".m", ".mat", ".npz", ".npy")
 
@@ -58,7 +68,8 @@ class Input:
 
 def add_input(parser: ArgumentParser, about: str) -> None:
     parser.add_argument("model", metavar="MODEL", nargs="+", help=f"{about}; or a log, in one file or several")
-    parser.add_argument("--servers", metavar="N", help="in place of the model's own, or of those that wrote the log")
+    for name, (value, about) in QUEUE_OPTIONS.items():
+        parser.add_argument(_flag(name), metavar=value, help=about)
     add = parser.add_argument_group("a log, given by itself or named by the model").add_argument
     for name, (_, value, about) in LOG_OPTIONS.items():
         add(_flag(name), metavar=value, help=about)
@@ -84,17 +95,21 @@ def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
     names = [os.path.abspath(path) for path in paths]
     laws = {"arrivals": {"type": "log", "file": names if names[1:] else names[0]}, "service": {"type": "log"}}
     try:
-        queue = _as_asked(Queue.of({"servers": 1, **laws}), arguments)
+        stand_ins = {"servers": 1, "replicas": 1} if arguments.routing else {"servers": 1}
+        queue = _as_asked(Queue.of(stand_ins | laws), arguments)
     except Ambiguity as doubt:
         flag = next(_flag(name) for name, (place, *_) in LOG_OPTIONS.items() if place == doubt.place)
         raise ModelError(f"{doubt.cause} Settle it with {flag} {' or '.join(doubt.values)}.") from None
     assert isinstance(queue, Queue)
     station = station_of(queue)
-    servers = arguments.servers or (station.observed and station.observed.servers)
-    if needs_servers and not servers:
+    seen = station.observed or Observed()
+    servers = arguments.servers or (seen.servers or 0) // (seen.upstreams if station.routing else 1)
+    if (needs_servers or station.routing) and not servers:
         doubts = grave_sentences(station.caveats)
         raise ModelError(" ".join(["Give the number of servers with --servers, or with --ran-on.", *doubts]))
     queue = replace(queue, servers=servers or 1, name=queue.log_name)
+    if station.routing and not arguments.replicas:
+        queue = replace(queue, replicas=seen.upstreams)
     return Input(queue, None, bool(servers))
 
 
@@ -106,7 +121,7 @@ def _draft(paths: list[Path], arguments: Namespace, expects_a_queue: bool) -> Mo
     try:
         return read_draft(path, getattr(arguments, "convention", None), stated_roles(getattr(arguments, "role", ())))
     except ModelError as error:
-        is_meant = expects_a_queue or arguments.servers or _stated(arguments)
+        is_meant = expects_a_queue or _of_the_queue(arguments) or _stated(arguments)
         if _is_a_log(path) or (is_meant and isinstance(error, NoLabels) and path.suffix.lower() not in _ONLY_MODELS):
             return None
         raise
@@ -132,16 +147,22 @@ def _stated(arguments: Namespace) -> dict[str, tuple[Place, Any]]:
     return {_flag(name): it for name, it in values.items() if it[1] is not None}
 
 
+def _of_the_queue(arguments: Namespace) -> dict[str, str]:
+    return {key: value for key in QUEUE_OPTIONS if (value := getattr(arguments, key))}
+
+
 def _as_asked(draft: Model, arguments: Namespace) -> Model:
     for flag, (place, value) in _stated(arguments).items():
         if not (isinstance(draft, Queue) and draft.laws.get(place[:1], StatedLaw()).is_log):
             raise ModelError(f"{flag} is for a log, and this model does not take its {place[0]} from one.")
         draft = draft.changed(place, value)
-    if not (arguments.servers or arguments.measured_slowdown):
+    own = _of_the_queue(arguments)
+    if not (own or arguments.measured_slowdown):
         return finished(draft)
     if not isinstance(draft, Queue):
-        raise ModelError("--servers and --measured-slowdown are for a queue; a chain has no servers to set here.")
-    queue = replace(draft, servers=arguments.servers) if arguments.servers else draft
+        flag = _flag(next(iter(own), "measured_slowdown"))
+        raise ModelError(f"{flag} is for a queue; a chain has no servers to set here.")
+    queue = draft.with_values(own)
     return finished(_with_its_slowdown(queue) if arguments.measured_slowdown else queue)
 
 

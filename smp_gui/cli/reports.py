@@ -9,7 +9,7 @@ from smp_gui.files.disk import require_not_input, write_atomically
 from smp_gui.files.results.report import KINDS, Section
 from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
-from smp_gui.studies.parameters import varied
+from smp_gui.studies.parameters import count_path, varied
 from smp_gui.studies.points import solve_point
 from smp_gui.studies.report import counts_table, report_of
 from smp_gui.studies.sizing.growth import Growth
@@ -34,14 +34,20 @@ def sizing_report(given: Input, found: Sizing, grown: Growth | None, options: Op
     targets = found.targets
     assert isinstance(queue, Queue)
     in_seconds = queue.has_units
-    if "queue.servers" not in found.answer.setting:
+    if count_path(queue) not in found.answer.setting:
         words = Verdict(headroom(found, in_seconds), f"{found.doubt()} {found.basis()}".strip()).with_caveats(
             *found.reservations()
         )
         return report_of(varied(queue, found.answer.setting), found.result, words, [], in_seconds)
     own = solve_point(queue, {}, asking(options, targets)).result if given.has_servers else None
     outlook = Outlook.of(found)
-    sections = [Section("Sizing", tables=[counts_table(outlook, targets, in_seconds)])]
+    sections = [
+        Section(
+            "Sizing",
+            " ".join(it.sentence(targets, in_seconds) for it in found.failures),
+            [counts_table(outlook, targets, in_seconds)],
+        )
+    ]
     if grown:
         sections.append(Section("Growth", grown.sentence, [grown.table(in_seconds)]))
     return report_of(queue, found.result, verdict(targets, own, outlook, in_seconds), sections, in_seconds)

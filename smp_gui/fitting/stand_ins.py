@@ -11,7 +11,7 @@ from smp_gui.queueing.laws.base import General, Law
 from smp_gui.queueing.laws.gamma import as_erlang
 from smp_gui.queueing.laws.phase_type import PhaseType
 from smp_gui.queueing.special.base import ExactQueue, NoChain
-from smp_gui.queueing.special.choice import exact_chain, in_phases
+from smp_gui.queueing.special.choice import exact_chain, in_phases, one_replica
 from smp_gui.queueing.station import Station
 
 
@@ -25,10 +25,11 @@ class Nearest:
 
 
 def nearest_chain(station: Station, rough: bool = False) -> Nearest:
-    """A fitted chain solves in about a second, or a tenth of one if `rough`.
+    """A fitted chain solves in about a second, or a tenth of one if `rough`. Of replicas, it is that of one.
 
     Raises ModelError, before anything is built, where the chain would be too large.
     """
+    station = one_replica(station)
     if expansion := exact_chain(station):
         return Nearest(expansion)
     if station.features:

@@ -69,7 +69,8 @@ def with_its_script_run(chain: Chain, report: Report = ignore) -> Chain:
 def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
     """The queue's chain, and what its level means."""
     chosen = nearest_chain(Station.of(queue))
-    about = " ".join([chosen.queue.caption, *(caveat.sentence for caveat in chosen.fits)])
+    whose = ["This is the chain of one replica."] if queue.replicas else []
+    about = " ".join([*whose, chosen.queue.caption, *(caveat.sentence for caveat in chosen.fits)])
     return replace(chosen.queue.chain(), name=queue.name), about
 
 
@@ -105,11 +106,12 @@ def _work_brought(station: Station) -> str:
     stated = [each.load_condition for each in FEATURES if each.load_condition and each.makes_a_difference(station)]
     load = sum(each.work for each in station.groups) * station.load / sum(each.load for each in station.groups)
     servers = "1 server" if f"{load:.4g}" == "1" else f"{load:.4g} servers"
-    return f"The traffic brings work for {servers} {' and '.join(stated) or 'on average'}."
+    among = f" There are {station.all_servers:,}." if station.routing else ""
+    return f"The traffic brings work for {servers} {' and '.join(stated) or 'on average'}.{among}"
 
 
 def _stability(station: Station) -> str:
-    load = station.load / station.servers
+    load = station.load_per_server
     if reasons := [each.why_stable for each in FEATURES if each.bounds_the_line(station)]:
         return reasons[-1].format(load=load)
     return f"Offered load {load:.4g} per server: stable." if station.features else f"Utilization {load:.4g}: stable."

@@ -69,6 +69,7 @@ class Preview:
     likely: int = 0
     upstreams: int = 1
     servers: int | None = None
+    routing: str = ""
     rotated: list[Path] = field(default_factory=list)
     lines: list[PreviewLine] = field(default_factory=list)
     is_text: bool = False
@@ -157,7 +158,12 @@ def _as_read(line: PreviewLine, log: Log) -> PreviewLine:
 def _with_the_likely_count(seen: Preview, log: Log) -> Preview:
     if not (pool := pool_in(log, None)):
         return seen
-    return replace(seen, likely=pool.likely or (pool.servers or 0) // pool.upstreams, upstreams=pool.upstreams)
+    return replace(
+        seen,
+        likely=pool.likely or (pool.servers or 0) // pool.upstreams,
+        upstreams=pool.upstreams,
+        routing=pool.routing,
+    )
 
 
 def _as_replayed(seen: Preview, log: Log, pool: Pool | None, arrivals: dict[str, Any]) -> Preview:

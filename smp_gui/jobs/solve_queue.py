@@ -12,7 +12,7 @@ from smp_gui.model.caveats import LEVELS, MATRICES, Caveat, Kind, approximation
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.measures import measured
 from smp_gui.queueing.special.base import SteadyState
-from smp_gui.queueing.special.choice import exact_chain
+from smp_gui.queueing.special.choice import exact_chain, one_replica
 from smp_gui.queueing.station import Station
 from smp_gui.queueing.waits import delays
 from smp_gui.results.result import Result
@@ -35,13 +35,16 @@ _SAME_WAITS = 0.01  # a scale this near 1 is within the error of the rule that g
 def solve_queue(station: Station, solver: Solver, backend: str, levels: int | None, rough: bool = False) -> Result:
     """`rough` trades a fitted chain's accuracy for speed, and changes nothing for an exact one."""
     station.require_stable()
+    return measured(station, *_steady_state(one_replica(station), solver, backend, levels, rough))
+
+
+def _steady_state(station: Station, solver: Solver, backend: str, levels: int | None, rough: bool) -> Explained:
     if exact := exact_chain(station):
-        return measured(station, exact.solve(solver, backend, levels), ())
-    found = _without_capacity(station, solver, levels, rough) if backend == "classical" else None
-    if not found:
-        nearest = nearest_chain(station, rough)
-        found = _for_the_stated_laws(station, nearest, nearest.queue.solve(solver, backend, levels))
-    return measured(station, *found)
+        return exact.solve(solver, backend, levels), ()
+    if backend == "classical" and (found := _without_capacity(station, solver, levels, rough)):
+        return found
+    nearest = nearest_chain(station, rough)
+    return _for_the_stated_laws(station, nearest, nearest.queue.solve(solver, backend, levels))
 
 
 def _for_the_stated_laws(station: Station, nearest: Nearest, answer: SteadyState) -> Explained:
@@ -87,9 +90,9 @@ def _without_capacity(station: Station, solver: Solver, levels: int | None, roug
 
     The loss is then (1 − utilization)·P[capacity or more], as it is to first order for M/M/c and M/G/1.
     """
-    if station.features or not station.capacity or station.servers < station.fewest_stable:
-        return None
     endless = replace(station, capacity=None, room=None)
+    if station.features or not station.capacity or endless.count < endless.fewest_stable:
+        return None
     if not (nearest := _worth_trying(endless, station.capacity - station.servers, rough)):
         return None
     answer = nearest.queue.solve(solver, "classical", None)

@@ -6,6 +6,7 @@ PHASES = 2_500
 JUMP = 100_000
 ENTRIES = 60_000_000
 SERVERS = 200_000
+REPLICAS = 10_000
 CLASSES = 12
 BATCH = 10_000
 PRESENT = 20_000_000  # customers that a simulation follows one by one, in all its copies of the queue: about 2 GB

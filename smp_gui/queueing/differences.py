@@ -9,11 +9,12 @@ from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.schema import as_json
 
 _LONGEST = 24  # characters of a value: a longer list or matrix is named and not shown
+_COUNTS = (("servers",), ("replicas",))
 _FACTORS = ("users", "growth", "scale")
 
 
 def differences(queues: Sequence[Queue]) -> list[str]:
-    """For each, its own values of the keys in which they are not all alike. The servers are left out."""
+    """For each, its own values of the keys in which they are not all alike. Servers and replicas are left out."""
     stated = [dict(_leaves(as_json(queue), ())) for queue in queues]
     places = _differing(stated)
     return [
@@ -24,7 +25,7 @@ def differences(queues: Sequence[Queue]) -> list[str]:
 
 def _differing(stated: Sequence[dict[Place, Any]]) -> list[Place]:
     """Laws of different types differ by their type alone."""
-    places = dict.fromkeys(place for own in stated for place in own if place != ("servers",))
+    places = dict.fromkeys(place for own in stated for place in own if place not in _COUNTS)
     differing = [place for place in places if any(own.get(place) != stated[0].get(place) for own in stated)]
     return [place for place in differing if place[-1] == "type" or (*place[:-1], "type") not in differing]
 

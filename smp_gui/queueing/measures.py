@@ -11,7 +11,7 @@ from smp_gui.model.caveats import Caveat
 from smp_gui.model.chain import Array
 from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.special.base import SteadyState
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 from smp_gui.queueing.waits import delays
 from smp_gui.results.result import ClassResult, Result, build_result
 from smp_gui.results.touched import spelled_out
@@ -23,7 +23,7 @@ Described = tuple[dict[str, float], dict[str, Array]]
 class Customers:
     """All the customers of a queue, or those of one class: what a formula may read.
 
-    Indexing gives any other measure of theirs. π is in `state.result`, and is always that of the whole queue.
+    Indexing gives any other measure of theirs. π is in `state.result`, and is that of all classes at one replica.
     """
 
     def __init__(self, station: Station, state: SteadyState, group: CustomerClass | None = None) -> None:
@@ -60,6 +60,13 @@ class Customers:
         """The share of the served whose service begins later."""
         return delays.tail_at(self.state.start or self.state.wait, time, self["wait_distribution"]["t"][-1])
 
+    def answered_later_than(self, time: float) -> float:
+        """The share of the served whose response takes longer."""
+        scale = self["response_distribution"]["t"][-1]
+        if self.state.response:
+            return delays.tail_at(self.state.response, time, scale)
+        return 1.0 if time < self.mean_service else delays.tail_at(self.state.wait, time - self.mean_service, scale)
+
     @property
     def _percentiles(self) -> tuple[str, ...]:
         return self.station.asked.percentiles
@@ -75,7 +82,19 @@ def _shifted(wait: Described, service: float) -> Described:
 
 def _mean_in_system(it: Customers) -> float:
     """The level counts every class, so that of one is by Little's law."""
-    return it["throughput"] * it["mean_response"] if it.group else it.state.result.mean_level
+    return it["throughput"] * it["mean_response"] if it.group else it.state.result.mean_level * it.station.replicas
+
+
+def _throughput(it: Customers) -> float:
+    of_one_replica = it.state.throughput or it["utilization"] * it.station.servers / it.mean_service
+    return of_one_replica * it.station.replicas
+
+
+def _timeout_probability(it: Customers) -> float | None:
+    """Whoever gives up waiting is not answered either."""
+    if it.station.timeout is None:
+        return None
+    return it.state.abandon + (1 - it.state.abandon) * it.answered_later_than(it.station.timeout)
 
 
 def _wait_probability(it: Customers) -> float:
@@ -94,12 +113,13 @@ FORMULAS: dict[str, Callable[[Customers], Any]] = {
     "wait_distribution": lambda it: it.wait[1],
     "response_distribution": lambda it: it.response[1],
     "utilization": lambda it: it.state.utilization,
-    "throughput": lambda it: it.state.throughput or it["utilization"] * it.station.servers / it.mean_service,
+    "throughput": _throughput,
     "mean_wait": lambda it: it.state.mean_wait,
     "mean_response": lambda it: it["mean_wait"] + it.mean_service,
     "wait_probability": _wait_probability,
     "loss_probability": lambda it: it.state.loss,
     "abandon_probability": lambda it: it.state.abandon if it.station.patience else None,
+    "timeout_probability": _timeout_probability,
     "served_within": _served_within,
 }
 """By the key of the result, in the order in which a class lists them. None is for a measure that does not apply."""
@@ -107,7 +127,7 @@ FORMULAS: dict[str, Callable[[Customers], Any]] = {
 
 def measured(station: Station, state: SteadyState, fits: tuple[Caveat, ...]) -> Result:
     caveats = [spelled_out(caveat) for caveat in (*station.caveats, *fits, *state.result.caveats)]
-    if not (station.capacity or station.features):  # the utilization is then the offered load
+    if not (station.capacity or station.features & ~Feature.REPLICAS):  # the utilization is then the offered load
         caveats = [replace(caveat, touches=caveat.touches - {"utilization"}) for caveat in caveats]
     classes = [
         ClassResult(name=group.name, **Customers(station, own, group).figures())
@@ -115,8 +135,7 @@ def measured(station: Station, state: SteadyState, fits: tuple[Caveat, ...]) -> 
     ]
     return build_result(
         state.result.with_caveats(*caveats),
-        servers=station.servers,
-        capacity=station.capacity,
+        **station.result_keys(),
         classes=classes or None,
         **Customers(station, state).figures(),
     )

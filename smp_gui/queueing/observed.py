@@ -20,3 +20,5 @@ class Observed:
     likely_ran_on: int | None = None
     slowdown: tuple[float, ...] = ()
     is_as_logged: bool = False
+    upstreams: int = 1
+    routing: str = ""

@@ -11,18 +11,23 @@ import numpy as np
 from smp_gui.model import units
 from smp_gui.model.fields import Place, choice, members
 from smp_gui.queueing.features.base import FeatureDefinition
-from smp_gui.queueing.features.batch import BatchFeature, StatedBatch
+from smp_gui.queueing.features.batch import BatchFeature, ExtraTimeFeature, LingerFeature, StatedBatch
 from smp_gui.queueing.features.capacity import CapacityFeature
 from smp_gui.queueing.features.correlation import CorrelationFeature
+from smp_gui.queueing.features.order import OrderFeature
 from smp_gui.queueing.features.patience import PatienceFeature
 from smp_gui.queueing.features.population import POPULATION, PopulationFeature
+from smp_gui.queueing.features.price import PriceFeature
 from smp_gui.queueing.features.priorities import PrioritiesFeature, StatedClass, names_of
+from smp_gui.queueing.features.replicas import REPLICAS, ReplicasFeature
 from smp_gui.queueing.features.slowdown import SlowdownFeature
+from smp_gui.queueing.features.timeout import TimeoutFeature
 from smp_gui.queueing.kendall import ARRIVALS, PARTS, SERVERS, SERVICE
 from smp_gui.queueing.laws.logged import log_files_of, log_name_of
 from smp_gui.queueing.laws.stated import LawField, StatedLaw
 from smp_gui.queueing.schema import (
     Amount,
+    CountField,
     Field,
     FrozenDict,
     NumberField,
@@ -33,13 +38,19 @@ from smp_gui.queueing.schema import (
 )
 
 FEATURES: tuple[FeatureDefinition, ...] = (
+    ReplicasFeature(),
     PopulationFeature(),
     CorrelationFeature(),
+    TimeoutFeature(),
     PatienceFeature(),
     CapacityFeature(),
+    OrderFeature(),
     PrioritiesFeature(),
     SlowdownFeature(),
     BatchFeature(),
+    LingerFeature(),
+    ExtraTimeFeature(),
+    PriceFeature(),
 )
 """In the order in which the form and the report have them."""
 
@@ -62,6 +73,11 @@ class Queue(Record):
     preemptive: bool | None = None
     slowdown: list[Amount] | Amount = None
     batch: StatedBatch | None = None
+    replicas: Amount = None
+    routing: str | None = None
+    timeout: Amount = None
+    order: str | None = None
+    price: Amount = None
 
     @classmethod
     def of(cls, value: Any, name: str = "") -> "Queue":
@@ -127,6 +143,11 @@ class Queue(Record):
     @property
     def stated_keys(self) -> set[str]:
         return {key for key in self.declared() if self.value(key) is not None}
+
+    @property
+    def sized(self) -> CountField:
+        """What a sizing and a plan vary."""
+        return SERVERS if self.replicas is None else REPLICAS
 
     @property
     def has_population(self) -> bool:

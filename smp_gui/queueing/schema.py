@@ -141,8 +141,12 @@ class CountField(NumberField):
 class ChoiceField(Field):
     titles: Mapping[str, str]
     """By the words that a file may give."""
+    default: str = ""
+    """What holds while it is not stated."""
 
     def checked(self, reader: FieldReader) -> str:
+        if self.default and not reader.has(self.key):
+            return self.default
         what = f"a choice for {reader.name(self.key)}"
         return choice(reader.values.get(self.key), self.titles, what, (*reader.path, self.key))
 

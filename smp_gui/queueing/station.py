@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from smp_gui.errors import ModelError, UnstableError
+from smp_gui.model import limits
 from smp_gui.model.asked import Asked
 from smp_gui.model.caveats import Caveat, Kind, approximation
 from smp_gui.model.chain import Array
 from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.features.batch import Batch
+from smp_gui.queueing.features.order import FIRST_COME
 from smp_gui.queueing.kendall import PARTS, SERVERS
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
@@ -40,13 +42,18 @@ class Feature(Flag):
     BATCH = auto()
     POPULATION = auto()
     CORRELATION = auto()
+    REPLICAS = auto()
+    LAST_COME = auto()
+    LINGER = auto()
+    EXTRA_TIME = auto()
 
 
 @dataclass(frozen=True, eq=False)
 class Station:
     """Where `arrivals` is a law, it is that of independent gaps. With `classes`, it and `service` only sum them up.
 
-    Where the places to wait are stated, they are in `room`, and `capacity` follows from them.
+    Where the places to wait are stated, they are in `room`, and `capacity` follows from them. These and the
+    `servers` are those of each replica, and the `arrivals` those of all. `routing` is empty unless replicas are stated.
     """
 
     servers: int
@@ -62,6 +69,11 @@ class Station:
     batch: Batch = field(default_factory=Batch)
     asked: Asked = field(default_factory=Asked)
     observed: Observed | None = None
+    replicas: int = 1
+    routing: str = ""
+    timeout: float | None = None
+    order: str = FIRST_COME
+    price: float | None = None
 
     @classmethod
     def of(cls, queue: Queue, logged: Logged | None = None) -> "Station":
@@ -80,6 +92,36 @@ class Station:
     def with_servers(self, servers: int) -> "Station":
         capacity = self.capacity if self.room is None else servers * self.batch.most + self.room
         return replace(self, servers=servers, capacity=capacity)
+
+    @property
+    def all_servers(self) -> int:
+        return self.servers * self.replicas
+
+    @property
+    def count(self) -> int:
+        """What a sizing and a plan vary: the replicas where they are stated, and else the servers."""
+        return self.replicas if self.routing else self.servers
+
+    @property
+    def noun(self) -> str:
+        """For one of the `count`."""
+        return "replica" if self.routing else "server"
+
+    @property
+    def servers_in_one(self) -> int:
+        """Of the `count`."""
+        return self.servers if self.routing else 1
+
+    def with_count(self, count: int) -> "Station":
+        return replace(self, replicas=count) if self.routing else self.with_servers(count)
+
+    def result_keys(self) -> dict[str, Any]:
+        """What every result repeats of the model."""
+        return {"servers": self.servers} | {key: it for each in FEATURES for key, it in each.result_keys(self).items()}
+
+    @property
+    def can_wait(self) -> bool:
+        return self.capacity != self.servers or bool(self.classes) or self.batch.most > 1
 
     @property
     def groups(self) -> tuple[CustomerClass, ...]:
@@ -112,7 +154,7 @@ class Station:
         """Refuses by name any other feature. `taker`, such as "The simulation", begins the sentence."""
         for feature in FEATURES:
             if Feature[feature.flag] & self.features & ~taken:
-                raise ModelError(f"{taker} cannot take {feature.name}.", tuple(each.key for each in feature.fields[:1]))
+                raise ModelError(f"{taker} cannot take {feature.name}.", feature.place)
 
     @property
     def process(self) -> Arrivals | Law:
@@ -128,12 +170,16 @@ class Station:
     @property
     def load(self) -> float:
         """The work offered, in busy servers: at the speed that they have when all are busy, and in full batches."""
-        return self.service.mean / self.arrivals.mean * float(self.slowed(self.servers)) / self.batch.most
+        return self.batch.work_of_one(self.service.mean) / self.arrivals.mean * float(self.slowed(self.servers))
+
+    @property
+    def load_per_server(self) -> float:
+        return self.load / self.all_servers
 
     @property
     def drift(self) -> float:
-        """The rate of arrivals, less that at which the servers can serve."""
-        return (1 - self.servers / self.load) / self.arrivals.mean
+        """At one replica: the rate of arrivals, less that at which the servers can serve."""
+        return (1 - self.all_servers / self.load) / self.arrivals.mean / self.replicas
 
     @property
     def bears_overload(self) -> bool:
@@ -142,7 +188,9 @@ class Station:
 
     @property
     def fewest_stable(self) -> int:
-        """Where servers slow each other down, some larger counts may be overloaded again."""
+        """The least such `count`. Where servers slow each other down, some larger ones may be overloaded again."""
+        if self.routing:
+            return floor(self._open_load() * self.slowed(self.servers) / self.servers) + 1
         needed = self._open_load() * self.slowdown
         enough = np.flatnonzero(needed < np.arange(1, len(needed) + 1))
         return int(enough[0]) + 1 if len(enough) else floor(needed[-1]) + 1
@@ -153,25 +201,27 @@ class Station:
 
     @property
     def most_possible(self) -> int:
+        if self.routing:
+            return min(limits.REPLICAS, limits.SERVERS // self.servers)
         return min(each.most_servers(self) for each in FEATURES)
 
     def require_stable(self) -> None:
-        utilization = self._open_load() * self.slowed(self.servers) / self.servers
+        utilization = self._open_load() * self.slowed(self.servers) / self.all_servers
         if self.bears_overload or utilization < 1:
             return
         fewest = self.fewest_stable
-        remedy = f"It takes at least {fewest:,} servers to be stable, or a capacity."
-        if fewest < self.servers:
+        remedy = f"It takes at least {fewest:,} {self.noun}s to be stable, or a capacity."
+        if fewest < self.count:
             remedy = f"The servers slow each other down: with {fewest:,} it is stable."
         raise UnstableError(
             f"The queue is overloaded: its utilization is {utilization:.6g}, and must be below 1. {remedy}",
-            ("servers",),
+            (f"{self.noun}s",),
         )
 
     def _open_load(self) -> float:
         """Users who wait for their answer cannot overload the servers, so they count only where there are no others."""
         groups = [each for each in self.groups if not each.is_closed] or self.groups
-        return sum(each.load for each in groups) / self.batch.most * (1 + _ROUNDING)
+        return sum(self.batch.work_of_one(each.service.mean) / each.arrivals.mean for each in groups) * (1 + _ROUNDING)
 
 
 def _fitted_data(queue: Queue) -> list[Caveat]:

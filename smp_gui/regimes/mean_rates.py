@@ -17,7 +17,7 @@ _SHORT_LINE = 50  # places that stand for those deviations where the mean is sma
 
 @dataclass(frozen=True)
 class MeanRates:
-    """On the levels up to `last`. Classes share the servers as they share the arrivals."""
+    """On the levels up to `last`. Classes share the servers as they share the arrivals, and so do replicas."""
 
     station: Station
     last: int
@@ -30,7 +30,8 @@ class MeanRates:
     def _by_class(self) -> Array:
         groups = self.station.groups
         thinking = (1 - self._levels / (_users(self.station) or inf)).clip(0)
-        return np.array([each.rate * (thinking if each.is_closed else np.ones(self.last + 1)) for each in groups])
+        rates = np.array([each.rate * (thinking if each.is_closed else np.ones(self.last + 1)) for each in groups])
+        return rates / self.station.replicas
 
     @cached_property
     def offered(self) -> Array:
@@ -48,7 +49,9 @@ class MeanRates:
         work = means @ self._by_class
         mean = np.divide(work, self.offered, out=np.full(len(work), station.service.mean), where=work > 0)
         busy = np.minimum(-(-self._levels // station.batch.least), station.servers)
-        return np.minimum(self._levels, in_service(station)) / (mean * station.slowed(busy))
+        serving = np.minimum(self._levels, in_service(station))
+        extra = station.batch.extra_time * (serving / np.maximum(busy, 1) - 1).clip(0)
+        return serving / ((mean + extra) * station.slowed(busy))
 
     @cached_property
     def giving_up(self) -> Array:
@@ -57,7 +60,7 @@ class MeanRates:
 
     @cached_property
     def chain(self) -> BirthDeath:
-        is_endless = self.last < self.station.most_present
+        is_endless = self.last < _most_present(self.station)
         return BirthDeath(self._levels, self.admitted, self.served + self.giving_up, is_endless)
 
 
@@ -80,10 +83,15 @@ def mean_rates(station: Station) -> MeanRates:
 def _last_level(station: Station) -> int:
     last = station.capacity or in_service(station) + _users(station) + 1.0
     if station.patience:
-        line = station.patience.mean / station.arrivals.mean
+        line = station.patience.mean / station.arrivals.mean / station.replicas
         last = min(in_service(station) + line + _DEVIATIONS * line**0.5 + _SHORT_LINE, station.capacity or inf)
-    return ceil(min(last, station.most_present, limits.LEVELS))
+    return ceil(min(last, _most_present(station), limits.LEVELS))
+
+
+def _most_present(station: Station) -> float:
+    return min(station.most_present, _users(station) if all(each.is_closed for each in station.groups) else inf)
 
 
 def _users(station: Station) -> int:
-    return sum(each.users for each in station.groups)
+    """Of one replica."""
+    return ceil(sum(each.users for each in station.groups) / station.replicas)

@@ -9,6 +9,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.model.writing import LEVEL
+from smp_gui.queueing.features.order import FIRST_COME
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.gamma import as_erlang
@@ -35,6 +36,8 @@ def queue_landscape(rates: MeanRates, time_unit: str, report: Report) -> Landsca
     twin = Landscape(rates.chain, LEVEL, time_unit, stand_in=_TWIN)
     if station.features & _UNLIKE_ANY_CHAIN:
         return replace(twin, stand_in=f"{_TWIN}, with one kind of customer served singly, which is rough")
+    if Feature.REPLICAS in station.features:
+        return replace(twin, stand_in=f"{_TWIN}, for one replica that gets its share at random, which is rough")
     nearest = _nearest(station)
     is_whole = nearest.service is station.service and nearest.patience is station.patience
     if not isinstance(arrivals := nearest.arrivals, Arrivals) or arrivals.phases > _QUICK_PHASES:
@@ -45,7 +48,7 @@ def queue_landscape(rates: MeanRates, time_unit: str, report: Report) -> Landsca
 
 
 def _nearest(station: Station) -> Station:
-    """Each law is kept if it is made of few rates. Other service or patience becomes exponential."""
+    """Each law is kept if it is made of few rates. Other service or patience becomes exponential, and order is moot."""
     arrivals = station.arrivals
     if isinstance(arrivals, Law) and isinstance(gaps := as_erlang(arrivals, _QUICK_PHASES), PhaseType):
         arrivals = Arrivals.renewal(gaps)
@@ -57,7 +60,7 @@ def _nearest(station: Station) -> Station:
         service = PhaseType.erlang(1, service.mean)
     if patience and not is_exponential(patience):
         patience = PhaseType.erlang(1, patience.mean)
-    return replace(station, arrivals=arrivals, service=service, patience=patience)
+    return replace(station, arrivals=arrivals, service=service, patience=patience, order=FIRST_COME)
 
 
 def _hitting_times(station: Station, report: Report) -> LogTime:

@@ -24,6 +24,11 @@ def amount(path: str, estimate: Estimate, in_seconds: bool, digits: int = DIGITS
     return estimate.text(digits)
 
 
+def money(value: float) -> str:
+    """In the user's own currency."""
+    return f"{value:,.2f}" if value >= 1 else f"{value:.3g}"
+
+
 def figure(result: Result, path: str, in_seconds: bool, digits: int = DIGITS) -> str:
     if not result.gives(path):
         return "none"

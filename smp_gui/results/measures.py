@@ -99,6 +99,17 @@ class QueueMeasures:
         event="gave up",
         to_precision=True,
     )
+    timeout_probability: float | None = measure(
+        "Time out",
+        "share who time out",
+        unit=Unit.SHARE,
+        tooltip="The share of admitted customers who have no answer within the client's limit on the response.",
+        needs=Needs(("timeout",), "nobody times out in a queue without a timeout"),
+        synonyms=("P[timeout]", "timeouts"),
+        includes_service=True,
+        event="timed out",
+        to_precision=True,
+    )
     mean_batch: float | None = measure(
         "Mean batch",
         tooltip="Mean batch size in bulk service.",

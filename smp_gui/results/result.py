@@ -55,10 +55,28 @@ class StatedModel:
 
     servers: int | None = None
     capacity: int | None = None
+    replicas: int | None = None
+    routing: str | None = None
+    order: str | None = None
+    cost: float | None = None
     parameters: dict[str, float] | None = None
     boundary: str | None = None
     phases: list[str] | None = field(default=None, repr=False)
     repeating_phases: list[str] | None = field(default=None, repr=False)
+
+    @property
+    def count(self) -> int:
+        """What a sizing varies: the replicas where there are any, and else the servers. A chain has 0."""
+        return self.replicas or self.servers or 0
+
+    @property
+    def noun(self) -> str:
+        """For one of the `count`."""
+        return "replica" if self.replicas else "server"
+
+    @property
+    def all_servers(self) -> int:
+        return (self.servers or 0) * (self.replicas or 1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -137,6 +155,16 @@ class Result(ByLevel, ReplayedLog, Provenance, OwnMeasures, QueueMeasures, State
         if not part or value is None:
             return value
         return value.get(part) if isinstance(value, dict) else reduce(getitem, map(int, part.split(".")), value)
+
+    @property
+    def logged_count(self) -> int | None:
+        """The `count` that wrote its log. None if that is not known, or if its replicas were of another size."""
+        if not (self.logged and self.logged.servers):
+            return None
+        replicas = self.logged.replicas or 1
+        if not self.replicas:
+            return self.logged.servers
+        return replicas if self.logged.servers == replicas * (self.servers or 0) else None
 
     def phase_name(self, index: int) -> str:
         """Of a column of π."""

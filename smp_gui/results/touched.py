@@ -5,7 +5,7 @@ from dataclasses import replace
 from smp_gui.model.caveats import LEVELS, MATRICES, MEASURES_OF_THE_MODEL, Caveat
 from smp_gui.results.measures import CURVES, MEASURES, WITH_ARGUMENT
 
-DELAYS = frozenset({*CURVES, *WITH_ARGUMENT})
+DELAYS = frozenset({*CURVES, *WITH_ARGUMENT, "timeout_probability"})
 """The distributions of the wait and the response, and what is read off them."""
 SCALARS = frozenset({*MEASURES, "mean_level", "decay_rate"}) - DELAYS
 EVERYTHING = SCALARS | DELAYS | LEVELS | MATRICES

@@ -8,12 +8,14 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.queueing.classes import CustomerClass
+from smp_gui.queueing.features.replicas import RANDOM, ROUND_ROBIN
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.correlated import Correlated
 from smp_gui.queueing.laws.timelines import Timeline
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 
 UNKNOWN = 1e30  # the memory of a queue that may be overloaded
+_AGES = 1e20  # a memory that no run comes near
 _MATTERS = 1e-7  # a phase that brings a smaller share of the customers is not waited for
 _STEADIEST = 1e-3  # of v and of |1 − ρ| with a capacity: it keeps the quotients finite
 
@@ -24,7 +26,7 @@ def memory(station: Station) -> float:
     variance = _variance(station, gaps, services)
     working = min(station.load * station.batch.most, _users(station))
     in_service = working * (1 + station.service.cv**2) / 2  # the arrivals during the rest of a service
-    line = min(_of_the_line(station, variance), _of_the_impatient(station), _of_the_users(station, variance))
+    line = min(_of_the_lines(station, variance), _of_the_impatient(station), _of_the_users(station, variance))
     return min(max(line, float((cycles / shares).max())) + in_service + float(shares @ gaps), UNKNOWN)
 
 
@@ -54,12 +56,21 @@ def _variability(group: CustomerClass) -> tuple[float, float, float]:
     )
 
 
+def _of_the_lines(station: Station, variance: float) -> float:
+    """Each replica sees only its share of the customers. A balancer that looks at the lines evens them out sooner."""
+    line = _of_the_line(station, variance)
+    others = line if station.routing in (ROUND_ROBIN, RANDOM) else min(line, (2 * variance * line) ** 0.5)
+    return line + (station.replicas - 1) * others
+
+
 def _of_the_line(station: Station, variance: float) -> float:
-    load = station.load / station.servers
+    load = station.load_per_server
     if not station.capacity:
         return 2 * variance / (1 - load) ** 2 if load < 1 else _of_open_classes(station, variance)
     room = station.capacity - station.servers
     slack = max(abs(1 - load), _STEADIEST)
+    if Feature.LAST_COME in station.features and load > 1:  # the first in line waits until the line is empty again
+        return float(np.exp(min(2 * (room + 1) * np.log(load) / max(variance, _STEADIEST), np.log(_AGES)))) / slack
     filling = room * load / slack if load > 1 else 0
     return min(2 * variance / slack**2 + filling, room**2 * max(load, 1) / max(variance, _STEADIEST))
 
@@ -69,9 +80,9 @@ def _of_open_classes(station: Station, variance: float) -> float:
     groups = station.groups
     last = max((k for k, it in enumerate(station.groups) if not it.is_closed), default=-1)
     load = sum(each.work for each in groups[: last + 1]) * station.load / sum(each.load for each in groups)
-    if not 0 < load < station.servers:
+    if not 0 < load < station.all_servers:
         return UNKNOWN
-    return 2 * variance / (1 - load / station.servers) ** 2 + sum(each.users for each in groups) * (1 + variance)
+    return 2 * variance / (1 - load / station.all_servers) ** 2 + sum(each.users for each in groups) * (1 + variance)
 
 
 def _of_the_impatient(station: Station) -> float:

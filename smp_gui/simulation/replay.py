@@ -15,6 +15,7 @@ from numpy.random import SeedSequence
 from smp_gui.model import limits
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.chain import Array
+from smp_gui.queueing.features.replicas import ROUND_ROBIN
 from smp_gui.queueing.laws.timelines import Profile, Requests, Timeline
 from smp_gui.queueing.station import Feature, Station
 from smp_gui.results.result import OVER_TIME, ClassResult, Result
@@ -64,14 +65,16 @@ def is_certain(station: Station) -> bool:
     traffic = station.arrivals
     patience = station.patience
     is_logged = isinstance(traffic, Requests) and traffic.durations is not None and traffic.is_certain
-    return is_logged and (not patience or patience.fixed)
+    is_routed_by_chance = Feature.REPLICAS in station.features and station.routing != ROUND_ROBIN
+    return is_logged and (not patience or patience.fixed) and not is_routed_by_chance
 
 
 def logged(station: Station) -> ClassResult | None:
     """What the station's log measured, under the keys that docs/results.md lists."""
     if not (seen := station.observed):
         return None
-    keys = {key: getattr(seen, key) for key in ("began", "ended", "account", "servers", "likely_ran_on")}
+    keys = {key: getattr(seen, key) for key in ("began", "ended", "account", "servers", "likely_ran_on", "routing")}
+    keys["replicas"] = seen.upstreams if seen.upstreams > 1 else None
     keys["slowdown"] = np.array(seen.slowdown) if seen.slowdown else None
     if seen.responses is not None:
         keys |= nested(station, {"customers": len(seen.responses), **described("response", seen.responses, station)})
@@ -114,8 +117,8 @@ def _over_time(traffic: Timeline, edges: Array, streams: Sequence[Replications])
 
 def _overload(station: Station) -> list[Caveat]:
     sentence = (
-        f"The work is {station.load / station.servers:.3g} times what the servers can do, so the waits would keep "
+        f"The work is {station.load_per_server:.3g} times what the servers can do, so the waits would keep "
         "growing if the traffic went on."
     )
-    grows = station.load > station.servers and not (station.capacity or station.patience)
+    grows = station.load_per_server > 1 and not (station.capacity or station.patience)
     return [warning(Kind.OVERLOADED, sentence)] if grows else []

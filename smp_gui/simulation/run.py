@@ -19,6 +19,7 @@ from smp_gui.simulation.estimates.results import estimated
 from smp_gui.simulation.memory import UNKNOWN, memory
 from smp_gui.simulation.records.tally import Binning
 from smp_gui.simulation.records.totals import Records
+from smp_gui.simulation.streams.balanced import event_stream
 from smp_gui.simulation.streams.events import EventStream, Setup, sources_of
 from smp_gui.simulation.streams.fcfs import Stream
 from smp_gui.simulation.streams.sources import source
@@ -72,9 +73,9 @@ def _event_streams(station: Station, seeds: list[SeedSequence], levels: int) -> 
     sources = sources_of(station)
     shares = [each.rate * station.arrivals.mean for each in station.groups]
     cost = _cost(sum(shares[index] * part.moves for (index, _), part in sources.items())) + _EVENT_COST - 1
-    one_shift = (np.full(1, station.servers), np.full(1, np.inf))
+    one_shift = (np.full(1, station.all_servers), np.full(1, np.inf))
     setup = Setup(station, *one_shift, levels, Binning.fine(station.service.mean), len(seeds), sources)
-    return [EventStream(setup, seed) for seed in seeds], cost
+    return [event_stream(setup, seed) for seed in seeds], cost
 
 
 def _cost(moves: float) -> float:

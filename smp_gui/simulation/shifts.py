@@ -22,7 +22,8 @@ from smp_gui.simulation.records.tally import Binning, Counters
 from smp_gui.simulation.records.totals import Totals, of_a_class
 from smp_gui.simulation.replay import is_certain
 from smp_gui.simulation.run import cores
-from smp_gui.simulation.streams.events import EventStream, Setup, sources_of
+from smp_gui.simulation.streams.balanced import event_stream
+from smp_gui.simulation.streams.events import Setup, sources_of
 
 _STREAMS = 16  # half as many as elsewhere, since each has bins for every interval
 # bins at most 0.8% wide, from 1/4096 of the mean service to 4096 times that
@@ -31,6 +32,7 @@ _OCTAVES = 12
 _RUN = 4  # bins of the wait that are taken as one where a service is added: at most 3% wide
 _LEAST_COST = 3000  # customers: starting a day takes as long as so many
 _ROUNDING = 1e-9
+_TIES_SERVICES = Feature.SLOWDOWN | Feature.CORRELATION | Feature.EXTRA_TIME  # to the state of the queue
 
 
 class Limit(NamedTuple):
@@ -69,8 +71,15 @@ class PlanRun:
 
     @cached_property
     def ever_full(self) -> Array:
-        """Whether all of an interval's servers were ever busy at once. If not, more would change nothing."""
-        return np.any([it.clock[:-1, columns.FULL] > 0 for it in self.tallies], axis=0)
+        """Whether all of an interval's servers were ever busy at once. If not, more would change nothing.
+
+        More replicas help wherever one had a line, turned somebody away or slowed down.
+        """
+        full = np.any([it.clock[:-1, columns.FULL] > 0 for it in self.tallies], axis=0)
+        if not self.station.routing:
+            return full
+        lost = np.any([it.sums[:-1, :, columns.LOST].any(axis=1) for it in self.tallies], axis=0)
+        return full | lost | (Feature.SLOWDOWN in self.station.features)
 
 
 class Shifts:
@@ -103,13 +112,14 @@ class Shifts:
         streams = max((count for count in STUDENT if count <= min(days, _STREAMS)), default=min(STUDENT))
         return 1 if is_certain(self.station) else streams * max(int(days / streams), 1)
 
-    def run(self, servers: Array, budget: float, draw: int = 0, judged: Sequence[Limit] = ()) -> PlanRun:
+    def run(self, counts: Array, budget: float, draw: int = 0, judged: Sequence[Limit] = ()) -> PlanRun:
         """Each `draw` has other random numbers. Every single day is held against the limits that are `judged`."""
-        return self.run_days(servers, self.runs(budget), draw, judged)
+        return self.run_days(counts, self.runs(budget), draw, judged)
 
-    def run_days(self, servers: Array, runs: int, draw: int, judged: Sequence[Limit]) -> PlanRun:
+    def run_days(self, counts: Array, runs: int, draw: int, judged: Sequence[Limit]) -> PlanRun:
         count = min(runs, _STREAMS)
         seed = SeedSequence([self.seed, draw] if draw else self.seed)
+        servers = counts * self.station.servers_in_one
         setup = Setup(self.station, servers, self.ends, 1, self.binning, cores(), self._sources, bins_by_shift=True)
         with ThreadPoolExecutor(min(cores(), count)) as pool:
             tallies, missed = zip(*pool.map(partial(self._days, setup, runs // count, judged), seed.spawn(count)))
@@ -118,7 +128,7 @@ class Shifts:
         return PlanRun(self.station, copies, self._edges, runs, draw, np.concatenate(missed))
 
     def _days(self, setup: Setup, days: int, judged: Sequence[Limit], seed: SeedSequence) -> tuple[Counters, Array]:
-        line = EventStream(setup, seed)
+        line = event_stream(setup, seed)
         excess = np.zeros((days + 1, len(judged), len(self.ends)))
         for day in range(days):
             line.run_a_day()
@@ -150,7 +160,7 @@ class Shifts:
         station = self.station
         edges = self.binning.edges()
         logged = isinstance(station.arrivals, Requests) and station.arrivals.durations is not None
-        if logged or station.preemptive or station.features & (Feature.SLOWDOWN | Feature.CORRELATION):
+        if logged or station.preemptive or station.features & _TIES_SERVICES:
             return []
         left = edges[1:-1] - np.append(0, edges[_RUN // 2 :: _RUN])[:, None]
         tails = (

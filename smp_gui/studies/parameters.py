@@ -91,6 +91,11 @@ def _counting_parameters(model: Chain | EventModel) -> set[str]:
     return ({name for name, it in scalars.items() if it.whole} | {model.servers}) & model.parameters.keys()
 
 
+def count_path(queue: Queue) -> str:
+    """Of what a sizing varies."""
+    return f"queue.{queue.sized.key}"
+
+
 def is_a_count(path: str) -> bool:
     return isinstance(_field_of(path), CountField)
 
@@ -215,7 +220,7 @@ def with_utilization(queue: Queue, utilization: float) -> Queue:
     if not utilization > 0:
         raise ModelError(f"The utilization must be positive, not {utilization:g}.")
     station = station_of(queue)
-    factor = station.load / station.servers / utilization
+    factor = station.load_per_server / utilization
     if queue.arrivals.is_log:
         return queue.changed(("arrivals", "growth"), selection_of(queue.arrivals).growth / factor)
     return queue.with_traffic(lambda law: _slower(law, factor))

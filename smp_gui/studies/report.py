@@ -17,9 +17,10 @@ from smp_gui.model.estimate import Estimate
 from smp_gui.model.events import EventModel
 from smp_gui.model.fields import count_of
 from smp_gui.queueing.description import described
+from smp_gui.queueing.features.order import FIRST_COME
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.schema import value_text
-from smp_gui.results.formatting import amount, figure
+from smp_gui.results.formatting import amount, figure, money
 from smp_gui.results.paths import words
 from smp_gui.results.regimes import regime_rows
 from smp_gui.results.result import ClassResult, Result
@@ -91,7 +92,8 @@ def _of_a_queue(queue: Queue, result: Result) -> list[tuple[str, Any]]:
     rows = described(queue, lambda part: ", ".join(tellers[part](queue, own or ClassResult())))
     simulated = [it.sentence for it in result.caveats if it.kind is Kind.SIMULATED]
     by_chain = f"{result.basis}, by {result.method} ({result.backend})"
-    replayed = "Each request was replayed from an empty system, first come first served."
+    order = (result.order or FIRST_COME).replace("-", " ")
+    replayed = f"Each request was replayed from an empty system, {order} first served."
     return [*rows, ("Method", " ".join(simulated) or (replayed if result.basis == "replayed" else by_chain)), *tests]
 
 
@@ -110,7 +112,7 @@ def _log(queue: Queue, logged: ClassResult) -> Iterator[str]:
 
 def _durations(queue: Queue, logged: ClassResult) -> Iterator[str]:
     service = queue.service
-    yield "each request's own duration"
+    yield "each request's own duration" + (f", from {service['column']}" if "column" in service else "")
     if logged.servers:
         yield f"less its wait for the {logged.servers:,} servers that wrote the log"
     else:
@@ -125,7 +127,7 @@ def _figures(result: Result, in_seconds: bool) -> Section:
     overall = {label: text(result, path) for label, path in paths if not path.startswith(_TIMES)}
     tables = [(list(overall), [list(overall.values())]), _times(result, in_seconds)]
     tables += [summary.by_class(result, text), summary.by_group(result, text)]
-    heading = f"Figures for {count_of(result.servers or 0, 'server')}"
+    heading = f"Figures for {count_of(result.count, result.noun)}"
     return Section(heading, summary.about_the_log(result), tables)
 
 
@@ -142,12 +144,14 @@ def _times(result: Result, in_seconds: bool) -> Table:
 def counts_table(outlook: Outlook, targets: list[Target], in_seconds: bool) -> Table:
     """A row for each count of servers."""
     keys = list(dict.fromkeys([*(target.key for target in targets), "utilization", "mean_wait"]))
+    costs = ["cost"] if any(point.cost for point in outlook.points.values()) else []
 
     def cells(point: Point) -> list[str]:
         if not (result := point.result):
-            return [*[""] * len(keys), point.error]
-        return [*(figure(result, key, in_seconds) for key in keys), judgement(targets, result) if targets else ""]
+            return [*[""] * (len(keys) + len(costs)), point.error]
+        figures = [*(figure(result, key, in_seconds) for key in keys), *([money(result.cost)] if result.cost else [])]
+        return [*figures, judgement(targets, result) if targets else ""]
 
     class_names = targets[0].class_names if targets else ()
-    header = ["servers", *(words(key, class_names) for key in keys), "verdict"]
+    header = [f"{outlook.noun}s", *(words(key, class_names) for key in keys), *costs, "verdict"]
     return header, [[count, *cells(point)] for count, point in outlook.points.items()]

@@ -6,10 +6,12 @@ from typing import Any
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.file_sets import files_of
 from smp_gui.files.logs.stations import station_of
+from smp_gui.files.results.summary import pool_text
 from smp_gui.jobs import solving
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.options import Options
+from smp_gui.queueing.features.replicas import ROUTING
 from smp_gui.queueing.queue import Queue
 from smp_gui.results.formatting import amount, figure
 from smp_gui.results.measures import USUAL_PATH
@@ -46,18 +48,31 @@ def compared(
     ours = station_of(queue)
     users = rate * ours.arrivals.mean
     remarks = [it.sentence for it in theirs.caveats if it.kind is Kind.CLOSED_LOOP]
-    queue = queue.changed(("servers",), measured.servers)
+    queue = _on_the_pool(queue, measured)
     if abs(users - 1) > _SAME_RATE:
         queue = with_users(queue, float(f"{users:.3g}"))
         remarks.append(f"Its rate is {users:.3g} times the model's, so the model's users were multiplied by that.")
-    elif ours.observed and ours.observed.servers == measured.servers:
+    elif ours.observed and (ours.observed.servers, ours.observed.upstreams) == (
+        measured.servers,
+        measured.replicas or 1,
+    ):
         remarks.append("Both logs are of as many servers, so this says nothing about other counts.")
     result = solving.run(queue, options, lambda event: report(event) if isinstance(event, str) else None)
     figures = " and ".join(_beside(result, measured, path) for path in ("mean_response", USUAL_PATH))
-    sentence = " ".join([f"On {measured.servers:,} servers, {other.log_name} measured {figures}.", *remarks])
+    pool = pool_text(result.servers or 0, result.replicas) + (f" under {result.routing}" if result.routing else "")
+    sentence = " ".join([f"On {pool}, {other.log_name} measured {figures}.", *remarks])
     is_as_logged = bool(result.logged and result.logged.get("same_traffic"))
     result = replace(result, logged=ClassResult(measured, same_traffic=is_as_logged, same_pool=False))
     return queue, result.with_caveats(warning(Kind.COMPARED, sentence), *result.caveats)
+
+
+def _on_the_pool(queue: Queue, measured: ClassResult) -> Queue:
+    """Its upstreams become replicas. The routing is the one that their log shows, or else the model's."""
+    if not measured.replicas:
+        return queue.with_values({"servers": measured.servers, "replicas": None, "routing": None})
+    servers = measured.servers // measured.replicas
+    routing = measured.routing or queue.routing or ROUTING.default
+    return queue.with_values({"servers": servers, "replicas": measured.replicas, "routing": routing})
 
 
 def _beside(result: Result, measured: ClassResult, path: str) -> str:

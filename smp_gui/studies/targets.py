@@ -27,6 +27,7 @@ from smp_gui.results.selection import refusal
 
 _ROUNDING = 1e-12  # percentiles are rounded to twelve digits
 _RELATIONS = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, ">": operator.gt}
+_ATTAINED = ("loss_probability", "timeout_probability", "mean_batch")  # may reach their best with servers to spare
 _LISTED = 8  # groups in a message
 _DIMENSIONS = {Unit.TIME: units.TIME, Unit.RATE: units.RATE}
 
@@ -109,12 +110,10 @@ class Target:
         if not self.is_helped(any_load):
             return
         best, reason = _without_waiting(self.measure, station, any_load)
-        attained = (
-            self.measure.is_percentile or rises(self.key) or self.measure.key in ("loss_probability", "mean_batch")
-        )
+        attained = self.measure.is_percentile or rises(self.key) or self.measure.key in _ATTAINED
         on_the_mark = isclose(self.value, best, rel_tol=_ROUNDING)
         if not self._holds(best) or (on_the_mark and not (attained or station.capacity or station.features)):
-            raise Unreachable(f"No {'traffic' if any_load else 'number of servers'} gives {self}: {reason}.")
+            raise Unreachable(f"No {'traffic' if any_load else f'number of {station.noun}s'} gives {self}: {reason}.")
 
     def require_meaning(self, station: Station) -> None:
         obstacles = self._obstacles_of_its_owner(station) | self._obstacles_of_its_value(station)
@@ -185,6 +184,10 @@ def _without_waiting(measure: MeasurePath, station: Station, any_load: bool) -> 
     rate = 1 / (station.classes[group] if isinstance(group, int) else station).arrivals.mean
     if key in ("mean_response", "response_percentiles"):
         return _service_alone(measure, station)
+    if key == "timeout_probability" and station.timeout:
+        in_time = np.array([station.timeout / station.slowdown.min()])
+        late = min(float(law.tail(in_time)[0]) for law in _quickest_services(measure, station))
+        return late, f"the service alone takes longer than the timeout for {100 * late:.3g}% of the customers"
     if key == "mean_in_system" and not (station.capacity or station.features or any_load):
         return station.load, f"{station.load:.6g} customers are in service on average"
     if key == "throughput" and not any_load:
@@ -194,11 +197,15 @@ def _without_waiting(measure: MeasurePath, station: Station, any_load: bool) -> 
     return 0.0, "it cannot fall below 0, and some chance of waiting always remains"
 
 
-def _service_alone(measure: MeasurePath, station: Station) -> tuple[float, str]:
+def _quickest_services(measure: MeasurePath, station: Station) -> list[Law]:
     """Where some are turned away or give up, those who are served may all be of the quickest class."""
-    laws = [_service_of(measure.group, station)]
     if measure.group is None and station.bears_overload:
-        laws = [each.service for each in station.groups]
+        return [each.service for each in station.groups]
+    return [_service_of(measure.group, station)]
+
+
+def _service_alone(measure: MeasurePath, station: Station) -> tuple[float, str]:
+    laws = _quickest_services(measure, station)
     fastest = float(station.slowdown.min())
     part = measure.part
     if not part:

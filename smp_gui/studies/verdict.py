@@ -6,7 +6,7 @@ from smp_gui.model import units
 from smp_gui.model.caveats import grave_sentences, regime_sentences
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import count_of
-from smp_gui.results.formatting import DIGITS, amount, confinement, figure, scope
+from smp_gui.results.formatting import DIGITS, amount, confinement, figure, money, scope
 from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import SHARE, is_about_customers, is_share, is_time, words
 from smp_gui.results.result import Result
@@ -48,9 +48,9 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
     grave = grave_sentences(result.caveats) if result else []
     if outlook.unreachable:
         remedy = f"{'Times are in seconds. ' if in_seconds else ''}Raise the target, or shorten the service."
-        found = Verdict("No number of servers will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
+        found = Verdict(f"No number of {outlook.noun}s will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
         return found.with_caveats(*grave)
-    own = [*grave, unserved(targets, result) if result and standing is Standing.MET else ""]
+    own = [*grave, unserved(targets, result) if result and standing in (Standing.MET, None) else ""]
     if not (sizing := outlook.sizing):
         return Verdict(as_it_is, outlook.obstacle, standing).with_caveats(*own)
     found = Verdict(*_with_sizing(sizing, result, as_it_is, in_seconds), standing)
@@ -62,38 +62,52 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
 
 def _of_the_answer(sizing: Sizing, result: Result | None) -> list[str]:
     """Words on two regimes name their count, lest they be read as those of the queue as it is."""
-    count = sizing.result.servers or 0
-    if not (result and result.servers != count):
+    count = sizing.result.count
+    if not (result and result.count != count):
         return sizing.reservations()
     own = regime_sentences(sizing.result.caveats)
-    return [f"With {count_of(count, 'server')}: {it}" if it in own else it for it in sizing.reservations()]
+    return [f"With {count_of(count, result.noun)}: {it}" if it in own else it for it in sizing.reservations()]
 
 
 def _with_sizing(sizing: Sizing, result: Result | None, as_it_is: str, in_seconds: bool) -> tuple[str, str]:
     fewer = sizing.points[0].result
-    spare = (result.servers or 0) - (sizing.result.servers or 0) if result else None
+    spare = result.count - sizing.result.count if result else None
     if result and spare == 0 and _is_yours(result):
         as_it_is = f"That is what you have, with {_figures(sizing.targets, result, in_seconds)}."
     headline = _sized(sizing, result if spare == -1 else fewer, in_seconds)  # one figure for one queue
-    return headline, " ".join(filter(None, (as_it_is, sizing.doubt(), sizing.basis())))
+    return headline, " ".join(filter(None, (as_it_is, _failures(sizing, result), sizing.doubt(), sizing.basis())))
+
+
+def _failures(sizing: Sizing, result: Result | None) -> str:
+    """How many replicas hold through each, and whether the queue's own are so many."""
+    takes = {it.failure.words: it.takes for it in sizing.failures if it.takes}
+    if not takes:
+        return ""
+    has = result.count if result and standing_of(sizing.targets, result) is Standing.MET else 0
+    held = [words for words, count in takes.items() if has >= count]
+    missed = [f"with {words} takes {count:,}" for words, count in takes.items() if has < count]
+    sentences = [f"They also hold with {' or '.join(held)}."] if held else []
+    return " ".join([*sentences, f"To hold {', and '.join(missed)}."] if missed else sentences)
 
 
 def _is_yours(result: Result) -> bool:
     """Of a log, only the servers that wrote it are known to exist."""
-    return result.logged is None or result.logged.servers == result.servers
+    return result.logged is None or result.logged_count == result.count
 
 
 def _best_known(result: Result | None, sizing: Sizing | None) -> Result | None:
     """The search may have simulated this very queue for longer."""
     tried = [point.result for point in sizing.points if point.result] if sizing and result else []
-    same = [other for other in tried if result and other.servers == result.servers]
+    same = [other for other in tried if result and other.count == result.count]
     return max([result, *same], key=lambda it: it.customers or 0) if result else None
 
 
 def _sized(sizing: Sizing, fewer: Result | None, in_seconds: bool) -> str:
-    count = sizing.result.servers or 0
+    count = sizing.result.count
     kept = " and ".join(_kept(target, in_seconds) for target in sizing.targets)
-    sentence = f"{_servers(count, 'keep')} {kept}{confinement(sizing.result)}"
+    sentence = f"{_servers(sizing.result, 'keep')} {kept}{confinement(sizing.result)}"
+    if sizing.result.cost:
+        sentence += f" for {money(sizing.result.cost)} an hour"
     if count == 1:
         return f"{sentence}."
     if not fewer:
@@ -113,22 +127,21 @@ def _kept(target: Target, in_seconds: bool) -> str:
 
 
 def _as_it_is(targets: list[Target], result: Result, standing: Standing | None, in_seconds: bool) -> str:
-    count = result.servers or 0
     which = "the targets" if len(targets) > 1 else "the target"
     if standing is None:
         usual = f"{words(USUAL_PATH)} of {figure(result, USUAL_PATH, in_seconds)}"
-        return f"{_servers(count, 'give')} a {usual}{confinement(result)}."
+        return f"{_servers(result, 'give')} a {usual}{confinement(result)}."
     decisive = [target for target in targets if target.standing(result) is standing]
     fares = {
-        Standing.MET: f"{_servers(count, 'meet')} {which}{confinement(result)}",
-        Standing.OPEN: f"{_servers(count, 'come')} too close to {which} to tell",
-        Standing.MISSED: f"{_servers(count, 'fall')} short",
+        Standing.MET: f"{_servers(result, 'meet')} {which}{confinement(result)}",
+        Standing.OPEN: f"{_servers(result, 'come')} too close to {which} to tell",
+        Standing.MISSED: f"{_servers(result, 'fall')} short",
     }
     return f"{'Your ' if _is_yours(result) else ''}{fares[standing]}, with {_figures(decisive, result, in_seconds)}."
 
 
-def _servers(count: int, verb: str) -> str:
-    return f"1 server {verb}s" if count == 1 else f"{count:,} servers {verb}"
+def _servers(result: Result, verb: str) -> str:
+    return f"{count_of(result.count, result.noun)} {verb}{'s' if result.count == 1 else ''}"
 
 
 def _figures(targets: list[Target], result: Result, in_seconds: bool, with_names: bool = True) -> str:
@@ -166,7 +179,7 @@ def _by_its_ends(path: str, estimate: Estimate, in_seconds: bool) -> str:
 
 def headroom(sizing: Sizing, in_seconds: bool) -> str:
     """The answer of a search for the most traffic."""
-    servers = _servers(sizing.result.servers or 0, "take")
+    servers = _servers(sizing.result, "take")
     if sizing.users:
         return f"{servers} up to {count_of(sizing.users, 'user')}."
     load = sizing.answer.setting["utilization"]

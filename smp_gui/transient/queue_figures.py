@@ -9,7 +9,7 @@ from smp_gui.markov.passage_times import PassageTimes
 from smp_gui.markov.propagation import Tick
 from smp_gui.model.caveats import Caveat
 from smp_gui.model.chain import Array
-from smp_gui.model.spells import Spell
+from smp_gui.model.spells import Spell, spell_at
 from smp_gui.numerics.series import from_above
 from smp_gui.queueing.station import Feature, Station
 from smp_gui.transient.course import Course, Stretch
@@ -94,5 +94,9 @@ def wait_figures(course: Course, loss: Array, tick: Tick, most: float) -> tuple[
         figures |= {f"{name}_percentiles.{key}": column for key, column in zip(asked.percentiles, columns)}
     if any(it.model.station.patience for it in spells):
         figures["abandon_probability"] = np.where(loss < 1, (1 - response.probability).clip(0), np.nan)
+    if any(it.model.station.timeout for it in spells):
+        limits = np.array([spells[it].model.station.timeout for it in spell_at(spells, course.times)])
+        in_time = np.sum([np.where(limits == it, response.within(it), 0) for it in set(limits.tolist())], axis=0)
+        figures["timeout_probability"] = np.where(loss < 1, (1 - in_time).clip(0), np.nan)
     figures |= {f"served_within.{key}": (1 - loss) * wait.within(time) for key, time in asked.within.items()}
     return figures, on_endless_waits(course.times, response)

@@ -33,13 +33,21 @@ http {{
   log_format timed '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent '
                    '"$http_referer" "$http_user_agent" $msec rt=$request_time $upstream_addr';
   client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
+  upstream replicas {{ {balance} {upstreams} }}
   server {{
     listen 127.0.0.1:{front};
     access_log {log} timed;
-    location / {{ proxy_pass http://127.0.0.1:{back}; proxy_read_timeout 600; }}
+    location / {{ proxy_pass http://replicas; proxy_read_timeout 600; }}
   }}
 }}
 """
+
+BALANCERS = {
+    "round-robin": "",
+    "random": "random;",
+    "least-connections": "least_conn;",
+    "two-choices": "random two least_conn;",
+}
 
 
 def traffic(seed, seconds=300, rate=9.0, peak=15.0):
@@ -52,21 +60,26 @@ def traffic(seed, seconds=300, rate=9.0, peak=15.0):
     return times, np.array(list(ENDPOINTS))[kinds], means[kinds] * random.lognormal(-0.08, 0.4, len(times))
 
 
-def _free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+def _free_ports(count):
+    with ExitStack() as stack:
+        probes = [stack.enter_context(socket.socket()) for _ in range(count)]
+        for probe in probes:
+            probe.bind(("127.0.0.1", 0))
+        return [probe.getsockname()[1] for probe in probes]
 
 
 @contextmanager
-def pool(workers, log):
-    """Gives nginx's port."""
+def pool(workers, log, replicas=1, routing="round-robin"):
+    """Gives nginx's port. Each replica is a gunicorn of so many workers."""
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        front, back = _free_port(), _free_port()
+        front, *backs = _free_ports(replicas + 1)
+        upstreams = " ".join(f"server 127.0.0.1:{back};" for back in backs)
+        settings = NGINX.format(front=front, balance=BALANCERS[routing], upstreams=upstreams, log=log.absolute())
         Path(folder, "app.py").write_text(APP)
-        Path(folder, "nginx.conf").write_text(NGINX.format(front=front, back=back, log=log.absolute()))
+        Path(folder, "nginx.conf").write_text(settings)
+        gunicorn = ["gunicorn", "-w", str(workers), "--log-level", "error", "app:app", "-b"]
         for command in (
-            ["gunicorn", "-w", str(workers), "-b", f"127.0.0.1:{back}", "--log-level", "error", "app:app"],
+            *([*gunicorn, f"127.0.0.1:{back}"] for back in backs),
             ["nginx", "-p", folder, "-c", "nginx.conf", "-e", "error.log"],
         ):
             stack.callback(stack.enter_context(subprocess.Popen(command, cwd=folder)).terminate)

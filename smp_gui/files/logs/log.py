@@ -8,7 +8,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.account import Account
-from smp_gui.files.logs.columns.choice import BY_THE_ORDER, FILE, Found, Pick
+from smp_gui.files.logs.columns.choice import BY_THE_ORDER, FILE, WEIGHTED, Found, Pick
 from smp_gui.files.logs.columns.notes import on_durations, on_rows
 from smp_gui.files.logs.columns.schema import Schema
 from smp_gui.files.logs.options import ASSUMED, BY_CONTENTS, Durations, Form, ReadOptions
@@ -59,6 +59,11 @@ class Log:
         if self.unfinished:
             caveats.append(warning(Kind.CUT_SHORT, _UNFINISHED.format(self.unfinished)))
         return caveats + [warning(Kind.READING, note) for note in self.notes]
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether its durations are worked out from counts. They were then not measured, and hold no wait."""
+        return self.found.get("duration_unit", Pick()).why == WEIGHTED
 
     @property
     def traffic(self) -> Requests | Profile:

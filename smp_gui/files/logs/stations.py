@@ -19,6 +19,7 @@ from smp_gui.model import units
 from smp_gui.model.asked import Asked
 from smp_gui.model.caveats import Caveat, Kind, warning
 from smp_gui.model.fields import shown
+from smp_gui.queueing.features.replicas import ROUTING
 from smp_gui.queueing.features.slowdown import slowdown_of
 from smp_gui.queueing.laws.empirical import Empirical
 from smp_gui.queueing.laws.timelines import Profile, Requests
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from smp_gui.files.logs.log import Log, LogReader
 
 _ABSURD_LOAD = 100  # for each server: no real system ran so, and a duration in milliseconds would make it look so
+_RAN_ON = ("service", "ran_on")
 _NO_UNIT = "{} names no unit, and was read in seconds."
 _GUESSED_STAMPS = {
     "start": "The stamps were taken as the starts; if they mark the ends, say so.",
@@ -72,7 +74,8 @@ def _station(queue: Queue) -> Station:
     slowdown = tuple(slowdown_of(queue).tolist())
     found = _replayed(log, pool_in(log, ran_on, slowdown), selection)
     station = replace(Station.of(queue, found.laws), observed=found.observed)
-    caveats = (*log.caveats, *_on_units(log, station), *found.caveats, *_past_the_pool(station), *station.caveats)
+    on_the_pool = (*found.caveats, *_on_upstreams(queue, found.observed), *_past_the_pool(station))
+    caveats = (*log.caveats, *_on_units(log, station), *on_the_pool, *station.caveats)
     return replace(station, caveats=caveats)
 
 
@@ -98,6 +101,10 @@ def pool_in(log: Log, ran_on: float | None, slowdown: tuple[float, ...] = (1.0,)
     """None where the log has no durations, or too little to replay."""
     if isinstance(log.contents, Profile) or log.contents.durations is None or len(log.contents.times) == 1:
         return None
+    if log.is_weighted:
+        if ran_on not in (None, np.inf):
+            raise ModelError("A weighted sum of columns holds no wait, so ran_on has none to take out.", _RAN_ON)
+        return Pool(log.contents, log.contents.responses, 1)
     try:
         return pool_of(log.contents, log.client, ran_on, slowdown)
     except ModelError as error:  # a wrong guess at the file would also speak against a true count
@@ -139,10 +146,12 @@ def _replayed(log: Log, pool: Pool | None, selection: Selection) -> _Replayed:
         raise ModelError(f"Every duration in {shown(log.found['duration'].value)} is 0.", ("service", "column"))
     observed = replace(
         observed,
-        responses=np.sort(pool.responses[pool.entries.kept][rows_of(whole, selection)]),
+        responses=None if log.is_weighted else np.sort(pool.responses[pool.entries.kept][rows_of(whole, selection)]),
         servers=pool.servers,
         likely_ran_on=pool.likely or None,
         slowdown=pool.slowdown,
+        upstreams=pool.upstreams,
+        routing=pool.routing,
         is_as_logged=selection[2:] == Selection()[2:] and bool(pool.entries.kept.all()),
     )
     return _Replayed(
@@ -162,8 +171,23 @@ def _on_growth(traffic: Requests) -> list[Caveat]:
     return caveats
 
 
+def _on_upstreams(queue: Queue, seen: Observed) -> list[Caveat]:
+    if seen.upstreams > 1 and queue.replicas is None:
+        sentence = (
+            f"The log is of {seen.upstreams:,} upstreams, each with its own line. The model's servers share one "
+            "line, so split into replicas they would wait longer. State replicas to predict that."
+        )
+        return [warning(Kind.DOUBTFUL_POOL, sentence)]
+    if queue.replicas is not None and queue.routing is None and seen.routing not in ("", ROUTING.default):
+        sentence = f"The log shows {seen.routing} routing, but the model states none, and so has {ROUTING.default}."
+        return [warning(Kind.DOUBTFUL_POOL, sentence)]
+    return []
+
+
 def _past_the_pool(station: Station) -> list[Caveat]:
-    logged = station.observed and station.observed.servers
+    """Added replicas bring their own cores, so only the servers of each count."""
+    seen = station.observed or Observed()
+    logged = (seen.servers or 0) // (seen.upstreams if station.routing else 1)
     stated = len(station.slowdown)
     if not logged or station.servers <= logged:
         return []
@@ -199,10 +223,10 @@ def _on_units(log: Log, station: Station) -> list[Caveat]:
         for part, (unit, name) in unknown.items()
         if unit in log.found and not log.found[unit]
     }
-    if "service" in columns and station.load >= _ABSURD_LOAD * station.servers:
+    if "service" in columns and station.load_per_server >= _ABSURD_LOAD:
         cause = (
             f"{shown(columns['service'])} names no unit. In seconds, its durations would be "
-            f"{station.load / station.servers:,.0f} times what the servers can do."
+            f"{station.load_per_server:,.0f} times what the servers can do."
         )
         raise ambiguity(cause, "service", "unit", "ms", "µs", "ns")
     return [warning(Kind.ASSUMED_UNIT, _NO_UNIT.format(shown(it))) for it in columns.values()]

@@ -86,7 +86,8 @@ def _array(value: Any, axes: int) -> Array:
 # Any other key holds one number.
 _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("kind", "method", "backend", "basis", "boundary", "name", "began", "ended", "account"), str),
-    **dict.fromkeys(("iterations", "servers", "capacity", "customers", "likely_ran_on", "cut_off"), int),
+    **dict.fromkeys(("routing", "order"), str),
+    **dict.fromkeys(("iterations", "servers", "replicas", "capacity", "customers", "likely_ran_on", "cut_off"), int),
     **dict.fromkeys(("phases", "repeating_phases", "classical_parts"), lambda names: list(map(str, names))),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
     **dict.fromkeys(("level_probability", "tail", "signal", "slowdown"), partial(_array, axes=1)),

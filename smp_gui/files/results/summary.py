@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from smp_gui.model.fields import count_of
-from smp_gui.results.formatting import mark, scope
+from smp_gui.results.formatting import mark, money, scope
 from smp_gui.results.regimes import regime_rows
 from smp_gui.results.result import ClassResult, Result
 from smp_gui.results.selection import asked_for, labelled, of_each_group
@@ -51,7 +51,22 @@ def by_group(result: Result, text: Callable[[Result, str], str]) -> tuple[list[s
 
 
 def as_measured(logged: ClassResult) -> str:
-    return f"measured on {count_of(logged.servers, 'server')}" if logged.servers else "as logged"
+    if not logged.servers:
+        return "as logged"
+    return f"measured on {pool_text(logged.servers // (logged.replicas or 1), logged.replicas)}"
+
+
+def pool_text(servers: int, replicas: int | None) -> str:
+    """Such as "4 servers" or "3 replicas of 2"."""
+    return f"{count_of(replicas, 'replica')} of {servers:,}" if replicas else count_of(servers, "server")
+
+
+def _stated(result: Result) -> list[tuple[str, str]]:
+    """What the figures of replicas are of, and what the servers cost."""
+    rows = [("Cost for an hour", money(result.cost))] if result.cost else []
+    if not result.replicas:
+        return rows
+    return [("Replicas", f"{result.replicas:,} of {count_of(result.servers or 0, 'server')}, {result.routing}"), *rows]
 
 
 def about_the_log(result: Result) -> str:
@@ -145,7 +160,7 @@ def workings(result: Result) -> list[tuple[str, str]]:
 
 def as_text(result: Result, name: str = "") -> str:
     paragraphs = [
-        ([name] if name else []) + aligned(answers(result, 10)),
+        ([name] if name else []) + aligned(_stated(result) + answers(result, 10)),
         aligned(regime_rows(result.regimes) if result.regimes else []),
         _in_columns(by_class(result, partial(written, digits=7))),
         _in_columns(by_group(result, partial(written, digits=7))),
@@ -175,7 +190,8 @@ def _beside_the_log(result: Result) -> tuple[list[str], list[list[str]]]:
         return [], []
     paths = {"mean": "mean_response"} | {f"p{it}": f"response_percentiles.{it}" for it in logged.response_percentiles}
     rows = [[label, written(result, path, 4), figure(logged.at(path), 4)] for label, path in paths.items()]
-    return ["Response", f"predicted for {result.servers:,}", as_measured(logged)], rows
+    pool = pool_text(result.servers or 0, result.replicas) if result.replicas else f"{result.servers:,}"
+    return ["Response", f"predicted for {pool}", as_measured(logged)], rows
 
 
 def _percentiles(result: Result) -> list[str]:
@@ -194,7 +210,8 @@ def _matrix(result: Result, key: str) -> list[str]:
 
 
 def _levels(result: Result) -> list[str]:
-    lines = [f"{'Level':>6}{'Probability':>24}{'P[level > k]':>24}"]
+    lines = ["The levels are those of one replica."] if result.replicas else []
+    lines += [f"{'Level':>6}{'Probability':>24}{'P[level > k]':>24}"]
     for k in range(min(_PRINTED_LEVELS, len(result.tail))):
         lines.append(
             f"{k:>6}" + "".join(f"{written(result, f'{key}.{k}', 10):>24}" for key in ("level_probability", "tail"))

@@ -15,7 +15,7 @@ class Banner(VerdictCard):
     def __init__(self, use: Callable[[], object], slow_down: Callable[[], object]) -> None:
         self.headline = Lines("Verdict", 1, 1.55, bold=True, shrinks=True)
         self.detail = Lines("The queue as it is", 2, 1)
-        self.use = button("Use that many", "Take the number of servers that the verdict names.", use)
+        self.use = button("Use that many", "Take the number of servers or replicas that the verdict names.", use)
         self.caveats = Note()
         self.slow_down = button(
             "Use the measured slowdown", "Let the servers slow each other as the log shows.", slow_down
@@ -33,10 +33,10 @@ class Banner(VerdictCard):
         self.use.setText(f"Yes, {ran_on:,}")
         self.use.setEnabled(True)
 
-    def offer(self, servers: int | None, is_other: bool) -> None:
-        self.use.setText(f"Use {count_of(servers, 'server')}" if servers else "Use that many")
-        self.use.setMinimumWidth(self.fontMetrics().horizontalAdvance("Use 1,000 servers") + 2 * PADDING)
-        self.use.setEnabled(bool(servers) and is_other)
+    def offer(self, count: int | None, is_other: bool, noun: str = "server") -> None:
+        self.use.setText(f"Use {count_of(count, noun)}" if count else "Use that many")
+        self.use.setMinimumWidth(self.fontMetrics().horizontalAdvance("Use 1,000 replicas") + 2 * PADDING)
+        self.use.setEnabled(bool(count) and is_other)
 
     def show_verdict(self, verdict: Verdict) -> None:
         self.headline.say(verdict.headline)

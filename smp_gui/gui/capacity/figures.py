@@ -21,6 +21,10 @@ def figure_texts(result: Result, paths: dict[str, str], in_seconds: bool) -> lis
         return []
     texts = [(name, figure(result, path, in_seconds, 4)) for name, path in paths.items()]
     if (logged := result.logged) and logged.response_percentiles:
-        name = f"p99 measured on {logged.servers:,}" if logged.servers else "p99 as logged"
+        name = f"p99 measured on {_pool(logged.servers, logged.replicas)}" if logged.servers else "p99 as logged"
         texts.append((name, units.seconds_text(logged.at(USUAL_PATH), 4)))
-    return [("Servers", f"{result.servers:,}"), *texts]
+    return [(f"{result.noun.title()}s", _pool(result.all_servers, result.replicas)), *texts]
+
+
+def _pool(servers: int, replicas: int | None) -> str:
+    return f"{replicas:,} × {servers // replicas:,}" if replicas else f"{servers:,}"

@@ -41,9 +41,10 @@ def _with_its_run(found: Verdict, run: Run, shared: Shared) -> Verdict:
 
 
 def _next_step(shared: Shared) -> str:
+    counted = queue.sized.key if (queue := shared.document.queue) else "servers"
     if not shared.document.targets:
-        return "Add a target to find the servers that it takes."
-    return "Finding the fewest servers…" if shared.is_answering else "Press Solve to size it."
+        return f"Add a target to find the {counted} that it takes."
+    return f"Finding the fewest {counted}…" if shared.is_answering else "Press Solve to size it."
 
 
 def _beside_a_fault(found: Verdict, message: str, overloaded: bool) -> Verdict:

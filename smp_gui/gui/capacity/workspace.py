@@ -8,6 +8,7 @@ from smp_gui.gui.capacity.figures import figure_paths, figure_texts
 from smp_gui.gui.capacity.forms.queue_editor import QueueEditor
 from smp_gui.gui.capacity.forms.settings_form import SimulationForm
 from smp_gui.gui.capacity.logs.log_actions import LogActions
+from smp_gui.gui.capacity.pages.compare_page import ComparePage
 from smp_gui.gui.capacity.pages.load_curve import LoadCurve
 from smp_gui.gui.capacity.pages.overview import Overview
 from smp_gui.gui.capacity.pages.plan_page import PlanPage
@@ -34,7 +35,9 @@ _CHECK = "Run the queue customer by customer, or replay its trace, and draw that
 _NO_QUEUE = (
     "This model is a chain, not a queue from this form. It is solved in Matrices, where Sweep finds its best size."
 )
-_NO_DRIFT = "The drift comes with a steady state, and this queue has none. Limit “Room for” to see it."
+_NO_DRIFT = (
+    "The drift comes with a steady state, and this queue has none. To see it, limit “Room for” in More features."
+)
 _NEW_TARGET = 1.2  # times what the queue gives now: a target that is met, but not by far
 
 
@@ -99,6 +102,7 @@ class CapacityWorkspace(Workspace):
         self.overview = Overview(self.load_curve.plots)
         self.size_page = SizePage(self.shared)
         self.plan_page = PlanPage(self.shared.plan)
+        self.compare = ComparePage(self.shared.layouts)
         self.over_time = OverTimePage(self.shared)
         self.sweep = SweepPage(self.shared)
         self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS)
@@ -106,6 +110,7 @@ class CapacityWorkspace(Workspace):
         pages = [
             (self.overview, "Overview", "How long it takes, and what more servers would do."),
             (self.size_page, "Sizing", "The counts around the answer, and the most traffic."),
+            (self.compare, "Compare", "The same servers as few large replicas or many small ones, by routing."),
             (self.plan_page, "Plan a day", "The servers for each interval of a profile or a log."),
             (self.over_time, "Over time", ABOUT),
             (self.sweep, "Sweep", "Any measure against any number of the queue."),
@@ -134,11 +139,11 @@ class CapacityWorkspace(Workspace):
         if (likely := self._unconfirmed()) and (queue := self.document.queue):
             self.document.edit(queue.changed(("service", "ran_on"), likely), "confirm the count")
         else:
-            self._use(self.shared.sizing.servers or 1)
+            self._use(self.shared.sizing.count or 1)
 
     @Slot(int)
-    def _use(self, servers: int) -> None:
-        self.editor.servers.setValue(servers)
+    def _use(self, count: int) -> None:
+        self.editor.use_count(count)
 
     def _round_figure(self, measure: str) -> str:
         """The limit with which a new target starts."""
@@ -176,7 +181,7 @@ class CapacityWorkspace(Workspace):
             self._show_buttons(queue)
             self._show_run(self.runs.answer, tested)
             self._show_sizing(tested)
-            self._show_verdict()
+            self._show_verdict(queue)
 
     def _show_buttons(self, queue: Queue) -> None:
         reason = self.shared.controller.check_obstacle()
@@ -226,9 +231,10 @@ class CapacityWorkspace(Workspace):
             return "Sizing…"
         return stale or "Press Solve."
 
-    def _show_verdict(self) -> None:
-        fewest = self.shared.sizing.servers
-        self.banner.offer(fewest, fewest != self.editor.servers.value())
+    def _show_verdict(self, queue: Queue) -> None:
+        fewest = self.shared.sizing.count
+        counted = queue.sized
+        self.banner.offer(fewest, fewest != counted.nearest(queue.value(counted.key)), counted.key.removesuffix("s"))
         if likely := self._unconfirmed():
             self.banner.ask_to_confirm(likely)
         self.banner.slow_down.setVisible(bool(self._slowdown()))

@@ -50,7 +50,9 @@ def _level_name(run: Run | None) -> str:
     draft = run and run.draft
     if isinstance(draft, EventModel):
         return f"Level ({draft.variables[draft.level_index].name})"
-    return "Number in the system" if isinstance(draft, Queue) else "Level"
+    if not isinstance(draft, Queue):
+        return "Level"
+    return "Number at one replica" if draft.replicas else "Number in the system"
 
 
 def _drift_name(run: Run | None) -> str:

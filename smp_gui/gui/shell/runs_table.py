@@ -61,7 +61,8 @@ class RunsTable(TableModel):
     def _measures(self, result: Result, base: Result | None) -> dict[str, str]:
         paths = labelled(result, Prominence.COLUMN).items()
         texts = {label: self._text(result, path) + summary.change(result, base, path) for label, path in paths}
-        return {"Servers": str(result.servers), **texts} if result.servers else texts
+        servers = f"{result.replicas} × {result.servers}" if result.replicas else str(result.servers)
+        return {"Servers": servers, **texts} if result.servers else texts
 
     def _text(self, result: Result, path: str) -> str:
         return (

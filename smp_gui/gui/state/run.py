@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from smp_gui.files.models.json_format import Draft, same_model
-from smp_gui.model.fields import count_of
+from smp_gui.files.results.summary import pool_text
 from smp_gui.model.options import TOLERANCE, Options
 from smp_gui.model.work import LogVersion
 from smp_gui.queueing.differences import differences
@@ -65,7 +65,7 @@ class Run:
         if not (self.result and self.result.servers and self.plain):
             return self.solver
         beside_circuits = "classical" if any(other.is_quantum for other in others) else ""
-        words = beside_circuits, count_of(self.result.servers, "server"), self.difference(others)
+        words = beside_circuits, pool_text(self.result.servers, self.result.replicas), self.difference(others)
         return ", ".join(filter(None, words))
 
     def difference(self, others: Sequence["Run"]) -> str:

@@ -12,6 +12,7 @@ from smp_gui.gui.state.runs import Runs
 from smp_gui.gui.state.settings import QuantumSettings, SessionSettings, Store
 from smp_gui.gui.state.solving import SolvePolicy
 from smp_gui.gui.state.studies.comparison import ComparisonStudy
+from smp_gui.gui.state.studies.layouts import LayoutsStudy
 from smp_gui.gui.state.studies.load import LoadStudy
 from smp_gui.gui.state.studies.optimum import OptimumStudy
 from smp_gui.gui.state.studies.over_time import IncidentStudy, ReachStudy
@@ -42,6 +43,7 @@ class Shared(QObject):
         self.traffic = TrafficStudy(self.sizing)
         self.growth = GrowthStudy(self.sizing)
         self.load = LoadStudy(self.controller, self.inspector)
+        self.layouts = LayoutsStudy(self.document)
         self.plan = PlanStudy(self.document)
         self.sweep = SweepStudy(self.document)
         self.optimum = OptimumStudy(self.document)

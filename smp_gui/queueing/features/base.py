@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
 from smp_gui.model import limits
+from smp_gui.model.fields import Place
 from smp_gui.queueing.field_reader import FieldReader
 from smp_gui.queueing.laws.stated import LawField
 from smp_gui.queueing.schema import Field, TimeScale, initial_values
@@ -24,6 +25,11 @@ class FeatureDefinition(ABC):
     """As a sentence has it."""
     fields: tuple[Field, ...] = ()
     """Each is an attribute of `Queue`."""
+
+    @property
+    def place(self) -> Place:
+        """Where a fault of the feature as a whole is shown."""
+        return tuple(field.key for field in self.fields[:1])
 
     # In the solvers
 
@@ -45,6 +51,10 @@ class FeatureDefinition(ABC):
 
     def most_servers(self, station: Station) -> int:
         return limits.SERVERS
+
+    def result_keys(self, station: Station) -> dict[str, Any]:
+        """What it adds to the `StatedModel` of every result."""
+        return {}
 
     # In sweeps
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 CAPACITY = CountField(
     "capacity",
     "Capacity",
-    "The capacity: the most customers in the system, those in service included. Others are turned away.",
+    "The capacity: the most customers in the system or in a replica, those in service too. Others are turned away.",
     caption="Room for",
     noun="The room",
     hint="all",
@@ -43,7 +43,7 @@ class CapacityFeature(FeatureDefinition):
     why_stable = "Offered load {load:.4g} per server; the capacity keeps it stable."
     title = "Limited waiting room"
     tip = "In place of a limit on everyone in the system."
-    form_fields = (WAITING_ROOM,)  # the capacity stands beside the servers
+    form_fields = (WAITING_ROOM,)  # the capacity needs no check box
 
     def read(self, queue: Queue, reader: FieldReader) -> dict[str, Any]:
         if queue.waiting_room is None:
@@ -67,6 +67,9 @@ class CapacityFeature(FeatureDefinition):
 
     def most_servers(self, station: Station) -> int:
         return station.capacity if station.capacity and station.room is None else limits.SERVERS
+
+    def result_keys(self, station: Station) -> dict[str, Any]:
+        return {"capacity": station.capacity}
 
     def added_by_sweeping(self, queue: Queue) -> tuple[Field, ...]:
         return () if self.is_stated(queue) else self.fields

@@ -20,7 +20,7 @@ PATIENCE = LawField(
     "Patience",
     "How long a customer waits for its service to begin.",
     start="exponential",
-    choices=tuple(replace(each, title="Time-out") if each is DETERMINISTIC else each for each in DURATIONS),
+    choices=tuple(replace(each, title="Limit on the wait") if each is DETERMINISTIC else each for each in DURATIONS),
 )
 
 
@@ -29,15 +29,14 @@ class PatienceFeature(FeatureDefinition):
     name = "patience"
     fields = (PATIENCE,)
     why_stable = "Offered load {load:.4g} per server; those who give up keep it stable."
-    title = "Customers give up"
-    tip = "Abandonment; a fixed patience is a time-out."
+    title = "Customers give up waiting"
+    tip = "Abandonment: one whose service has not begun in time leaves the line, and costs no work."
 
     def read(self, queue: Queue, reader: FieldReader) -> dict[str, Any]:
         return {"patience": simplest(PATIENCE.checked(reader))} if queue.patience else {}
 
     def makes_a_difference(self, station: Station) -> bool:
-        can_wait = station.capacity != station.servers or bool(station.classes) or station.batch.most > 1
-        return can_wait and station.patience is not None
+        return station.can_wait and station.patience is not None
 
     def bounds_the_line(self, station: Station) -> bool:
         return station.patience is not None

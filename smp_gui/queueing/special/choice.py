@@ -1,13 +1,16 @@
 """Which exact chain solves a queue. A new kind of queue is one file under this folder, and one entry in EXACT."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from smp_gui.errors import ModelError
+from smp_gui.queueing.features.replicas import RANDOM
 from smp_gui.queueing.laws.arrivals import Arrivals
 from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.gamma import as_erlang
 from smp_gui.queueing.laws.phase_type import PhaseType
-from smp_gui.queueing.special.base import ExactQueue
+from smp_gui.queueing.routing import as_one_replica
+from smp_gui.queueing.special.base import ExactQueue, NoChain
 from smp_gui.queueing.special.bulk.m_m_c import BulkServiceMMC
 from smp_gui.queueing.special.general.bmap_d_c import BmapDC
 from smp_gui.queueing.special.general.bmap_g_1 import BmapG1
@@ -19,12 +22,13 @@ from smp_gui.queueing.special.markovian.bmap_map_1 import BmapMap1
 from smp_gui.queueing.special.markovian.bmap_ph_c import BmapPhC
 from smp_gui.queueing.special.markovian.bmap_ph_c_k import FiniteBmapPhC
 from smp_gui.queueing.special.markovian.map_m_c_load_dependent import LoadDependentMapMC
+from smp_gui.queueing.special.markovian.map_ph_c_last_come import LastComeMapPhC
 from smp_gui.queueing.special.markovian.map_ph_c_sparse import SparseMapPhC
 from smp_gui.queueing.special.markovian.size import PATIENT, QUICK, affordable_phases
 from smp_gui.queueing.special.priority.m_g_1 import PriorityMG1
 from smp_gui.queueing.special.priority.m_m_c_non_preemptive import NonPreemptiveMMC
 from smp_gui.queueing.special.priority.m_m_c_preemptive import PreemptiveMMC
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 
 EXACT: tuple[type[ExactQueue], ...] = (
     GiMC,
@@ -35,6 +39,7 @@ EXACT: tuple[type[ExactQueue], ...] = (
     SparseMapPhC,  # before BmapPhC, whose count of work it shares
     BmapPhC,
     FiniteBmapPhC,
+    LastComeMapPhC,
     ImpatientMMC,
     LoadDependentMapMC,
     BulkServiceMMC,
@@ -44,6 +49,7 @@ EXACT: tuple[type[ExactQueue], ...] = (
     PriorityMG1,
 )
 _FEW_PHASES = 20  # up to here, phases solve faster than a general law's series
+_MOST_WORK = 2e10  # of one replica's chain: about a second, after which simulating them all is the quicker way
 
 
 def exact_chain(station: Station) -> ExactQueue | None:
@@ -62,6 +68,23 @@ def exact_chain(station: Station) -> ExactQueue | None:
     if refusals and not any(chains):
         raise refusals[0]
     return min(filter(None, chains), key=lambda chain: chain.work, default=None)
+
+
+def one_replica(station: Station) -> Station:
+    """The queue whose chain gives the station's figures: itself, unless it has replicas. Raises NoChain."""
+    if Feature.REPLICAS not in station.features:
+        return station
+    is_too_large = False
+    ways = list(as_one_replica(station))
+    for way in ways:
+        with suppress(ModelError):
+            exact = exact_chain(way)
+            if exact and (exact.work <= _MOST_WORK or station.routing == RANDOM):
+                return way
+            is_too_large |= bool(exact)
+    if ways and not is_too_large:
+        return ways[0]
+    raise NoChain(f"No chain in reach describes these replicas under {station.routing} routing, so they are simulated.")
 
 
 def in_phases(station: Station) -> Station:

@@ -41,7 +41,7 @@ class Estimator:
     @property
     def never_waits(self) -> bool:
         station = self.station
-        return station.capacity == station.servers and not station.preemptive and station.batch.least == 1
+        return station.capacity == station.servers and not station.preemptive and not station.batch.is_awaited
 
     @property
     def never_lost(self) -> bool:
@@ -130,6 +130,7 @@ RATIOS: dict[str, Callable[[Totals, Estimator], Ratio]] = {
     "wait_probability": lambda sums, run: Ratio(sums.delayed, sums.admitted, run.wait_cluster),
     "loss_probability": lambda sums, run: Ratio(sums.lost, sums.arrived, 0 if run.never_lost else run.cluster),
     "abandon_probability": lambda sums, run: Ratio(sums.gave_up, sums.admitted, run.wait_cluster),
+    "timeout_probability": lambda sums, run: Ratio(sums.late + sums.gave_up, sums.admitted, run.cluster),
     "mean_batch": lambda sums, run: Ratio(sums.served, sums.batches, run.one_customer),
 }
 """By the key of the result. An entry serves a steady queue, a replay, each class and group, and a plan's intervals."""

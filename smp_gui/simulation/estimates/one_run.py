@@ -16,7 +16,7 @@ from smp_gui.results.result import Result
 from smp_gui.simulation.estimates.estimator import Estimator
 from smp_gui.simulation.estimates.percentiles import POINTS
 from smp_gui.simulation.estimates.results import as_result
-from smp_gui.simulation.records.outcomes import TIE, Outcomes
+from smp_gui.simulation.records.outcomes import TIE, Outcomes, latest_in_time
 from smp_gui.simulation.records.totals import Records, Totals
 
 # Programs may read a group's columns by position, and these were released as its first.
@@ -29,7 +29,7 @@ def counted_once(station: Station, records: Records, outcomes: Outcomes, levels:
     figures = _figures(station, run, outcomes, None)
     for name, own in zip(station.group_names, outcomes.by_group()):
         figures |= _figures(station, run, own, name)
-    shares = np.pad(records.time_at[0].clip(0) / run.time[0], (0, levels + 1))
+    shares = np.pad(records.time_at[0].clip(0) / records.time_at[0].sum(), (0, levels + 1))
     return as_result(station, figures, shares[:levels], from_above(shares)[1 : levels + 1], "replayed")
 
 
@@ -58,6 +58,7 @@ def _with_the_requests(station: Station, run: Totals, outcomes: Outcomes, waits:
         "gave_up": gave_up,
         "delayed": np.count_nonzero(waits) + gave_up,
         "served": len(waits),
+        "late": np.count_nonzero(responses > latest_in_time(station)),
         "waited": waits.sum(),
         "serving": responses.sum() - waits.sum(),
     }

@@ -33,7 +33,7 @@ def estimated(station: Station, records: Records, levels: int, basis: str, runs:
         raise SolverError("The simulation was too short to see a customer served. Run more customers.")
     estimators = _estimators(station, records)
     estimates = _estimates(estimators)
-    estimates["mean_level"] = estimates["mean_in_system"]
+    estimates["mean_level"] = estimates["mean_in_system"].times(1 / station.replicas)
     known = estimators[None].known()
     intervals = {path: [it.low, it.high] for path, it in estimates.items() if MeasurePath.at(path).key not in known}
     probability, tail = _levels(station, records.time_at, levels)
@@ -69,8 +69,8 @@ def with_groups(result: Result, station: Station, tallies: Sequence[GroupTally],
 
 def as_result(station: Station, figures: dict[str, Any], probability: Array, tail: Array, basis: str) -> Result:
     levels = without_phases("queue", "simulation", station.drift, probability, tail)
-    fields = nested(station, figures | {"mean_level": figures["mean_in_system"]})
-    return build_result(levels, basis=basis, servers=station.servers, capacity=station.capacity, **fields)
+    fields = nested(station, figures | {"mean_level": figures["mean_in_system"] / station.replicas})
+    return build_result(levels, basis=basis, **station.result_keys(), **fields)
 
 
 def nested(station: Station, figures: dict[str, Any]) -> dict[str, Any]:
@@ -112,7 +112,7 @@ def _curves(estimators: Estimators) -> dict[str, Any]:
 def _levels(station: Station, time_at: Array, count: int) -> tuple[Array, Array]:
     """The share of time at each level and above it, each with the ends of its interval."""
     beyond = _beyond(time_at)
-    cluster = rare_cluster(beyond, station.arrivals.mean)
+    cluster = rare_cluster(beyond, station.arrivals.mean * station.replicas)
     time = time_at.sum(axis=1)
     # One column of zeros stands for all the levels that were never reached.
     listed = np.minimum(np.arange(count), time_at.shape[1])

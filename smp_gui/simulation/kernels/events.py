@@ -1,4 +1,5 @@
-"""A queue with any features, from one event to the next: a change of shift, a departure, a time-out or an arrival.
+"""A queue with any features, from one event to the next: a change of shift, a departure, the end of a batch's
+lingering, a time-out or an arrival.
 
 Events within `tie` of each other happen in that order. Finishing times are kept on the clock `work`, so a change of
 speed moves none of them. The latest to arrive of the lowest class is interrupted first, which keeps those in service at
@@ -9,11 +10,21 @@ import numpy as np
 
 from smp_gui.simulation.kernels import heap
 from smp_gui.simulation.kernels.compiling import inlined, unmanaged
-from smp_gui.simulation.kernels.moves import add_time, count_served, draw, join, keep, leave
+from smp_gui.simulation.kernels.moves import (
+    count_level,
+    count_served,
+    count_time,
+    counted,
+    draw,
+    join,
+    keep,
+    leave,
+    pass_time,
+)
 from smp_gui.simulation.kernels.state import GAP, NOBODY, PATIENCE, SERVICE, SystemState
 from smp_gui.simulation.records import columns
 
-SHIFT, DEPARTURE, TIME_OUT, ARRIVAL = range(4)
+SHIFT, DEPARTURE, LINGERED, TIME_OUT, ARRIVAL = range(5)
 
 
 @inlined
@@ -27,6 +38,7 @@ def start(system: SystemState, index: int) -> None:
         leader.members = min(group.waiting, system.rules[0].most)
         if group.correlated:
             leader.work = draw(system, index, SERVICE)
+        leader.work += (leader.members - 1) * system.rules[0].extra_time
     for _ in range(leader.members):
         member = system.customers[slot]
         member.waited += state.now - member.since
@@ -85,10 +97,29 @@ def interrupt(system: SystemState, index: int) -> None:
 
 
 @inlined
-def _dispatch(system: SystemState) -> None:
+def _lingers_until(system: SystemState, index: int) -> float:
+    """By the oldest of this class who waits, or else by one who comes now."""
+    rules = system.rules[0]
+    group = system.groups[index]
+    oldest = group.last if rules.last_come else group.first_waiting
+    return (system.customers[oldest].arrived if group.waiting else system.state[0].now) + rules.linger
+
+
+@inlined
+def _is_ready(system: SystemState, index: int, waiting: int) -> bool:
+    """Whether a free server would take so many of this class."""
+    rules = system.rules[0]
+    state = system.state[0]
+    if rules.linger and state.least <= waiting < rules.most:
+        return _lingers_until(system, index) <= state.now + rules.tie
+    return waiting >= state.least
+
+
+@inlined
+def dispatch(system: SystemState) -> None:
     state = system.state[0]
     for index in range(len(system.groups)):
-        while system.groups[index].waiting >= state.least:
+        while _is_ready(system, index, system.groups[index].waiting):
             if system.rules[0].preemptive and state.busy == system.servers[state.shift]:
                 interrupt_below(system, index)
             if state.busy >= system.servers[state.shift]:
@@ -121,14 +152,14 @@ def give_up(system: SystemState) -> None:
 
 
 @inlined
-def _arrive(system: SystemState, index: int) -> None:
-    """Every arrival draws its own durations, so that other numbers of servers meet the same customers."""
+def next_customer(system: SystemState, index: int) -> tuple[float, float]:
+    """Its work and its patience. Every arrival draws them, so that other numbers of servers meet the same customers."""
     rules = system.rules[0]
     group = system.groups[index]
     work = 0.0 if group.correlated else draw(system, index, SERVICE)
     patience = draw(system, index, PATIENCE) if rules.impatient else np.inf
     group.next += draw(system, index, GAP) * (group.users / (group.users - group.present) if group.users else 1.0)
-    admit(system, index, work, patience)
+    return work, patience
 
 
 @inlined
@@ -139,7 +170,7 @@ def admit(system: SystemState, index: int, work: float, patience: float) -> int:
     group = system.groups[index]
     state.arrivals += 1
     system.counters.found_at[min(state.present, len(system.counters.found_at) - 1)] += 1
-    starts = state.busy < system.servers[state.shift] and group.waiting + 1 >= state.least
+    starts = state.busy < system.servers[state.shift] and _is_ready(system, index, group.waiting + 1)
     shift = min(state.shift, len(system.ends) - 2)  # a log's last request comes as the day ends
     if state.present >= rules.capacity or (state.waiting >= rules.room and not starts):
         system.counters.sums[shift, index, columns.ARRIVED] += 1
@@ -154,7 +185,7 @@ def admit(system: SystemState, index: int, work: float, patience: float) -> int:
 
 
 @inlined
-def _change_shift(system: SystemState) -> None:
+def change_shift(system: SystemState) -> None:
     """After the last, steady traffic stops too, and a batch starts with whoever is left."""
     state = system.state[0]
     state.shift += 1
@@ -175,18 +206,42 @@ def next_to_arrive(system: SystemState) -> int:
 
 
 @inlined
-def next_event(system: SystemState, index: int, slowed: float) -> tuple[int, float]:
+def slowed_by(system: SystemState) -> float:
+    return system.slowdown[min(max(system.state[0].busy, 1), len(system.slowdown)) - 1]
+
+
+@inlined
+def next_at_the_servers(system: SystemState, slowed: float) -> tuple[int, float]:
+    """A departure, or the end of a batch's lingering."""
     state = system.state[0]
     departure = state.now + (system.finishes[0].time - state.work) * slowed if state.busy else np.inf
+    lingered = np.inf
+    for index in range(len(system.groups) if system.rules[0].linger else 0):
+        waiting = system.groups[index].waiting
+        if waiting >= state.least and not _is_ready(system, index, waiting):
+            lingered = min(lingered, _lingers_until(system, index))
+    return (DEPARTURE, departure) if departure <= lingered + system.rules[0].tie else (LINGERED, lingered)
+
+
+@inlined
+def earliest(system: SystemState, index: int, event: int, time: float) -> tuple[int, float]:
+    """This event at the servers, or any other that comes first. `index` is the next class to arrive."""
+    state = system.state[0]
     deadline = system.deadlines[0].time if state.deadlines else np.inf
     end = system.ends[state.shift]
     arrival = system.groups[index].next
-    latest = min(end, departure, deadline, arrival) + system.rules[0].tie
+    latest = min(end, time, deadline, arrival) + system.rules[0].tie
     if end <= latest:
         return SHIFT, end
-    if departure <= latest:
-        return DEPARTURE, departure
+    if time <= latest:
+        return event, time
     return (TIME_OUT, deadline) if deadline <= latest else (ARRIVAL, arrival)
+
+
+@inlined
+def next_event(system: SystemState, index: int, slowed: float) -> tuple[int, float]:
+    event, time = next_at_the_servers(system, slowed)
+    return earliest(system, index, event, time)
 
 
 @unmanaged
@@ -195,20 +250,23 @@ def run(system: SystemState, arrivals: int) -> int:
     state = system.state[0]
     while arrivals and not state.dry and state.vacant != NOBODY:
         index = next_to_arrive(system)
-        slowed = system.slowdown[min(max(state.busy, 1), len(system.slowdown)) - 1]
+        slowed = slowed_by(system)
         event, time = next_event(system, index, slowed)
         if time == np.inf:
             return -1
-        add_time(system, time, slowed)
+        passed = counted(system, pass_time(state, time, slowed))
+        count_level(system, passed)
+        count_time(system, passed, state.busy >= system.servers[state.shift])
         if event == SHIFT:
-            _change_shift(system)
+            change_shift(system)
         elif event == DEPARTURE:
             finish(system)
         elif event == TIME_OUT:
             give_up(system)
-        else:
-            _arrive(system, index)
+        elif event == ARRIVAL:
+            work, patience = next_customer(system, index)
+            admit(system, index, work, patience)
             arrivals -= 1
         if state.waiting:
-            _dispatch(system)
+            dispatch(system)
     return arrivals

@@ -25,17 +25,31 @@ def push(heap: Array, places: Array, hole: int, time: float, slot: int) -> None:
 
 
 @inlined
-def remove(heap: Array, places: Array, last: int, slot: int) -> float:
-    """Returns the entry's time. The hole sinks to a leaf, where the entry at `last` fills it."""
-    hole = places[slot]
-    time = heap[hole].time
+def _sunk(heap: Array, places: Array, hole: int, size: int) -> int:
+    """The leaf to which a hole sinks."""
     child = 2 * hole + 1
-    while child < last:
-        child += heap[child + 1].time < heap[child].time and child + 1 < last
+    while child < size:
+        child += heap[child + 1].time < heap[child].time and child + 1 < size
         _put(heap, places, hole, heap[child].time, heap[child].slot)
         hole = child
         child = 2 * child + 1
+    return hole
+
+
+@inlined
+def remove(heap: Array, places: Array, last: int, slot: int) -> float:
+    """Returns the entry's time. The entry at `last` fills its hole."""
+    time = heap[places[slot]].time
+    hole = _sunk(heap, places, places[slot], last)
     if hole != last:
         push(heap, places, hole, heap[last].time, heap[last].slot)
     places[slot] = NOBODY
     return time
+
+
+@inlined
+def reschedule(heap: Array, places: Array, size: int, time: float, slot: int) -> None:
+    hole = places[slot]
+    if time > heap[hole].time:
+        hole = _sunk(heap, places, hole, size)
+    push(heap, places, hole, time, slot)

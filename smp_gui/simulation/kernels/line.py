@@ -52,6 +52,7 @@ def serve(
     services: Array,
     capacity: int,
     tie: float,
+    timeout: float,
     finishes: Array,
     busy: int,
     handovers: Array,
@@ -75,6 +76,7 @@ def serve(
     now = 0.0
     waited = 0.0
     squares = 0.0
+    late = 0
     for customer in range(len(gaps)):
         last = now
         now = now + gaps[customer]
@@ -112,7 +114,9 @@ def serve(
             waits[_bin(start - now, tally.first_bin)] += 1
             if len(own_waits):
                 own_waits[customer] = start - now
+        late += response > timeout + tie
         responses[_bin(response, tally.first_bin)] += 1
+    tally.late[0] += late
     tally.waited[0] += waited
     tally.squares[0] += squares
     return busy, waiting, head, now

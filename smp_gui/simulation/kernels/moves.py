@@ -3,7 +3,7 @@
 import numpy as np
 
 from smp_gui.simulation.kernels.compiling import inlined
-from smp_gui.simulation.kernels.state import NOBODY, SystemState
+from smp_gui.simulation.kernels.state import NOBODY, Row, SystemState
 from smp_gui.simulation.records import columns
 
 
@@ -17,7 +17,7 @@ def draw(system: SystemState, index: int, kind: int) -> float:
 
 @inlined
 def join(system: SystemState, index: int, shift: int, work: float) -> int:
-    """A new customer, at the end of its class's list. Returns its slot."""
+    """A new customer, behind all of its class or ahead of those who wait. Returns its slot."""
     state = system.state[0]
     group = system.groups[index]
     slot = state.vacant
@@ -32,14 +32,18 @@ def join(system: SystemState, index: int, shift: int, work: float) -> int:
     customer.shift = shift
     customer.members = 0
     customer.number = state.arrivals - 1
-    customer.before = group.last
-    customer.after = NOBODY
-    if group.last != NOBODY:
-        system.customers[group.last].after = slot
-    group.last = slot
-    if group.first_waiting == NOBODY:
+    customer.after = group.first_waiting if system.rules[0].last_come else NOBODY
+    if customer.after == NOBODY:
+        customer.before = group.last
+        group.last = slot
+    else:
+        customer.before = system.customers[customer.after].before
+        system.customers[customer.after].before = slot
+    if customer.before != NOBODY:
+        system.customers[customer.before].after = slot
+    if group.first_waiting == customer.after:
         group.first_waiting = slot
-    _count_present(system, index, 1)
+    count_present(system, index, 1)
     return slot
 
 
@@ -59,12 +63,12 @@ def leave(system: SystemState, slot: int) -> int:
     group.first_waiting = after if group.first_waiting == slot else group.first_waiting
     customer.after = state.vacant
     state.vacant = slot
-    _count_present(system, customer.group, -1)
+    count_present(system, customer.group, -1)
     return after
 
 
 @inlined
-def _count_present(system: SystemState, index: int, change: int) -> None:
+def count_present(system: SystemState, index: int, change: int) -> None:
     state = system.state[0]
     group = system.groups[index]
     if group.users:
@@ -77,20 +81,34 @@ def _count_present(system: SystemState, index: int, change: int) -> None:
 
 
 @inlined
-def add_time(system: SystemState, time: float, slowed: float) -> None:
-    """After the day, time counts only while somebody waits."""
-    state = system.state[0]
-    counters = system.counters
+def pass_time(state: Row, time: float, slowed: float) -> float:
+    """Returns how much has passed."""
     passed = max(time - state.now, 0.0)
-    servers = system.servers[state.shift]
     state.now = max(time, state.now)
     state.work += passed / slowed
-    if state.shift == len(system.ends) - 1 and not state.waiting:
-        return
-    counters.time_at[min(state.present, len(counters.time_at) - 1)] += passed
+    return passed
+
+
+@inlined
+def counted(system: SystemState, passed: float) -> float:
+    """After the day, time counts only while somebody waits."""
+    state = system.state[0]
+    return passed if state.shift < len(system.ends) - 1 or state.waiting else 0.0
+
+
+@inlined
+def count_level(system: SystemState, passed: float) -> None:
+    time_at = system.counters.time_at
+    time_at[min(system.state[0].present, len(time_at) - 1)] += passed
+
+
+@inlined
+def count_time(system: SystemState, passed: float, is_full: bool) -> None:
+    state = system.state[0]
+    counters = system.counters
     counters.clock[state.shift, columns.TIME] += passed
-    counters.clock[state.shift, columns.ON_DUTY] += passed * max(servers, state.busy)
-    counters.clock[state.shift, columns.FULL] += passed * (state.busy >= servers)
+    counters.clock[state.shift, columns.ON_DUTY] += passed * max(system.servers[state.shift], state.busy)
+    counters.clock[state.shift, columns.FULL] += passed * is_full
     for index in range(len(system.groups)):
         counters.sums[state.shift, index, columns.BUSY] += passed * system.groups[index].busy
         counters.sums[state.shift, index, columns.PRESENT] += passed * system.groups[index].present
@@ -108,6 +126,7 @@ def count_served(system: SystemState, slot: int, share_of_batch: float) -> None:
     sums[columns.ARRIVED] += 1
     sums[columns.SERVED] += 1
     sums[columns.DELAYED] += customer.delay > 0
+    sums[columns.LATE] += response > rules.timeout + rules.tie
     sums[columns.BATCHES] += share_of_batch
     sums[columns.WAITED] += wait
     sums[columns.SERVING] += response - wait

@@ -4,7 +4,7 @@ import numpy as np
 
 from smp_gui.queueing.station import Station
 from smp_gui.simulation.records import columns
-from smp_gui.simulation.records.outcomes import TIE, Outcomes
+from smp_gui.simulation.records.outcomes import TIE, Outcomes, latest_in_time
 from smp_gui.simulation.records.tally import Binning
 
 # bins at most 1.6% wide, since every stream has them for each of up to 100 groups
@@ -19,6 +19,7 @@ class GroupTally:
         count = len(station.group_names)
         self.binning = Binning.around(station.service.mean, _KEPT_BITS, _OCTAVES)
         self._within = [time + TIE * station.service.mean for time in station.asked.within.values()]
+        self._timeout = latest_in_time(station)
         self.sums = np.zeros((count, columns.WITHIN + len(self._within)))
         self.bins = np.zeros((count, 2, self.binning.size))
 
@@ -36,6 +37,7 @@ class GroupTally:
             columns.GAVE_UP: np.isinf(waits),
             columns.DELAYED: waits > 0,
             columns.SERVED: served,
+            columns.LATE: served & (responses > self._timeout),
             columns.WAITED: np.where(served, waits, 0),
             columns.SERVING: np.subtract(responses, waits, np.zeros(len(waits)), where=served),
             **{columns.WITHIN + index: waits <= time for index, time in enumerate(self._within)},

@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.queueing.station import Station
 
 TIE = 1e-6  # of the mean service: logged times often coincide, and rounding must not decide their order
+
+
+def latest_in_time(station: Station) -> float:
+    """The longest response that does not time out."""
+    return (station.timeout or np.inf) + TIE * station.service.mean
 
 
 class Outcomes(NamedTuple):

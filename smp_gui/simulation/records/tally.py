@@ -44,13 +44,14 @@ class Tally(NamedTuple):
     """By level, the time spent there and the arrivals who found it; the last level stands for all higher ones too.
 
     By bin, the waits that were not 0, and all responses. `waited` adds up the waits, `squares` the squares of the
-    services, and `logged_work` those services that a log gave.
+    services, and `logged_work` those services that a log gave. `late` counts the responses past the time-out.
     """
 
     time_at: Array
     found_at: Array
     waits: Array
     responses: Array
+    late: Array
     waited: Array
     squares: Array
     logged_work: Array
@@ -64,6 +65,7 @@ class Tally(NamedTuple):
             found_at=np.zeros(levels),
             waits=np.zeros(BINS),
             responses=np.zeros(BINS),
+            late=np.zeros(1),
             waited=np.zeros(1),
             squares=np.zeros(1),
             logged_work=np.zeros(1),

@@ -22,6 +22,8 @@ class Totals:
     delayed: Array
     """The admitted whose service did not begin on arrival."""
     served: Array
+    late: Array
+    """The served whose response took longer than the time-out."""
     batches: Array
     in_time: Sequence[Array]
     """For each time that was asked about, those whose service began within it."""
@@ -50,6 +52,7 @@ class Totals:
             gave_up=sums[:, columns.GAVE_UP],
             delayed=sums[:, columns.DELAYED],
             served=sums[:, columns.SERVED],
+            late=sums[:, columns.LATE],
             batches=sums[:, columns.BATCHES],
             in_time=list(sums[:, columns.WITHIN :].T),
             waited=sums[:, columns.WAITED],
@@ -65,9 +68,10 @@ class Totals:
 
 @dataclass(frozen=True)
 class Records:
-    """By level, the time spent there and the arrivals who found it. `totals` is of all customers, and of each class.
+    """By level of a replica, the time spent there and the arrivals who found it.
 
-    `squares` adds up the squares of the services. Only the kernel of a queue without features keeps it.
+    `totals` is of all customers, and of each class. `squares` adds up the squares of the services.
+    Only the kernel of a queue without features keeps it.
     """
 
     time_at: Array
@@ -122,6 +126,7 @@ def _of_tallies(station: Station, tallies: Sequence[Tally], time_at: Array, foun
         gave_up=np.zeros(len(tallies)),
         delayed=waits.sum(axis=1),
         served=served,
+        late=np.array([tally.late[0] for tally in tallies]),
         batches=served,
         in_time=(),
         waited=waited,

@@ -32,7 +32,11 @@ from smp_gui.simulation.records.outcomes import Outcomes
 from smp_gui.simulation.records.tally import Binning, Counters
 from smp_gui.simulation.streams.sources import Source, source
 
-TAKES = Feature.PATIENCE | Feature.CLASSES | Feature.SLOWDOWN | Feature.BATCH | Feature.POPULATION | Feature.CORRELATION
+TAKES = (
+    (Feature.PATIENCE | Feature.CLASSES | Feature.SLOWDOWN | Feature.POPULATION | Feature.CORRELATION)
+    | (Feature.BATCH | Feature.LINGER | Feature.EXTRA_TIME)
+    | (Feature.LAST_COME | Feature.REPLICAS)
+)
 """What the event loop knows. Any other feature is refused, and not left out."""
 _CHUNK = 8192  # durations drawn at once
 _TIE = 1e-6  # of the shortest mean: where laws take few values, rounding must not decide the order of events
@@ -44,7 +48,7 @@ Feed = Iterator[Array]
 
 @dataclass(frozen=True)
 class Setup:
-    """What all copies share. Shift i has `servers[i]` until `ends[i]`, and the last of them stay on after that."""
+    """What all copies share. Shift i has `servers[i]` in all until `ends[i]`, and the last stay on after that."""
 
     station: Station
     servers: Array
@@ -96,13 +100,16 @@ class EventStream:
         self._system = self._system._replace(counters=_empty_counters(self.setup))
 
     def run(self, customers: int) -> None:
-        from smp_gui.simulation.kernels.events import run
-
         while customers > 0:
             self._refill()
             if self._system.state["vacant"][0] == NOBODY:
                 self._grow(len(self._system.customers))
-            customers = run(self._system, customers)
+            customers = self._run_kernel(customers)
+
+    def _run_kernel(self, customers: int) -> int:
+        from smp_gui.simulation.kernels.events import run
+
+        return run(self._system, customers)
 
     def run_a_day(self) -> None:
         """From an empty system, until the last customer has left."""
@@ -222,6 +229,10 @@ def rules_of(station: Station, binning: Binning) -> Array:
         capacity=station.capacity if station.capacity and station.room is None else UNLIMITED,
         room=UNLIMITED if station.room is None else station.room,
         most=station.batch.most,
+        linger=station.batch.linger if Feature.LINGER in station.features else 0,
+        extra_time=station.batch.extra_time,
+        timeout=station.timeout or np.inf,
+        last_come=Feature.LAST_COME in station.features,
         preemptive=station.preemptive,
         impatient=bool(station.patience),
         first_bin=binning.first,

@@ -30,7 +30,7 @@ class Line:
         from smp_gui.simulation.kernels.line import serve
 
         line = np.concatenate([self._handovers, np.empty(len(gaps))])
-        rules = (self._station.capacity or -1, self._tie)
+        rules = (self._station.capacity or -1, self._tie, self._station.timeout or np.inf)
         self._busy, waiting, head, now = serve(
             gaps, services, *rules, self._finishes, self._busy, line, len(self._handovers), self.tally, own_waits
         )

@@ -13,7 +13,8 @@ from smp_gui.simulation.records import columns
 from smp_gui.simulation.records.groups import GroupTally
 from smp_gui.simulation.records.outcomes import TIE, Outcomes
 from smp_gui.simulation.records.tally import Binning, Counters, Tally
-from smp_gui.simulation.streams.events import EventStream, Setup, sources_of
+from smp_gui.simulation.streams.balanced import event_stream
+from smp_gui.simulation.streams.events import Setup, sources_of
 from smp_gui.simulation.streams.line import Line
 from smp_gui.simulation.streams.sources import source
 
@@ -44,7 +45,7 @@ def replications(station: Station, seeds: list[SeedSequence], levels: int, edges
     times = (edges - traffic.begins) / traffic.growth
     if not station.features:
         return [_InOrder(station, traffic, seed, levels, times[:-1]) for seed in seeds]
-    servers = np.full(len(times) - 1, station.servers)
+    servers = np.full(len(times) - 1, station.all_servers)
     binning = Binning.fine(station.service.mean)
     kept = int(traffic.customers) if len(seeds) == 1 or station.group_names else 0
     setup = Setup(station, servers, times[1:], levels, binning, len(seeds), sources_of(station), kept=kept)
@@ -96,7 +97,7 @@ class _ByEvents(Replications):
     tally: Counters
 
     def __init__(self, setup: Setup, seed: SeedSequence) -> None:
-        self.line = EventStream(setup, seed)
+        self.line = event_stream(setup, seed)
         self.tally = self.line.tally
         self.totals = np.zeros((3, len(setup.ends)))
         self.groups = GroupTally.of(setup.station)

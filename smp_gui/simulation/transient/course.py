@@ -129,6 +129,6 @@ def _is_alone(stations: list[Station]) -> bool:
 def _starved(stage: Stage) -> Array:
     """For each class, whether those above it can keep all servers busy, and nothing else ends its wait."""
     station = stage.station
-    loads = np.array([rate * each.service.mean for rate, each in zip(stage.rates, station.groups)])
-    above = np.append(0, loads.cumsum()[:-1]) * station.slowed(station.servers) / station.batch.most
+    loads = np.multiply(stage.rates, [station.batch.work_of_one(each.service.mean) for each in station.groups])
+    above = np.append(0, loads.cumsum()[:-1]) * station.slowed(station.servers)
     return (above >= station.servers) & (station.preemptive or not station.patience)

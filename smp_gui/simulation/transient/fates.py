@@ -6,10 +6,11 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.model.spells import spell_at
+from smp_gui.queueing.station import Station
 from smp_gui.results.measures import MEASURES
 from smp_gui.simulation.estimates.intervals import STREAMS, ratio, share
 from smp_gui.simulation.kernels.transient.state import GAVE_UP, LOST, SERVED, UNSERVED
-from smp_gui.simulation.records.outcomes import TIE
+from smp_gui.simulation.records.outcomes import TIE, latest_in_time
 from smp_gui.simulation.transient.observations import Observations
 from smp_gui.simulation.transient.quantiles import percentiles
 from smp_gui.simulation.transient.stages import Spells
@@ -45,7 +46,7 @@ class Fates:
         self._heaviest.append(weights.max(initial=0))
         if (tagged["fate"] == UNSERVED).any():
             self.unserved.append(time)
-        for key, values, among in self._events(tagged):
+        for key, values, among in self._events(tagged, self._stations[time]):
             self._count(key, values[among], weights[among], streams[among])
         for name, values, among in self._durations(tagged):
             own = values[among], weights[among], streams[among]
@@ -62,7 +63,7 @@ class Fates:
                 found[f"{name}_percentiles.{percent}"] = self._blurred(np.where(np.isinf(own[0]), np.nan, own))
         return found
 
-    def _events(self, tagged: Array) -> Iterator[tuple[str, Array, Array]]:
+    def _events(self, tagged: Array, station: Station) -> Iterator[tuple[str, Array, Array]]:
         """Each share's key, to whom it happened, and among whom it counts."""
         fate = tagged["fate"].copy()
         delay = tagged["delay"].copy()
@@ -71,6 +72,9 @@ class Fates:
         yield "loss_probability", fate == LOST, everyone
         if self._is_impatient:
             yield "abandon_probability", fate == GAVE_UP, fate != LOST
+        if any(it.timeout for it in self._stations):
+            in_time = (fate == SERVED) & (tagged["response"] <= latest_in_time(station))
+            yield "timeout_probability", ~in_time, fate != LOST
         for key, limit in self._first.asked.within.items():
             yield f"served_within.{key}", (delay >= 0) & (delay <= limit + TIE * self._first.service.mean), everyone
 

@@ -10,8 +10,10 @@ from smp_gui.model.chain import Array
 from smp_gui.model.spells import Spell
 from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.laws.timelines import Profile, Requests
-from smp_gui.queueing.station import Station
+from smp_gui.queueing.station import Feature, Station
 from smp_gui.simulation.streams.events import TAKES
+
+_TAKES = TAKES & ~(Feature.REPLICAS | Feature.LAST_COME | Feature.LINGER)  # a snapshot holds one line, oldest first
 
 Spells = Sequence[Spell[Station]]
 
@@ -46,7 +48,7 @@ def busiest_rate(station: Station, group: CustomerClass) -> float:
 
 def require_simulable(spells: Spells) -> None:
     for _, station in spells:
-        station.require_only(TAKES, "The simulation")
+        station.require_only(_TAKES, "Questions about time")
         if any(isinstance(group.arrivals, Requests) for group in station.groups):
             raise ModelError(
                 "Questions about time cannot take arrivals from a log of requests. Solve it, which gives its waits "

@@ -13,12 +13,24 @@ from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import number
 from smp_gui.model.work import PlanSettings
 from smp_gui.queueing.queue import Queue
-from smp_gui.results.formatting import amount
+from smp_gui.results.formatting import amount, money
 from smp_gui.results.paths import MeasurePath
+from smp_gui.studies.sizing.failures import FAILURES
 from smp_gui.studies.targets import Standing, Target
 from smp_gui.studies.verdict import limit, named
 
-_FIRST = ("start", "end", "arrival_rate", "load", "servers", "staff", "steady_servers", "met")
+_FIRST = (
+    "start",
+    "end",
+    "arrival_rate",
+    "load",
+    "replicas",
+    "servers",
+    "staff",
+    "steady_replicas",
+    "steady_servers",
+    "met",
+)
 
 
 class Interval(dict[str, Any]):
@@ -28,6 +40,15 @@ class Interval(dict[str, Any]):
         if key not in self:
             raise AttributeError(key)
         return self[key]
+
+    @property
+    def count(self) -> int:
+        """What the plan varies."""
+        return self.get("replicas", self["servers"])
+
+    @property
+    def all_servers(self) -> int:
+        return self["servers"] * self.get("replicas", 1)
 
     def estimate(self, path: str) -> Estimate | None:
         _, key, part = MeasurePath.at(path)
@@ -55,9 +76,26 @@ class Plan:
         )
 
     @property
+    def noun(self) -> str:
+        return "replica" if "replicas" in self.intervals[0] else "server"
+
+    @property
     def server_hours(self) -> float:
         """In a model without units, each of these is in its unit of time."""
-        return self._time("servers") or 0.0
+        hours = self.replica_hours
+        return self._time("servers") or 0.0 if hours is None else hours * self.intervals[0].servers
+
+    @property
+    def replica_hours(self) -> float | None:
+        return self._time("replicas")
+
+    @property
+    def steady_replica_hours(self) -> float | None:
+        return self._time("steady_replicas")
+
+    @property
+    def cost(self) -> float | None:
+        return sum(it.cost for it in self.intervals) if "cost" in self.intervals[0] else None
 
     @property
     def staff_hours(self) -> float | None:
@@ -79,18 +117,25 @@ class Plan:
         count = len(self.intervals)
         which = "the targets" if len(self.targets) > 1 else "the target"
         where = f"{count - self.unmet:,} of {count:,} intervals" if self.unmet else "every interval"
-        return f"{self._hours(self.server_hours, 'server')} meet {which} in {where}."
+        cost = f", for {money(self.cost)}" if self.cost else ""
+        return f"{self._hours(self.replica_hours or self.server_hours, self.noun)} meet {which} in {where}{cost}."
 
     def comparison(self) -> str:
-        servers = [it.servers for it in self.intervals]
+        servers = [it.count for it in self.intervals]
         staff = f"; with shrinkage, {self._hours(self.staff_hours, 'staff')}" if self.staff_hours else ""
         span = " to ".join(f"{count:,}" for count in sorted({min(servers), max(servers)}))
-        own = f"That is {span} {'server' if max(servers) == 1 else 'servers'}{staff}."
-        if not (steady := self.steady_server_hours):
+        own = f"That is {span} {self.noun}{'' if max(servers) == 1 else 's'}{staff}.{self._failures()}"
+        if not (steady := self._time(f"steady_{self.noun}s")):
             return own
         missed = [it for it in self.intervals if not it.steady_met]
         outcome = f"but surely miss in {len(missed):,}{self._worst(missed)}" if missed else "and hold too"
         return f"{own} Sizing each interval by itself would take {steady:,.6g}, {outcome}."
+
+    def _failures(self) -> str:
+        if not self.replica_hours:
+            return ""
+        takes = (f"with {it.words} takes {self._time(f'{it.key}_down'):,.6g}" for it in FAILURES)
+        return f" It has none to spare: to hold {', and '.join(takes)}."
 
     def _worst(self, missed: list[Interval]) -> str:
         for target in self.targets:
@@ -115,8 +160,11 @@ class Plan:
         """As `smp-gui plan --json` prints it."""
         keys = (
             "server_hours",
+            "replica_hours",
+            "cost",
             "staff_hours",
             "steady_server_hours",
+            "steady_replica_hours",
             "verdict",
             "basis",
             "runs",
@@ -149,10 +197,15 @@ def with_occupancy(targets: list[Target], settings: PlanSettings) -> list[Target
 
 
 def question_of(queue: Queue, targets: list[Target], settings: PlanSettings) -> str:
-    """A digest of all that a plan rests on. The servers that the queue has now are no part of it."""
-    named = queue.changed(("servers",), None).with_log_names(lambda path: path.name)
+    """A digest of all that a plan rests on. The count that it varies is no part of it."""
+    named = queue.changed((queue.sized.key,), None).with_log_names(lambda path: path.name)
     sizes = [it.stat().st_size for name in queue.log_files for it in matching(name) if it.is_file()]
-    stated = [named.settings, sizes, [astuple(it) for it in targets], astuple(settings)]
+    stated = [
+        named.settings,
+        sizes,
+        [astuple(it) for it in targets],
+        astuple(settings),
+    ]
     return sha256(json.dumps(stated, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -1,10 +1,12 @@
 """Planning a day: the servers for each interval of a profile or a log, with the backlog carried over.
 
 A service starts only while fewer servers are busy than the plan has at that moment, and a customer counts for the
-interval of its arrival. No stationary chain describes that, so every plan that is tried is simulated.
+interval of its arrival. A replica that is dropped gets no more customers, and serves those that it has. No stationary
+chain describes that, so every plan that is tried is simulated.
 """
 
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,7 @@ from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.plan.day_plan import Interval, Plan, share_of, with_occupancy
 from smp_gui.studies.plan.search import Search
 from smp_gui.studies.plan.steady import steady_servers
+from smp_gui.studies.sizing.failures import FAILURES
 from smp_gui.studies.sizing.search import require_reachable
 from smp_gui.studies.targets import Standing, Target, asking
 
@@ -40,6 +43,8 @@ def plan_day(
     shrinkage = share_of(settings.shrinkage, "shrinkage")
     targets = with_occupancy(targets, settings)
     station = station_of(model, asking(options, targets).asked)
+    if station.routing:  # whatever count it states, a plan may have several
+        station = station.with_count(2)
     for target in targets:
         require_reachable(target, station, any_load=target.measure.key == "throughput")
     search = Search(station, targets, settings.interval, options, report)
@@ -50,9 +55,9 @@ def plan_day(
     intervals = [_interval(search, index, servers, outcome, is_sure[index]) for index in range(len(servers))]
     if shrinkage is not None:
         for own in intervals:
-            own["staff"] = ceil(round(own.servers / (1 - shrinkage), 9))
+            own["staff"] = ceil(round(own.all_servers / (1 - shrinkage), 9))
     if steady is not None:
-        _add_steady(intervals, steady, search.outcome(steady, 1 / 4), targets)
+        _add_steady(intervals, f"steady_{station.noun}s", steady, search.outcome(steady, 1 / 4), targets)
     warnings = [
         *(it.sentence for it in station.caveats if not it.touches),
         *_unmet(intervals, targets, station, model.has_units),
@@ -61,6 +66,10 @@ def plan_day(
     ]
     basis = "simulated" if isinstance(station.arrivals, Profile) else "replayed"
     approximations = _approximations(search, servers, outcome)
+    if station.price:
+        hour = units.SECONDS["h"] if model.has_units else 1
+        for own in intervals:
+            own["cost"] = station.price * own.count * (own.end - own.start) / hour
     return Plan(intervals, basis, outcome.runs, approximations, warnings, targets, model.has_units)
 
 
@@ -89,20 +98,28 @@ def _interval(search: Search, index: int, servers: Array, outcome: PlanRun, is_s
         end=end,
         arrival_rate=float(search.rates[index].sum()),
         load=float(search.load[index]),
-        servers=int(servers[index]),
+        **_counts(search.station, int(servers[index])),
         met=bool(is_sure) and all(it.key in found and it.judged(found[it.key], 0) is Standing.MET for it in wanted),
         **nested(search.station, {path: it.value for path, it in found.items()}),
         intervals={path: [it.low, it.high] for path, it in found.items() if it.low < it.high},
     )
 
 
-def _add_steady(intervals: list[Interval], steady: Array, outcome: PlanRun, targets: list[Target]) -> None:
+def _counts(station: Station, count: int) -> dict[str, Any]:
+    """With replicas, also how many it takes to have so many left after each failure."""
+    if not station.routing:
+        return {"servers": count}
+    spared = {f"{it.key}_down": it.takes(count) if count else 0 for it in FAILURES}
+    return {"replicas": count, "servers": station.servers, "routing": station.routing, **spared}
+
+
+def _add_steady(intervals: list[Interval], key: str, steady: Array, outcome: PlanRun, targets: list[Target]) -> None:
     """What an Erlang calculator's plan really gives. Its intervals count as missed only where they surely are."""
     estimates = {target: list(outcome.estimates(target.measure)) for target in targets}
     for index, own in enumerate(intervals):
         found = {target: estimate for target, row in estimates.items() if (estimate := row[index])}
         met = not own.arrival_rate or all(target.judged(it) is not Standing.MISSED for target, it in found.items())
-        own.update(steady_servers=int(steady[index]), steady_met=met)
+        own.update({key: int(steady[index])}, steady_met=met)
         own["steady"] = {target.key: estimate.value for target, estimate in found.items()}
 
 
@@ -111,11 +128,11 @@ def _unmet(intervals: list[Interval], targets: list[Target], station: Station, i
         return []
     estimates = ((target, it.estimate(target.key)) for it in unmet for target in targets)
     missed = any(estimate and target.judged(estimate) is Standing.MISSED for target, estimate in estimates)
-    at_capacity = station.room is None and any(it.servers == station.capacity for it in unmet)
+    at_capacity = station.room is None and not station.routing and any(it.servers == station.capacity for it in unmet)
     causes = {
         "The capacity allows no more servers; raise it, or state a waiting_room instead.": at_capacity,
         "They have too few customers to tell; make the intervals longer, or raise --customers.": not missed,
-        "More servers would not help.": True,
+        f"More {station.noun}s would not help.": True,
     }
     cause = next(cause for cause, applies in causes.items() if applies)
     return [f"The intervals from {_starts(unmet, in_seconds)} are not surely within the targets. {cause}"]
@@ -147,7 +164,7 @@ def _approximations(search: Search, servers: Array, outcome: PlanRun) -> list[st
         )
     else:
         missed, anyway = search.misses_in_a_day(servers)
-        rest = f", {anyway:.1f} of them with any number of servers" if round(anyway, 1) else ""
+        rest = f", {anyway:.1f} of them with any number of {search.station.noun}s" if round(anyway, 1) else ""
         sentences.append(f"On a single such day, {missed:.1f} of the {len(servers):,} intervals miss on average{rest}.")
     if search.is_a_log:
         sentences.append(

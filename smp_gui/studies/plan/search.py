@@ -28,6 +28,7 @@ _IN_THE_TAIL = 5  # requests of a log's interval beyond a percentile, or a singl
 _REACH = 3, 8  # the fewest and the most intervals that one's servers are taken to affect
 _TURNS = 6  # of lowering, each of which takes a close look
 _AMPLE = 4, 20  # times the load, and so many more: nobody waits
+_AMPLE_REPLICAS = 20  # times those that the load fills, and one more
 
 
 class Search:
@@ -43,7 +44,7 @@ class Search:
         tails = [1 - float(it.measure.part) / 100 for it in targets if it.measure.is_percentile]
         self.edges = day.edges_of(traffic, interval, _IN_THE_TAIL / min(tails, default=np.inf))
         self.rates = day.rates_of(station, self.edges)
-        self.load = self.rates @ [each.service.mean for each in station.groups] / station.batch.most
+        self.load = self.rates @ [station.batch.work_of_one(each.service.mean) for each in station.groups]
         targeted = (it.measure.part for it in targets if it.measure.is_percentile)
         self.percentiles = list(dict.fromkeys([*options.percentile, *targeted]))
         waits = [*station.asked.within.values(), *(it.value for it in targets if is_time(it.key))]
@@ -62,19 +63,28 @@ class Search:
     def fewest(self, steady: Array | None) -> Array:
         station = self.station
         load = self.load
-        most = self.station.most_possible
-        guess = np.ceil(load + load**0.5).astype(int) if steady is None else steady
+        most = self._most()
+        guess = np.ceil((load + load**0.5) / station.servers_in_one).astype(int) if steady is None else steady
         # A shortened interval would hide a line that grows slowly.
         must_keep_up = (self.shares < 1) & (not (station.capacity or station.patience))
-        least = np.minimum(np.floor(load * station.slowdown.min() * must_keep_up).astype(int) + (load > 0), most)
+        needed = load * station.slowdown.min() * must_keep_up / station.servers_in_one
+        least = np.minimum(np.floor(needed).astype(int) + (load > 0), most)
         reach = int(np.clip(2 + 2 * station.service.mean / self.shifts.ends[0], *_REACH))
         return staffing.fewest(self._needs_more, guess.clip(least, most), least, most, reach, max(_TURNS, reach))
+
+    def _most(self) -> Array:
+        """For each interval. Chance sends two customers to one replica however many there are, so they need an end."""
+        station = self.station
+        if not station.routing:
+            return np.full(len(self.load), station.most_possible)
+        ample = _AMPLE_REPLICAS * (self.load * station.batch.most / station.servers + 1)
+        return np.minimum(np.ceil(ample), station.most_possible).astype(int)
 
     def checked(self, servers: Array) -> tuple[Array, PlanRun]:
         """The plan, with a server more wherever fresh days show that the search was lucky; and its last such days."""
         for draw in range(1, _CHECKS + 1):
             outcome = self.outcome(servers, 1, draw)
-            lacking = self._lacking(outcome, 0, 2 * BAD_DAYS) & (servers < self.station.most_possible)
+            lacking = self._lacking(outcome, 0, 2 * BAD_DAYS) & (servers < self._most())
             if draw == _CHECKS or not lacking.any():
                 break
             servers = servers + lacking
@@ -84,7 +94,7 @@ class Search:
         question = servers.tolist(), effort, draw
         if not self._last or self._last[0] != question:
             self._tried += 1
-            self.report(f"Simulating plan {self._tried}, with up to {servers.max():,} servers")
+            self.report(f"Simulating plan {self._tried}, with up to {servers.max():,} {self.station.noun}s")
             judged = self._limits if self.is_a_log else []
             self._last = question, self.shifts.run(servers, effort * self.budget, draw, judged)
         return self._last[1]
@@ -118,9 +128,7 @@ class Search:
     def _missed_anyway(self, outcome: PlanRun) -> Array:
         """On the same days. Among few customers, one long service misses a percentile with any number of servers."""
         if (days := (outcome.runs, outcome.draw)) not in self._unavoidable:
-            ample = np.full(
-                len(self.load), min(int(_AMPLE[0] * self.load.max()) + _AMPLE[1], self.station.most_possible)
-            )
+            ample = np.minimum(int(_AMPLE[0] * self.load.max()) + _AMPLE[1], self._most())
             self._unavoidable[days] = self.shifts.run_days(ample, *days, self._limits).missed
         return self._unavoidable[days]
 

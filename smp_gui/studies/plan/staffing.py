@@ -22,13 +22,13 @@ _TURN = 0.5
 _LEAST_STEP = 0.25
 
 
-def fewest(judge: Judge, start: Array, least: Array, most: int, reach: int, turns: int) -> Array:
+def fewest(judge: Judge, start: Array, least: Array, most: Array, reach: int, turns: int) -> Array:
     """A change in one interval is taken to be felt for `reach` intervals. Lowering takes at most so many `turns`."""
     servers = _raised(judge, _closed_in(judge, start, least, most), most)
     return _raised(judge, _lowered(judge, servers, least, reach, turns), most)
 
 
-def _closed_in(judge: Judge, start: Array, least: Array, most: int) -> Array:
+def _closed_in(judge: Judge, start: Array, least: Array, most: Array) -> Array:
     level = start.astype(float)
     for effort, looks, stride in _STAGES:
         step = np.maximum(stride * level**0.5, 2 * _LEAST_STEP)
@@ -42,7 +42,7 @@ def _closed_in(judge: Judge, start: Array, least: Array, most: int) -> Array:
     return np.ceil(level - _LEAST_STEP).astype(int)
 
 
-def _raised(judge: Judge, servers: Array, most: int) -> Array:
+def _raised(judge: Judge, servers: Array, most: Array) -> Array:
     """Of a run of intervals that miss, every other one is raised, since that helps the next too."""
     servers = servers.copy()
     tries = np.zeros(len(servers), int)

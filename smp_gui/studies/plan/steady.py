@@ -39,9 +39,10 @@ def steady_servers(station: Station, rates: Array, targets: list[Target], report
             found[row] = 0
             continue
         steady = _exponential(station, np.array(row))
+        load = steady.load / steady.servers_in_one
         wanted = [it for it in targets if (index := it.measure.class_index) is None or row[index]]
-        found[row] = _fewest(steady, wanted, round(steady.load + spare * steady.load**0.5))
-        spare = (found[row] - 0.5 - steady.load) / steady.load**0.5
+        found[row] = _fewest(steady, wanted, round(load + spare * load**0.5))
+        spare = (found[row] - 0.5 - load) / load**0.5
     return np.array([found[row] for row in map(tuple, rates.tolist())])
 
 
@@ -68,15 +69,16 @@ def _fewest(station: Station, targets: list[Target], guess: int) -> int:
     @cache
     def passes(servers: int) -> bool:
         try:
-            result = _solved(station.with_servers(servers))
+            result = _solved(station.with_count(servers))
         except UnstableError:
             return False
         return all(target.standing(result) is Standing.MET for target in targets)
 
     most = min(station.most_possible, int(station.load + _FAR * (station.load**0.5 + _FAR)) + len(station.slowdown))
+    most = station.most_possible if station.routing else most
     if count := first_passing(passes, guess, 1, 1, most):
         return count
-    raise SmpError("No number of servers meets the targets in a steady state.")
+    raise SmpError(f"No number of {station.noun}s meets the targets in a steady state.")
 
 
 def _solved(station: Station) -> Result:

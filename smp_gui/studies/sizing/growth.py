@@ -18,7 +18,7 @@ from smp_gui.queueing.laws.catalogue import EXPONENTIAL
 from smp_gui.queueing.laws.stated import StatedLaw
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.schema import CountField
-from smp_gui.results.formatting import figure
+from smp_gui.results.formatting import figure, money
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.sizing.search import Sizing, fewest_servers
 from smp_gui.studies.sizing.traffic import most_traffic
@@ -38,13 +38,22 @@ class Growth:
     sentence: str
 
     def table(self, in_seconds: bool) -> Table:
+        now = next(it.result for it in self.sizings.values() if isinstance(it, Sizing))
+
         def cells(found: Sizing | str) -> list[object]:
             if isinstance(found, str):
-                return ["none", *[""] * len(self.targets), found]
+                return ["none", *[""] * (len(self.targets) + bool(now.cost)), found]
+            cost = [money(found.result.cost)] if found.result.cost else []
             figures = (figure(found.result, it.key, in_seconds) for it in self.targets)
-            return [found.result.servers, *figures, f"{min(found.close):,} may do" if found.close else ""]
+            return [found.result.count, *figures, *cost, f"{min(found.close):,} may do" if found.close else ""]
 
-        header = ["users", "servers", *(it.words() for it in self.targets), "remark"]
+        header = [
+            "users",
+            f"{now.noun}s",
+            *(it.words() for it in self.targets),
+            *(["cost"] if now.cost else []),
+            "remark",
+        ]
         rows = [["now" if factor == 1 else f"×{factor:g}", *cells(it)] for factor, it in self.sizings.items()]
         return (header, rows) if any(row[-1] for row in rows) else (header[:-1], [row[:-1] for row in rows])
 
@@ -97,7 +106,7 @@ def servers_by_growth(
     def at(factor: float) -> Sizing | str:
         report(f"Sizing for {factor:g} times the users")
         try:
-            near = max(round((now.result.servers or 1) * factor), 1)
+            near = max(round(now.result.count * factor), 1)
             return fewest_servers(with_users(model, factor), targets, options, report, near)
         except SmpError as error:
             return str(error)

@@ -11,7 +11,7 @@ from smp_gui.model.options import Options
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.solver.records import Report, ignore
-from smp_gui.studies.parameters import Setting
+from smp_gui.studies.parameters import Setting, count_path
 from smp_gui.studies.points import Point, solve_point
 from smp_gui.studies.sizing.search import USERS, Sizing, fewest_servers
 from smp_gui.studies.targets import Target, Unreachable, asking
@@ -32,10 +32,13 @@ class Outlook:
     obstacle: str = ""
     points: dict[int, Point] = field(default_factory=dict)
     unreachable: bool = False
+    noun: str = "server"
 
     @classmethod
     def of(cls, sizing: Sizing) -> "Outlook":
-        return cls(sizing, points={int(point.setting["queue.servers"]): point for point in sizing.points})
+        return cls(
+            sizing, points={int(*point.setting.values()): point for point in sizing.points}, noun=sizing.result.noun
+        )
 
 
 def outlook(
@@ -44,15 +47,15 @@ def outlook(
     """The sizing is reported as soon as it is known. Its search starts `near` an earlier answer."""
     options = asking(options, targets)
     station = station_of(queue)
-    found = _sized(queue, targets, options, near, report)
+    found = replace(_sized(queue, targets, options, near, report), noun=station.noun)
     report(found)
-    centre = found.sizing.result.servers if found.sizing else None
+    centre = found.sizing.result.count if found.sizing else None
     points = dict(found.points)
     brief = replace(options, customers=min(options.customers or _CURVE_CUSTOMERS, _CURVE_CUSTOMERS))
-    for count in _counts(station, centre or station.servers):
+    for count in _counts(station, centre or station.count):
         if count not in points:
-            report(f"Trying servers = {count}")
-            points[count] = solve_point(queue, {"queue.servers": count}, brief, rough=options.simulation)
+            report(f"Trying {queue.sized.key} = {count}")
+            points[count] = solve_point(queue, {count_path(queue): count}, brief, rough=options.simulation)
     return replace(found, points=dict(sorted(points.items())))
 
 
@@ -62,7 +65,7 @@ def traffic_curve(queue: Queue, options: Options, report: Report = ignore) -> li
     points = []
     if queue.arrivals.get("type") == "population":
         users = station.groups[0].users
-        most = min(max(2 * users * station.servers / station.load, 1.5 * users, _CURVE_POINTS), limits.SERVERS)
+        most = min(max(2 * users / station.load_per_server, 1.5 * users, _CURVE_POINTS), limits.SERVERS)
         counts = np.union1d(np.linspace(station.batch.least, most, _CURVE_POINTS).round(), [users])
         settings: list[Setting] = [{USERS: int(count)} for count in counts]
     else:
@@ -90,9 +93,9 @@ def _sized(queue: Queue, targets: list[Target], options: Options, near: int | No
 def _counts(station: Station, centre: int) -> list[int]:
     """Measures change over about √load servers."""
     least, most = station.fewest_possible, station.most_possible
-    stride = max(int(station.load**0.5 / 4), 1)
+    stride = max(int(station.load**0.5 / station.servers_in_one / 4), 1)
     centre = max(centre, least)
     counts = {centre + step * stride for step in _AROUND} | set(range(centre - _NEAR, centre + _NEAR + 1))
     if station.observed and station.observed.servers:
-        counts.add(station.observed.servers)
+        counts.add(station.observed.servers // station.servers_in_one)
     return sorted(count for count in counts if least <= count <= most)

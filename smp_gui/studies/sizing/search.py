@@ -1,11 +1,11 @@
-"""The fewest servers that meet a set of targets, and what every such search shares.
+"""The fewest servers, or replicas, that meet a set of targets, and what every such search shares.
 
 Each measure gets better with more servers, unless they slow each other down. The chain finds the place, and where it is
 not exact, simulation searches on from there. A candidate that cannot be told from the target counts as missing it.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
@@ -19,15 +19,18 @@ from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, grave_sentences
 from smp_gui.model.fields import count_of
 from smp_gui.model.options import Options
+from smp_gui.queueing.features.order import LAST_COME
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
-from smp_gui.results.formatting import confinement
+from smp_gui.results.formatting import confinement, money
 from smp_gui.results.paths import measure_of, words
 from smp_gui.results.result import ClassResult, Result
 from smp_gui.results.selection import uncounted_shares
 from smp_gui.solver.records import Report, ignore
+from smp_gui.studies.parameters import count_path
 from smp_gui.studies.points import Point
 from smp_gui.studies.sizing.bisection import first_passing
+from smp_gui.studies.sizing.failures import Degraded, degraded
 from smp_gui.studies.sizing.trials import Trials, beyond_sight
 from smp_gui.studies.targets import Standing, Target, Unreachable
 
@@ -37,13 +40,14 @@ _AMPLE = 20  # times the load, and as many again squared: no burst keeps so many
 COUNT_SHARE = 1 / 3
 LOAD_SHARE = 1 / 10
 _MANY = 0.05  # the share who give up that call centres commonly allow
+_FEW = 0.001  # where the latest are served first: whoever waits long is then shed, and in no percentile
 
 
 @dataclass(frozen=True)
 class Sizing:
     """`points` holds the answer between its neighbours, and `close` what was tried past it and could not be judged.
 
-    `rate` is the arrival rate that a utilization of 1 stands for.
+    `rate` is the arrival rate that a utilization of 1 stands for. `failures` are those of the answer's replicas.
     """
 
     targets: list[Target]
@@ -51,6 +55,7 @@ class Sizing:
     points: list[Point]
     rate: float | None = None
     close: list[float] = field(default_factory=list)
+    failures: list[Degraded] = field(default_factory=list)
 
     @property
     def result(self) -> Result:
@@ -63,7 +68,11 @@ class Sizing:
         return int(self.answer.setting[USERS]) if USERS in self.answer.setting else None
 
     def verdict(self) -> str:
-        return f"{self._answer()} {self.qualifications()}".strip()
+        failures = (it.sentence(self.targets, in_seconds=False) for it in self.failures)
+        return " ".join(filter(None, (self._answer(), self.cost(), *failures, self.qualifications())))
+
+    def cost(self) -> str:
+        return f"That costs {money(self.result.cost)} an hour." if self.result.cost else ""
 
     def qualifications(self) -> str:
         return " ".join(filter(None, (*self.reservations(), self.doubt(), self.basis())))
@@ -76,11 +85,13 @@ class Sizing:
     def _answer(self) -> str:
         (value,) = self.answer.setting.values()
         wanted = " and ".join(map(str, self.targets)) + confinement(self.result)
+        if self.result.replicas:
+            wanted += f", at {count_of(self.result.servers or 0, 'server')} each under {self.result.routing} routing"
         sure = "that surely give" if self.close else "with"
         if self.users:
             return f"{value:,} user{'s are' if value > 1 else ' is'} the most {sure} {wanted}."
         if self.rate is None:
-            return f"{value:,} server{'s are' if value > 1 else ' is'} the fewest {sure} {wanted}."
+            return f"{value:,} {self.result.noun}{'s are' if value > 1 else ' is'} the fewest {sure} {wanted}."
         return (
             f"An arrival rate of {value * self.rate:.4g}, at an offered load of {value:g} per server, "
             f"is the most {'that surely gives' if self.close else 'with'} {wanted}."
@@ -109,11 +120,8 @@ class Sizing:
             return "The answer was simulated, and holds with 95% confidence."
         if self.result.basis == "replayed":
             logged = self.result.logged or ClassResult()
-            spare = (
-                ", and if added servers find spare cores"
-                if (logged.servers or inf) < (self.result.servers or 0)
-                else ""
-            )
+            ran_on = (logged.servers or inf) / ((logged.replicas or 1) if self.result.replicas else 1)
+            spare = ", and if added servers find spare cores" if ran_on < (self.result.servers or 0) else ""
             requests = f"{logged.customers:,} requests" if logged.customers else "traffic"
             return f"The answer holds for this log's {requests}{spare}; another day may need more."
         return "This rests on an approximation." if self.result.approximations else ""
@@ -121,8 +129,9 @@ class Sizing:
     def table(self) -> Table:
         keys = list(dict.fromkeys([*(target.key for target in self.targets), "utilization", "mean_wait"]))
         header = [
-            "arrival rate" if self.rate else "users" if self.users else "servers",
+            "arrival rate" if self.rate else "users" if self.users else f"{self.result.noun}s",
             *(words(key, self.result.class_names) for key in keys),
+            *(["cost"] if self.result.cost else []),
             "verdict",
         ]
         return header, [self._row(point, keys) for point in self.points]
@@ -131,8 +140,9 @@ class Sizing:
         (value,) = point.setting.values()
         result = point.result
         if not result:
-            return [value * (self.rate or 1), *[""] * len(keys), point.error]
-        return [value * (self.rate or 1), *(_cell(result, key) for key in keys), judgement(self.targets, result)]
+            return [value * (self.rate or 1), *[""] * (len(keys) + bool(self.result.cost)), point.error]
+        cells = [*(_cell(result, key) for key in keys), *([result.cost] if result.cost else [])]
+        return [value * (self.rate or 1), *cells, judgement(self.targets, result)]
 
     def extras(self) -> dict[str, Any]:
         """What `size` adds to the answer's result."""
@@ -141,6 +151,11 @@ class Sizing:
             **({"arrival_rate": self.rate * self.answer.setting["utilization"]} if self.rate else {}),
             **({"users": self.users} if self.users else {}),
             "neighbours": [{"varied": it.setting, **(it.figures() or {"error": it.error})} for it in others],
+            **(
+                {"failures": {it.failure.key: it.to_dict(self.targets) for it in self.failures}}
+                if self.failures
+                else {}
+            ),
             "verdict": self.verdict(),
         }
 
@@ -148,9 +163,10 @@ class Sizing:
 def unserved(targets: list[Target], result: Result) -> str:
     """Waits are those of the served, so turning customers away is one way to meet a target on them."""
     shares = {it.fate: getattr(result, it.key) or 0 for it in uncounted_shares(target.key for target in targets)}
-    if not (many := [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > _MANY]):
+    allowed = _FEW if result.order == LAST_COME else _MANY
+    if not (many := [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > allowed]):
         return ""
-    return f"But with {count_of(result.servers or 0, 'server')} {' and '.join(many)}, whom no target counts."
+    return f"But with {count_of(result.count, result.noun)} {' and '.join(many)}, whom no target counts."
 
 
 def _cell(result: Result, key: str) -> object:
@@ -170,27 +186,42 @@ def fewest_servers(
     model: Model, targets: list[Target], options: Options, report: Report = ignore, near: int | None = None
 ) -> Sizing:
     """`near` is where to start looking, such as the answer before the last edit."""
-    station, trials = begin(model, targets, options, "queue.servers", COUNT_SHARE, report)
+    station, trials = begin(model, targets, options, "", COUNT_SHARE, report)
     least = station.fewest_possible
     most = min(station.most_possible, _ample(station))
-    limits.require(least, most, "This traffic needs {} servers")
+    limits.require(least, most, f"This traffic needs {{}} {station.noun}s")
     even = min(max(_even_from(station, targets), least), most)
     uneven = (count for count in range(least, even) if trials.passes(trials.best(count)))
     count = next((count for count in uneven if trials.passes(trials.polish(count))), None)
     if not (count := count or _by_halving(trials, station, range(even, most + 1), near)):
         raise _out_of_servers(trials, most, station)
     shown = [near for near in (count - 1, count, count + 1) if 0 < near <= station.most_possible]
-    return checked(trials, targets, count, shown)
+    found = checked(trials, targets, count, shown)
+    return replace(found, failures=_failures(trials, station, count)) if station.routing else found
+
+
+def _failures(trials: Trials, station: Station, count: int) -> list[Degraded]:
+    """More replicas than the answer hold too, unless they leave each too little traffic to fill its batches."""
+
+    def takes(found: Degraded) -> int | None:
+        more = found.failure.takes(count)
+        holds = more <= station.most_possible and (not station.batch.is_awaited or trials.passes(trials.best(more)))
+        return more if holds else None
+
+    return [replace(it, takes=takes(it)) for it in degraded(count, trials.best)]
 
 
 def _ample(station: Station) -> int:
     """Where a target can be out of reach for other reasons than too few servers, the search ends here."""
+    if station.routing:
+        unbatched = station.load * station.batch.most / station.servers
+        return int(2 * unbatched) + _AMPLE if station.batch.is_awaited else station.most_possible
     if all(each.is_closed for each in station.groups):
         return sum(each.users for each in station.groups)
     # A measured slowdown is carried on far past its pool. Beyond its end, more servers would seem to come for free.
     if station.observed and 0 < 2 * (station.observed.servers or 0) < len(station.slowdown):
         return len(station.slowdown)
-    if station.batch.least > 1 or len(station.slowdown) > 1:
+    if station.batch.is_awaited or len(station.slowdown) > 1:
         load = station.service.mean / station.arrivals.mean * float(station.slowdown.max())
         return len(station.slowdown) + int(_AMPLE * (load + _AMPLE))
     return limits.SERVERS
@@ -198,6 +229,8 @@ def _ample(station: Station) -> int:
 
 def _even_from(station: Station, targets: list[Target]) -> int:
     """The count from which more servers never do harm. Below it, each count is tried in turn."""
+    if station.routing:
+        return station.most_possible if station.batch.is_awaited else 1
     throughputs = np.arange(1, len(station.slowdown) + 1) / station.slowdown
     on_responses = any(measure_of(target.key).includes_service for target in targets)
     return len(throughputs) if on_responses or (np.diff(throughputs) < 0).any() else 1
@@ -209,7 +242,7 @@ def _by_halving(trials: Trials, station: Station, counts: range, near: int | Non
         too_large = point.error and point.status != UnstableError.status
         return trials.passes(point) or bool(too_large and point.setting[trials.path] > station.fewest_stable)
 
-    step = 1 if near else max(int(station.load**0.5 / 2), 1)
+    step = 1 if near else max(int(station.load**0.5 / station.servers_in_one / 2), 1)
     start = near or station.fewest_stable + step - 1
     guess = first_passing(lambda count: ends_climb(trials.by_chain(count)), start, step, counts[0], counts[-1])
     return settled(trials, lambda count: count, ends_climb, guess or counts[-1], 1, counts)
@@ -229,14 +262,15 @@ def settled(
 def begin(
     model: Model, targets: list[Target], options: Options, path: str, share: float, report: Report
 ) -> tuple[Station, Trials]:
+    """Without a `path`, the search is over the servers or the replicas."""
     if not isinstance(model, Queue):
         raise ModelError("Sizing needs a queue; a chain has no servers to count.")
     if not targets:
         raise ModelError("Give at least one target.")
     station = station_of(model)
     for target in targets:
-        require_reachable(target, station, any_load=path != "queue.servers")
-    return station, Trials(model, targets, options, path, share, report)
+        require_reachable(target, station, any_load=bool(path))
+    return station, Trials(model, targets, options, path or count_path(model), share, report)
 
 
 def require_reachable(target: Target, station: Station, any_load: bool) -> None:
@@ -251,21 +285,24 @@ def _out_of_servers(trials: Trials, most: int, station: Station) -> ModelError:
     result = require_solved(trials.best(most))
     missed = next(target for target in trials.helped if target.standing(result) is not Standing.MET)
     remedies = {
-        "That is the limit.": most == limits.SERVERS,
+        "More would leave each too little traffic to fill its batches.": station.routing and station.batch.is_awaited,
+        "That is the limit.": station.routing or most == limits.SERVERS,
         "The capacity allows no more; raise it.": most == station.capacity and station.room is None,
         "Correlated service is for one server.": most == station.most_possible,
         "More would only slow each other down.": most == len(station.slowdown),
         "More would stay idle.": True,
     }
     remedy = next(remedy for remedy, applies in remedies.items() if applies)
-    tried = [it for it in trials.results() if it.gives(missed.key)] if len(station.slowdown) > 1 else []
+    can_harm = station.batch.is_awaited if station.routing else len(station.slowdown) > 1
+    tried = [it for it in trials.results() if it.gives(missed.key)] if can_harm else []
     sign = 1 if missed.is_ceiling else -1
-    best = min(tried, key=lambda it: (round(sign * it.estimate(missed.key).value, 9), it.servers), default=result)
+    best = min(tried, key=lambda it: (round(sign * it.estimate(missed.key).value, 9), it.count), default=result)
     if best is not result and missed.standing(best) is not Standing.MET:
-        nearest = f"the best is {best.estimate(missed.key).text(4)}, with {best.servers:,}"
-        return ModelError(f"No number of servers gives {missed}: {nearest}. More slow each other down.")
+        nearest = f"the best is {best.estimate(missed.key).text(4)}, with {best.count:,}"
+        harm = remedy if station.routing else "More slow each other down."
+        return ModelError(f"No number of {station.noun}s gives {missed}: {nearest}. {harm}")
     still = result.estimate(missed.key).text(4) if result.gives(missed.key) else "missed"
-    return ModelError(f"No number of servers gives {missed}: with {most:,} it is still {still}. {remedy}")
+    return ModelError(f"No number of {station.noun}s gives {missed}: with {most:,} it is still {still}. {remedy}")
 
 
 def require_solved(point: Point) -> Result:
@@ -288,7 +325,5 @@ def checked(
                 f"with {result.estimate(target.key).text(4)}."
             )
     points = [trials.best(near) for near in shown]
-    past = [
-        other for other in trials.undecided() if (other < value if trials.path == "queue.servers" else other > value)
-    ]
+    past = [other for other in trials.undecided() if (other < value if trials.is_of_counts else other > value)]
     return Sizing(targets, trials.best(value), points, rate, past)

@@ -34,7 +34,7 @@ def most_traffic(model: Model, targets: list[Target], options: Options, report: 
         return _most_users(model, targets, options, report)
     station, trials = begin(model, targets, options, "utilization", LOAD_SHARE, report)
     loads = (*_LOADS, *_OVERLOADS) if station.bears_overload else _LOADS
-    low, high = _load_by_chain(trials, loads, station.batch.least > 1)
+    low, high = _load_by_chain(trials, loads, station.batch.is_awaited)
     if trials.by_chain(low or high).pending:
         low, high = _load_by_simulation(trials, low or high, loads)
     if not (low and high):
@@ -43,14 +43,14 @@ def most_traffic(model: Model, targets: list[Target], options: Options, report: 
         raise ModelError(f"{verdict} even at an offered load of {low or high:g} per server.")
     require_solved(trials.best(high))
     return checked(
-        trials, targets, low, [0.99 * low, low, 1.01 * low], station.servers / station.load / station.arrivals.mean
+        trials, targets, low, [0.99 * low, low, 1.01 * low], station.all_servers / station.load / station.arrivals.mean
     )
 
 
 def _most_users(model: Queue, targets: list[Target], options: Options, report: Report) -> Sizing:
     """The search runs over their negative, on which a larger number never does harm."""
     station, trials = begin(model, targets, options, USERS, COUNT_SHARE, report)
-    saturating = int(station.groups[0].users * station.servers / station.load)
+    saturating = int(station.groups[0].users * station.all_servers / station.load)
     span = range(-limits.SERVERS, 1 - station.batch.least)
     found = settled(trials, lambda index: -index, trials.passes, -saturating, saturating // 8 + 1, span)
     if found in (None, span[0]):

@@ -16,7 +16,7 @@ from smp_gui.queueing.queue import Queue
 from smp_gui.results.result import Result
 from smp_gui.simulation.run import BUDGET, UNSEEN_SHARE, Simulation
 from smp_gui.solver.records import Report
-from smp_gui.studies.parameters import varied
+from smp_gui.studies.parameters import count_path, varied
 from smp_gui.studies.points import Point, first_look, solve_point
 from smp_gui.studies.targets import Standing, Target, asking
 
@@ -36,7 +36,8 @@ class Trials:
         self.share = share
         self.report = report
         self.options = asking(options, targets)
-        self.helped = [target for target in targets if target.is_helped(by_less_traffic=path != "queue.servers")]
+        self.is_of_counts = path == count_path(queue)
+        self.helped = [target for target in targets if target.is_helped(by_less_traffic=not self.is_of_counts)]
         self._points: dict[float, Point] = {}
         self._first: dict[float, Point] = {}
         self._chains: dict[float, Point] = {}

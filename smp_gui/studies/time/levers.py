@@ -71,7 +71,7 @@ def _of_a_queue(queue: Queue, own: dict[str, float | None]) -> Levers:
         return Levers(own, "queue.servers", traffic)
     rate = sum(1 / each.arrivals.mean for each in station.groups)
     pace = max(_SERVICES * station.load / rate, _ARRIVALS_OF_A_QUEUE / rate)
-    own = own | {"utilization": station.load / station.servers}
+    own = own | {"utilization": station.load_per_server}
     return Levers(own, "queue.servers", traffic, pace, station.load, not _is_stable(station), _healthy_level(station))
 
 

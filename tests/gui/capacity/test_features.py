@@ -50,7 +50,7 @@ def sized(user, window):
 def test_patience(user, window, editor):
     user.type(editor.forms["arrivals"].fields["rate"], "9")
     switch_on(user, editor, "patience")
-    user.pick(editor.features.laws["patience",].kind, "Time-out")
+    user.pick(editor.features.laws["patience",].kind, "Limit on the wait")
     user.type(editor.features.laws["patience",].fields["value"], "0.5")
     assert window.document.work.targets == (Bound("abandon_probability", "1%"),)
     user.type(editor.targets.rows[0].plain, "5%")
@@ -210,7 +210,7 @@ def test_those_who_give_up_are_never_left_out_of_the_verdict(user, window):
     user.wait()
     assert f"with 2 servers {100 * user.figure('Give up'):.3g}% give up" in capacity.banner.caveats.text()
     assert (capacity.banner.tone, user.text("Servers")) == ("warning", "2")
-    capacity.editor.capacity.setValue(5)
+    capacity.editor.features.capacity.setValue(5)
     assert Bound("loss_probability", "1%") in window.document.work.targets
 
 

@@ -102,7 +102,12 @@ def test_a_model_without_units_claims_none_until_one_is_stated(user, window):
 def test_ctrl_z_works_in_every_field_of_the_model(user, window):
     user.example("web-service")
     editor, before = window.capacity.editor, (window.document.draft, window.document.work)
-    fields = editor.servers, editor.capacity, editor.forms["service"].fields["mean"], editor.targets.rows[0].time
+    fields = (
+        editor.servers,
+        editor.features.capacity,
+        editor.forms["service"].fields["mean"],
+        editor.targets.rows[0].time,
+    )
     for field in (*fields, editor.forms["service"].fields["phases"], window.bar.name):
         user.type(field, "17")
         assert (window.document.draft, window.document.work) != before

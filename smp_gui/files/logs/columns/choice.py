@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.columns import web_servers
 from smp_gui.files.logs.columns.column import FEWEST_TO_JUDGE, Column
+from smp_gui.files.logs.columns.terms import PLUS, Term, terms_of
 from smp_gui.files.logs.options import ReadOptions, ambiguity
 from smp_gui.files.logs.tables.layout import Layout
 from smp_gui.files.logs.tables.tool import Tool
@@ -21,13 +22,12 @@ NAMED = "by its name"
 ONLY = "the only one that can be"
 UNNAMED = "a guess"
 WITH_A_UNIT = "the only one with a unit"
+WEIGHTED = "by the weights"
 BY_THE_PATTERN = "by the pattern"
 BY_THE_ORDER = "by the order of the lines"
 
 _FORMER_NAMES = {"Ta_less_Tw": "server_time"}  # as released models may have them
 _LISTED_COLUMNS = 20  # keeps the message short for a wide file
-PLUS = " + "
-"""Between the columns of a sum."""
 FILE = "file"
 """Stands for a column that names the file of each row."""
 ONE_POOL = "none"
@@ -125,7 +125,7 @@ class Chooser:
     def duration(self, asked: str, time: str, guess: bool) -> Pick:
         """A column of durations, or else of the times at which the requests ended. A `guess` needs no telling name."""
         if asked:
-            return Pick(PLUS.join(self.named(part, "service") for part in self.parts(asked)), ASKED)
+            return Pick(PLUS.join(map(str, self.terms(asked))), ASKED)
         if known := self._known_duration():
             return known
         columns = [it for it in self._offered if self._may_be_the_duration(it, time)]
@@ -133,9 +133,10 @@ class Chooser:
             return likely
         return _only_length(columns, ONLY) if guess and not self.tool.title else Pick()
 
-    def parts(self, durations: str) -> list[str]:
-        """The columns that add up to them."""
-        return [durations] if durations in self.columns else [part.strip() for part in durations.split("+")]
+    def terms(self, durations: str) -> list[Term]:
+        """What adds up to them."""
+        terms = terms_of(durations, self.columns)
+        return [it._replace(column=it.column and self.named(it.column, "service")) for it in terms]
 
     def ends(self, durations: str, time: str) -> bool:
         """Whether the durations are given by the times at which the requests ended."""
@@ -175,6 +176,8 @@ class Chooser:
         likely = [it.name for it in self._offered if not it.is_label and (part != "service" or it.may_be_durations)]
         listed = (likely or self.layout.usable)[:_LISTED_COLUMNS]
         hint = " A pattern can also say where they stand in a line." if self.layout.part == "line" else ""
+        if part == "service" and (tokens := [it.name for it in self._usable if it.says(names.TOKENS)]):
+            hint = f" {weighing(tokens)}"
         return ambiguity(f"No column is plainly that of the {what}.{hint}", part, "column", *listed)
 
     def _known_duration(self) -> Pick:
@@ -262,6 +265,11 @@ class Chooser:
         if amount and amount.value == self.tool.totals:
             return self.by_tool("totals")
         return _kind_of_amount(self.columns[amount.value]) if amount else _stamps_or_gaps(self.columns[time.value])
+
+
+def weighing(tokens: list[str]) -> str:
+    example = PLUS.join(str(Term(name, "1ms")) for name in tokens[:2])
+    return f"For a service that grows with the tokens, give your own time for each, as in '{example}'."
 
 
 def _possible_times(columns: list[Column]) -> list[Column]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from smp_gui.files.logs.columns import scanning
-from smp_gui.files.logs.columns.choice import ASKED, BY_THE_ORDER, BY_THE_PATTERN, PLUS, Found, Pick
+from smp_gui.files.logs.columns.choice import ASKED, BY_THE_ORDER, BY_THE_PATTERN, Found, Pick
 from smp_gui.files.logs.columns.column import Column
 from smp_gui.files.logs.columns.schema import Schema
+from smp_gui.files.logs.columns.terms import PLUS
 from smp_gui.files.logs.options import ASSUMED
 from smp_gui.files.logs.values import names
 from smp_gui.model.fields import shown

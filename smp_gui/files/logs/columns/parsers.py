@@ -83,6 +83,27 @@ def amounts(layout: Layout, column: str) -> Parser:
     return Parser(column, lambda cell: (amount_in(str(cell)) or [plain.one(cell)])[0], plain.many, least=0)
 
 
+def counts(layout: Layout, column: str) -> Parser:
+    """What a weight with a unit multiplies, and so has none itself."""
+    plain = numbers(layout, column)
+
+    def one(cell: Any) -> float:
+        if layout.sheet.number_in(cell) is None and time_in(str(cell)) is not None:
+            raise ModelError(f"{shown(cell)} is a time already, so its weight must be a bare factor.")
+        return plain.one(cell)
+
+    return Parser(column, one, plain.many, least=0)
+
+
+def constant(column: str, value: float) -> Parser:
+    return Parser(column, lambda cell: value)
+
+
+def scaled(parser: Parser, factor: float) -> Parser:
+    one, many = parser.one, parser.many
+    return replace(parser, one=lambda cell: factor * one(cell), many=many and (lambda cells: factor * many(cells)))
+
+
 def lengths(layout: Layout, column: str, seconds: float | None, written: bool = False) -> Parser:
     """Durations or gaps: numbers, or clock times such as 00:03:12. A known unit is that of the 35 in 3:35.
 

@@ -2,14 +2,17 @@
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.columns import parsers
-from smp_gui.files.logs.columns.choice import ASKED, BY_INTERVAL, NAMED, Chooser, Found, Pick
+from smp_gui.files.logs.columns.choice import ASKED, BY_INTERVAL, NAMED, WEIGHTED, Chooser, Found, Pick, weighing
 from smp_gui.files.logs.columns.parsers import Parser
+from smp_gui.files.logs.columns.terms import Term
 from smp_gui.files.logs.columns.tools import tool_of
-from smp_gui.files.logs.options import ASSUMED, Durations, ReadOptions, seconds_of
+from smp_gui.files.logs.options import ASSUMED, Durations, ReadOptions, ambiguity, seconds_of
 from smp_gui.files.logs.tables.table import Table
 from smp_gui.files.logs.values import names
+from smp_gui.model.fields import shown
 
 _WRITTEN = "each value has its unit"
+_UNIT = ("service", "unit")
 
 
 class Schema:
@@ -41,7 +44,14 @@ class Schema:
 
     def unit_of(self, column: str, stated: str) -> Pick:
         """Of a column of durations or gaps. It is false where nothing tells."""
-        column = self.chooser.parts(column)[0]
+        untimed = [it.column for it in self.chooser.terms(column) if not it.is_timed]
+        if not untimed and stated:
+            raise ModelError(
+                f"Each weight in {shown(column)} has its unit, so take out the unit {shown(stated)}.", _UNIT
+            )
+        if not untimed:
+            return Pick("s", WEIGHTED)
+        column = untimed[0]
         written = self.chooser.columns[column].has_units
         return (
             Pick(stated, ASKED)
@@ -110,6 +120,20 @@ class Schema:
         return {"duration": column, "duration_unit": unit} if unit or wanted is not Durations.UNUSED else {}
 
     def duration_parsers(self, durations: str, stated: str) -> dict[str, Parser]:
-        """One for each column of a sum. What they read is added up."""
-        parts = enumerate(self.chooser.parts(durations))
-        return {f"duration {index}": self.lengths(it, self.unit_of(it, stated), "service") for index, it in parts}
+        """One for each term of a sum. What they read is added up."""
+        terms = self.chooser.terms(durations)
+        first = next(it.column for it in terms if it.column)
+        return {f"duration {index}": self._parser_of(term, first, stated) for index, term in enumerate(terms)}
+
+    def _parser_of(self, term: Term, first: str, stated: str) -> Parser:
+        """A constant is added wherever the `first` column has a value."""
+        if not term.column:
+            return parsers.constant(first, term.factor)
+        if term.is_timed:
+            return parsers.scaled(parsers.counts(self.layout, term.column), term.factor)
+        unit = self.unit_of(term.column, stated)
+        if not unit and self.chooser.columns[term.column].says(names.TOKENS):
+            cause = f"{shown(term.column)} counts tokens, which are no seconds. {weighing([term.column])}"
+            raise ambiguity(cause, *_UNIT, "the time of one token")
+        lengths = self.lengths(term.column, unit, "service")
+        return parsers.scaled(lengths, term.factor) if term.weight else lengths

@@ -10,6 +10,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.traffic.entries import Entries
 from smp_gui.fitting.pool.closed_loop import is_closed_loop
+from smp_gui.fitting.pool.routing import likely_routing
 from smp_gui.fitting.pool.waits import SIGNIFICANT, FcfsQueues
 from smp_gui.model import units
 from smp_gui.model.caveats import Caveat, Kind, warning
@@ -17,6 +18,7 @@ from smp_gui.model.caveats import Caveat, Kind, warning
 UNLIMITED = "unlimited"
 """The value of `ran_on` for durations that hold no wait."""
 _PLACE = ("service", "ran_on")
+_ROUTED = 20_000  # requests, of the busiest stretch, from which the routing is told
 _EXAMINED = 200_000  # requests, of the busiest stretch
 _COARSE = 0.2  # of the mean duration: with stamps in larger steps, the order of the requests is lost
 _CONTRADICTED = 0.005  # of the requests must overtake to speak against a count: fewer may be slow clients
@@ -75,6 +77,14 @@ class PoolEvidence:
         lasts = np.sort(lasts[lasts >= 0])
         return int((np.arange(1, len(firsts) + 1) - np.searchsorted(lasts, firsts)).max())
 
+    @cached_property
+    def routing(self) -> str:
+        """Empty where the log does not show it."""
+        busiest = self.served.busiest(_ROUTED)
+        if not busiest.upstreams or self.is_coarse or self.client:
+            return ""
+        return likely_routing(busiest.times, busiest.times + busiest.responses, busiest.upstreams.codes)
+
     @property
     def is_coarse(self) -> bool:
         return self.served.resolution > _COARSE * float(self.queues.durations.mean())
@@ -110,12 +120,6 @@ class PoolEvidence:
                 "count as served in the time that was logged, so the true responses are longer."
             )
             caveats.append(warning(Kind.CUT_SHORT if share >= _MANY_CUT_SHORT else Kind.READING, sentence))
-        if self.upstreams > 1:
-            sentence = (
-                f"The log is of {self.upstreams:,} upstreams, each with its own line. The model's servers share one "
-                "line, so split into replicas they would wait longer."
-            )
-            caveats.append(warning(Kind.DOUBTFUL_POOL, sentence))
         return caveats
 
     def on_the_left_out(self, entries: Entries) -> list[Caveat]:

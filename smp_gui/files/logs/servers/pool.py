@@ -34,6 +34,7 @@ class Pool:
     likely: int = 0
     slowdown: tuple[float, ...] = ()
     caveats: tuple[Caveat, ...] = ()
+    routing: str = ""
 
 
 def ran_on_of(service: dict[str, object]) -> float | None:
@@ -48,7 +49,7 @@ def pool_of(entries: Entries, client: str, ran_on: float | None, slowdown: tuple
     evidence = _evidence_for(entries, client, ran_on)
     caveats = [*evidence.on_the_count(ran_on), *evidence.on_the_traffic()]
     pool = _as_logged(entries, evidence) if ran_on is None else _with_own_services(entries, evidence, ran_on, slowdown)
-    return replace(pool, caveats=(*caveats, *pool.caveats))
+    return replace(pool, caveats=(*caveats, *pool.caveats), routing=evidence.routing)
 
 
 def _as_logged(entries: Entries, evidence: PoolEvidence) -> Pool:

@@ -48,6 +48,8 @@ NO_SERVICE = _names(
 """A time that is only a part of the service, or none of it."""
 PARTS = _names(r"\b(db|sql|database|cache|redis|gc|view|render|ttf[bt]|first (byte|token))\b")
 """A time that is the service only where the log has no other."""
+TOKENS = _names(r"^(?!.*\b(time|latency|duration|per)\b).*\b(tokens|token count)\b")
+"""A count that a service is in proportion to."""
 OF_A_SESSION = _names(r"^(session|process|backend|boot) (start|time)")
 LABELS = _names(
     r"(\b|^(call|agent|user|request|trace))ids?$|^(index|idx|row|no|nr|seq\w*|n|unnamed.*)$|\b(no|number|nr|num)$"

@@ -101,7 +101,7 @@ class MatrixEditor(QPlainTextEdit):
 
 
 class ChoiceEditor(QComboBox):
-    """It is blank while the queue states none of the choices."""
+    """It is blank while the queue states none of the choices, and there is no default."""
 
     edited = Signal(object)
 
@@ -114,7 +114,7 @@ class ChoiceEditor(QComboBox):
 
     def show_value(self, value: Any, in_seconds: bool = False) -> None:
         try:
-            choose(self, choice(value, self.field.titles, self.field.key))
+            choose(self, choice(value or self.field.default, self.field.titles, self.field.key))
         except ModelError:
             choose(self, None)
 

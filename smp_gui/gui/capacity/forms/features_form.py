@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from smp_gui.gui.capacity.forms.classes_form import with_the_first_class
-from smp_gui.gui.capacity.forms.editors import Editor, editor_of, mark_editor
+from smp_gui.gui.capacity.forms.editors import CountEditor, Editor, editor_of, mark_editor
 from smp_gui.gui.capacity.forms.law_form import LawForm, with_labels
 from smp_gui.gui.capacity.forms.quantity import Quantity
 from smp_gui.gui.state.document import Document
@@ -20,6 +20,7 @@ from smp_gui.gui.widgets.panes import Fold
 from smp_gui.jobs.findings import Inspection
 from smp_gui.model.fields import Place
 from smp_gui.queueing.features.base import FeatureDefinition
+from smp_gui.queueing.features.capacity import CAPACITY
 from smp_gui.queueing.laws.stated import LawField
 from smp_gui.queueing.queue import FEATURES, Queue
 from smp_gui.queueing.schema import CountField, Field, RecordField, TimeScale
@@ -44,6 +45,8 @@ class FeaturesForm(Fold):
         self._bodies: dict[FeatureDefinition, QWidget] = {}
         self.editors: dict[Place, Editor] = {}
         self.laws: dict[Place, LawForm] = {}
+        self.capacity = CountEditor(CAPACITY, CAPACITY.label)
+        layout.addLayout(row(CAPACITY.caption, self.capacity, None))
         for feature in listed:
             self.boxes[feature] = check_box(feature.title, feature.tip)
             self.boxes[feature].clicked.connect(partial(self._switch, feature))
@@ -99,7 +102,9 @@ class FeaturesForm(Fold):
         for place, form in self.laws.items():
             if law := values.get(place):
                 form.show_law(place, law, in_seconds)
-        count = sum(box.isChecked() for box in self.boxes.values())
+        self.capacity.show_value(queue.capacity)
+        self.capacity.setEnabled(queue.waiting_room is None or queue.capacity is not None)
+        count = sum(box.isChecked() for box in self.boxes.values()) + (queue.capacity is not None)
         self.toggle.setText(f"More features: {count} in use" if count else "More features")
 
     def show_inspection(self, found: Inspection) -> None:
@@ -115,9 +120,10 @@ class FeaturesForm(Fold):
     @Slot()
     def _open_if_used(self) -> None:
         queue = self.document.queue
-        self.toggle.setChecked(
-            bool(queue and any(each.form_fields and each.is_switched_on(queue) for each in self.boxes))
+        in_use = queue and (
+            queue.capacity or any(each.form_fields and each.is_switched_on(queue) for each in self.boxes)
         )
+        self.toggle.setChecked(bool(in_use))
 
     def _switch(self, feature: FeatureDefinition) -> None:
         if not (queue := self.document.queue):

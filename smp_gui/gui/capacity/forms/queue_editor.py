@@ -9,9 +9,9 @@ from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.gui.capacity.forms.classes_form import ClassesForm, without_classes
-from smp_gui.gui.capacity.forms.editors import CountEditor
 from smp_gui.gui.capacity.forms.features_form import FeaturesForm
 from smp_gui.gui.capacity.forms.law_form import LawForm, with_labels
+from smp_gui.gui.capacity.forms.servers_form import ServersForm
 from smp_gui.gui.capacity.forms.targets_form import TargetsForm
 from smp_gui.gui.capacity.logs.fit_dialog import FitDialog
 from smp_gui.gui.capacity.logs.log_dialog import LOGS, LogDialog, ask_logs, named
@@ -19,15 +19,14 @@ from smp_gui.gui.capacity.logs.log_use import queue_with
 from smp_gui.gui.state.document import Document
 from smp_gui.gui.state.share_targets import with_share_targets
 from smp_gui.gui.widgets import controls
-from smp_gui.gui.widgets.cards import GAP, Card, Heading
-from smp_gui.gui.widgets.controls import column, row
-from smp_gui.gui.widgets.lines import Lines
+from smp_gui.gui.widgets.cards import GAP
+from smp_gui.gui.widgets.controls import column
 from smp_gui.jobs.findings import Inspection
 from smp_gui.model import units
 from smp_gui.model.fields import Place
 from smp_gui.model.work import Bound, Work
 from smp_gui.queueing.features.capacity import CAPACITY
-from smp_gui.queueing.kendall import PARTS, SERVERS
+from smp_gui.queueing.kendall import PARTS
 from smp_gui.queueing.laws.logged import log_files_of
 from smp_gui.queueing.queue import new_queue
 from smp_gui.results.paths import MeasurePath, is_time
@@ -39,22 +38,19 @@ class QueueEditor(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.fault = Lines("The load", 2, 0.9)
-        self.servers = CountEditor(SERVERS, SERVERS.label)
-        self.capacity = CountEditor(CAPACITY, CAPACITY.label)
+        self.pool = ServersForm()
+        self.fault = self.pool.fault
+        self.servers = self.pool.servers
         self.forms = {part: LawForm(field) for part, field in PARTS.items()}
         self.targets = TargetsForm(document)
         self.classes = ClassesForm(document)
         self.features = FeaturesForm(document, self._mean_service)
         self._inspection = Inspection("")
-        counts = row(Heading(SERVERS.label), self.servers, None, CAPACITY.caption, self.capacity)
-        layout = column(
-            self.targets, Card(column(counts, self.fault)), self.classes, *self.forms.values(), self.features
-        )
+        layout = column(self.targets, self.pool, self.classes, *self.forms.values(), self.features)
         layout.setSpacing(GAP)
         self.setLayout(layout)
-        self.servers.edited.connect(partial(self._edit, (SERVERS.key,)))
-        self.capacity.edited.connect(self._limit)
+        self.pool.edited.connect(self._edit_the_pool)
+        self.features.capacity.edited.connect(self._limit)
         for part, form in self.forms.items():
             form.edited.connect(self._edit)
             form.import_clicked.connect(self._from_file)
@@ -132,7 +128,7 @@ class QueueEditor(QWidget):
         if is_new and before.log_files:  # it was that of the other log's servers
             before = before.changed(("slowdown",), None)
         service = dialog.service if dialog.has_durations else None
-        queue = queue_with(before, dialog.arrivals, service, dialog.seen.servers if is_new else None)
+        queue = queue_with(before, dialog.arrivals, service, dialog.seen if is_new else None)
         if is_new:
             self.document.replace_model(replace(queue, name=queue.log_name), "replay a log", work)
         else:
@@ -148,9 +144,7 @@ class QueueEditor(QWidget):
     def _show(self) -> None:
         if not (queue := self.document.queue):
             return
-        self.servers.show_value(queue.servers)
-        self.capacity.show_value(queue.capacity)
-        self.capacity.setEnabled(queue.waiting_room is None or queue.capacity is not None)
+        self.pool.show_queue(queue)
         self.classes.show_queue(queue)
         self.features.show_queue(queue)
         for part, form in self.forms.items():
@@ -168,6 +162,18 @@ class QueueEditor(QWidget):
         if part == "arrivals" and queue.laws[*owner, "service"].is_log:
             queue = queue.changed((*owner, "service"), self.forms["service"].like_this("lognormal"))
         self.document.edit(queue.changed((*owner, part), law), f"fit {part}", work=work)
+
+    def use_count(self, count: int) -> None:
+        """Of the replicas if there are any, and else of the servers."""
+        has_replicas = self.document.queue and self.document.queue.replicas is not None
+        (self.pool.replicas if has_replicas else self.servers).setValue(count)
+
+    def _edit_the_pool(self, path: Place, value: Any) -> None:
+        """The routing goes with the last replica."""
+        if value is None and (queue := self.document.queue):
+            self.document.edit(queue.with_values({"replicas": None, "routing": None}), "change replicas", tuple(path))
+        else:
+            self._edit(path, value)
 
     def _limit(self, capacity: int | None) -> None:
         """A new capacity brings a target on those who are turned away."""

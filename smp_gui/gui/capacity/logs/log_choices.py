@@ -56,7 +56,12 @@ _ROWS = {
         ("arrivals", "stamps"),
         {"start": "The start", "end": "The end"},
     ),
-    "duration": _Row("Durations", "The column of each request's duration, or of its end.", ("service", "column")),
+    "duration": _Row(
+        "Durations",
+        "The column of each request's duration, or of its end. Or type a sum, such as prompt * 0.2ms + output * 25ms.",
+        ("service", "column"),
+        typed=True,
+    ),
     "duration_unit": _Row(
         "Their unit",
         "A unit, or a time such as 25 ms for each token.",

@@ -11,6 +11,7 @@ from smp_gui.errors import ModelError, SmpError
 from smp_gui.files.logs.options import Form
 from smp_gui.files.logs.readers import SUFFIXES
 from smp_gui.files.logs.traffic.selection import selection_of
+from smp_gui.files.results.summary import pool_text
 from smp_gui.gui.capacity.forms.law_form import with_labels
 from smp_gui.gui.capacity.logs.log_choices import NO_DURATIONS, LogChoices
 from smp_gui.gui.capacity.logs.log_lines import LogLines
@@ -25,7 +26,6 @@ from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.panes import Pages
 from smp_gui.jobs.log_preview import Preview, Traffic, preview
 from smp_gui.model import units
-from smp_gui.model.fields import count_of
 from smp_gui.queueing.laws.logged import log_name_of
 
 _SELECTION = {
@@ -212,7 +212,8 @@ class LogDialog(QDialog):
         self.pool.setEnabled(self.has_durations)
         self.pool.show_preview(seen, (self.service or {}).get("ran_on"))
         count = seen.servers if self.has_durations else None
-        self.use.setText(f"Yes, {count_of(count, 'server')} wrote it" if count else _REPLAY)
+        pool = pool_text((count or 0) // seen.upstreams, seen.upstreams if seen.upstreams > 1 else None)
+        self.use.setText(f"Yes, {pool} wrote it" if count else _REPLAY)
         if isinstance(self._chosen_files, str) and len(seen.rotated) > 1:
             self.rotated.setText(f"All {len(seen.rotated)} rotated files")
             self.rotated.show()

@@ -1,17 +1,21 @@
 """From a log's preview to a queue."""
 
-from dataclasses import replace
 from typing import Any
 
+from smp_gui.jobs.log_preview import Preview
 from smp_gui.model import limits
 from smp_gui.queueing.laws.stated import StatedLaw
 from smp_gui.queueing.queue import Queue, new_queue
 
 
-def queue_with(queue: Queue, arrivals: dict[str, Any], service: dict[str, Any] | None, servers: int | None) -> Queue:
-    """Without a `service` from the log, the queue keeps its own. So it does its servers, unless some wrote the log."""
+def queue_with(queue: Queue, arrivals: dict[str, Any], service: dict[str, Any] | None, seen: Preview | None) -> Queue:
+    """Without a `service` from the log, the queue keeps its own. So it does its pool, unless one was `seen`."""
     queue = queue.with_values({"arrivals": arrivals, "service": service or _own_service(queue)})
-    return replace(queue, servers=min(servers, limits.SERVERS)) if servers else queue
+    if not (seen and seen.servers):
+        return queue
+    replicas = seen.upstreams if 1 < seen.upstreams <= limits.REPLICAS else None
+    servers = min(seen.servers // (replicas or 1), limits.SERVERS)
+    return queue.with_values({"servers": servers, "replicas": replicas, "routing": replicas and (seen.routing or None)})
 
 
 def _own_service(queue: Queue) -> StatedLaw:

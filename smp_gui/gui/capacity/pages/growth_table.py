@@ -37,7 +37,7 @@ class GrowthTable(Card):
     @Slot()
     def _show(self) -> None:
         found = self.shared.growth.found
-        self.run.setEnabled(self.shared.sizing.servers is not None)
+        self.run.setEnabled(self.shared.sizing.count is not None)
         if status := self.shared.growth.status:
             self.note.say(str(status), "error" if isinstance(status, SmpError) else "")
         else:

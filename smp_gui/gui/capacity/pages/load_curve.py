@@ -50,7 +50,7 @@ def load_charts(study: LoadStudy) -> list[Chart]:
     users = parameters(queue).get(USERS)
     along = Scale("Users", whole=True, least=0) if users else Scale(_CONCURRENCY, least=0)
     results = [point.result for point in study.found if point.result]
-    x = [point.setting.get(USERS, point.mean_level) for point in study.found if point.result]
+    x = [point.setting.get(USERS, point.mean_in_system) for point in study.found if point.result]
 
     def chart(blank: Chart, label: str, unit: str, paths: dict[str, str]) -> Chart:
         per = units.factor(unit)
@@ -59,7 +59,9 @@ def load_charts(study: LoadStudy) -> list[Chart]:
             for tint, (name, path) in enumerate(paths.items())
         ]
         marked = [own.estimate(path).value / per for path in paths.values()]
-        curves.append(Curve("yours", [users or own.mean_level] * len(marked), marked, 2, "none", "ring"))
+        curves.append(
+            Curve("yours", [users or own.estimate("mean_in_system").value] * len(marked), marked, 2, "none", "ring")
+        )
         return replace(blank, x=along, y=Scale(with_unit(label, unit), least=0), curves=curves)
 
     in_seconds = study.document.in_seconds

@@ -12,19 +12,28 @@ from smp_gui.model import units
 from smp_gui.results.formatting import amount
 from smp_gui.results.paths import is_share, is_time, words
 from smp_gui.studies.plan.day_plan import Interval, Plan
+from smp_gui.studies.sizing.failures import FAILURES
 from smp_gui.studies.verdict import limit
 
 SERVERS = Chart("Servers through the day", Scale("Time"), Scale("Servers"), "The work is in busy servers.")
 MEASURE = Chart("Each interval", Scale("Time"), Scale("Measure"), "The measure of the first target.")
 _STEADY = "each interval by itself"
-_CURVES = {"plan": "servers", _STEADY: "steady_servers", "work": "load", "staff": "staff"}
-_COLUMNS = {"servers": "servers", "staff": "staff", "steady_servers": _STEADY}
+_FAILURES = {f"{it.key}_down": f"with {it.words}" for it in FAILURES}
 
 
 def servers_chart(plan: Plan) -> Chart:
     along, times = _clock(plan)
-    rows = {name: [interval.get(key) for interval in plan.intervals] for name, key in _CURVES.items()}
-    return replace(SERVERS, x=along, y=Scale("Servers", least=0, whole=True), curves=_steps(times, rows))
+    counted = f"{plan.noun}s"
+    servers_in_one = plan.intervals[0].servers if plan.replica_hours else 1
+    rows: dict[str, list[float | None]] = {
+        "plan": [it.count for it in plan.intervals],
+        _STEADY: [it.get(f"steady_{counted}") for it in plan.intervals],
+        "work": [it.load / servers_in_one for it in plan.intervals],
+        "staff": [it.get("staff") for it in plan.intervals],
+    }
+    y = Scale(counted.title(), least=0, whole=True)
+    tip = f"The work is in busy {counted}."
+    return Chart(f"{counted.title()} through the day", along, y, tip, _steps(times, rows))
 
 
 def measure_chart(plan: Plan) -> Chart:
@@ -56,7 +65,9 @@ def _steps(times: list[float], rows: dict[str, list[float | None]], per: float =
 
 
 def plan_table(plan: Plan) -> Table:
-    keys = [key for key in _COLUMNS if key in plan.intervals[0]]
+    counted = f"{plan.noun}s"
+    columns = {counted: counted, **_FAILURES, "staff": "staff", f"steady_{counted}": _STEADY, "cost": "cost"}
+    keys = [key for key in columns if key in plan.intervals[0]]
     paths = {target.key: target.words() for target in plan.targets} | {"utilization": words("utilization")}
 
     def cells(own: Interval) -> list[object]:
@@ -64,7 +75,7 @@ def plan_table(plan: Plan) -> Table:
         figures = [amount(path, it, plan.in_seconds) if it else "" for path, it in zip(paths, found)]
         return [_start(own.start, plan.in_seconds), *(own[key] for key in keys), *figures, "yes" if own.met else "no"]
 
-    return ["from", *(_COLUMNS[key] for key in keys), *paths.values(), "met"], [cells(it) for it in plan.intervals]
+    return ["from", *(columns[key] for key in keys), *paths.values(), "met"], [cells(it) for it in plan.intervals]
 
 
 def _start(time: float, in_seconds: bool) -> str:

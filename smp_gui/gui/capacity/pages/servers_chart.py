@@ -39,10 +39,11 @@ def servers_chart(
     log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
     curves = _by_servers(outlook, own, name, key, per)
     if own and own.logged and own.logged.get("same_traffic"):
-        curves += _measured([own, *tested], key, per)
+        curves += _measured([own, *(it for it in tested if _is_alike(it, own))], key, per)
     marks = [Mark(f"target: {limit(target, in_seconds)}", y=target.value / per)] if target else []
     y = Scale(with_unit(name, unit), log=log, probability=is_share(key))
-    return replace(BY_SERVERS, y=y, curves=curves, marks=marks)
+    along = Scale(f"{outlook.noun.title()}s", whole=True)
+    return replace(BY_SERVERS, title=f"What more {outlook.noun}s do", x=along, y=y, curves=curves, marks=marks)
 
 
 def _values(outlook: Outlook, key: str) -> list[float]:
@@ -66,7 +67,7 @@ def _relative_change(results: list[Result], target: Target) -> float:
 
 
 def _by_servers(outlook: Outlook, own: Result | None, name: str, key: str, per: float) -> list[Curve]:
-    yours = {own.servers or 0: own} if own else {}
+    yours = {own.count: own} if own else {}
     solved = {count: point.result for count, point in outlook.points.items() if point.result} | yours
     ring = _curve("as set" if own and own.logged else "yours", yours, key, per)
     curves = [_curve(name, solved, key, per), replace(ring, colour=1, line="none", symbol="ring")]
@@ -78,17 +79,21 @@ def _curve(name: str, results: dict[int, Result], key: str, per: float) -> Curve
     return estimates_curve(name, counts, [results[count].estimate(key) for count in counts], per, 0)
 
 
+def _is_alike(result: Result, own: Result) -> bool:
+    """Whether it lies on the same curve."""
+    return result.routing == own.routing and (not own.replicas or result.servers == own.servers)
+
+
 def _measured(results: list[Result], key: str, per: float) -> list[Curve]:
     """What the logs measured, where their traffic is the model's."""
-    logs = [result.logged for result in results if result.logged and _has_measured(result, key)]
-    if not logs:
-        return []
-    return [Curve("measured", [it.servers for it in logs], [it.at(key) / per for it in logs], 2, "none", "d")]
+    logs = [(it.logged_count, it.logged.at(key) / per) for it in results if it.logged and _has_measured(it, key)]
+    counts, values = np.reshape(np.array(logs, float), (-1, 2)).T
+    return [Curve("measured", counts.astype(int), values, 2, "none", "d")] if logs else []
 
 
 def _has_measured(result: Result, key: str) -> bool:
     group, name, part = MeasurePath.at(key)
     logged = result.logged
-    if not (logged and logged.servers and logged.get("same_traffic")):
+    if not (logged and result.logged_count and logged.get("same_traffic")):
         return False
     return group is None and name in logged and (not part or part in logged[name])

@@ -44,7 +44,7 @@ class SizePage(QWidget):
         self.table.show(*counts_table(outlook, self.document.targets, self.document.in_seconds))
         self.grid.resizeColumnsToContents()
         if outlook.sizing:
-            self.grid.selectRow(list(outlook.points).index(outlook.sizing.result.servers or 0))
+            self.grid.selectRow(list(outlook.points).index(outlook.sizing.result.count))
 
     @Slot()
     def _show_traffic(self) -> None:

@@ -29,9 +29,9 @@ class SizingStudy(Study[Outlook]):
             signal.connect(self.follow)
 
     @property
-    def servers(self) -> int | None:
-        """The fewest that meet the targets, if that is known."""
-        return self.found.sizing.result.servers if self.found and self.found.sizing else None
+    def count(self) -> int | None:
+        """The fewest servers or replicas that meet the targets, if that is known."""
+        return self.found.sizing.result.count if self.found and self.found.sizing else None
 
     def question(self) -> object:
         """The servers that the queue has now are no part of it, unless the curve is drawn around them."""
@@ -88,7 +88,7 @@ class SizingStudy(Study[Outlook]):
 
     def _finish(self, found: Outlook) -> None:
         super()._finish(found)
-        self._near = self.servers
+        self._near = self.count
 
     def _fail(self, error: SmpError) -> None:
         self._finish(Outlook(obstacle=str(error)))

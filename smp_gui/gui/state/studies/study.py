@@ -75,5 +75,5 @@ class Study(QObject, Generic[T]):
 
 
 def apart_from_servers(queue: Queue) -> object:
-    """For the question of a study that chooses the servers itself."""
-    return queue.changed(("servers",), None).settings
+    """For the question of a study that chooses the servers, or the replicas, itself."""
+    return queue.changed((queue.sized.key,), None).settings

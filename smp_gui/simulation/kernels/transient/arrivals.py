@@ -3,10 +3,10 @@
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.simulation.kernels.chance import exponential, pick
 from smp_gui.simulation.kernels.compiling import called, inlined
 from smp_gui.simulation.kernels.moves import draw
 from smp_gui.simulation.kernels.state import GAP, Row, SystemState
-from smp_gui.simulation.kernels.transient.chance import exponential, pick
 from smp_gui.simulation.kernels.transient.state import FIRST_GAP, Plan
 
 

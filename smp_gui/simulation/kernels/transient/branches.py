@@ -3,10 +3,10 @@
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.simulation.kernels.chance import move_of_a_customer, uniform
 from smp_gui.simulation.kernels.compiling import called, inlined
 from smp_gui.simulation.kernels.state import NOBODY, Row, SystemState
 from smp_gui.simulation.kernels.transient.arrivals import take_move
-from smp_gui.simulation.kernels.transient.chance import move_of_a_customer, uniform
 from smp_gui.simulation.kernels.transient.snapshots import load, save
 from smp_gui.simulation.kernels.transient.state import SERVED, STEPS_FOR_EACH, UNSERVED, Plan, Snapshot
 from smp_gui.simulation.records import columns

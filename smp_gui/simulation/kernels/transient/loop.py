@@ -4,11 +4,12 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.simulation.kernels import events
+from smp_gui.simulation.kernels.chance import uniform
 from smp_gui.simulation.kernels.compiling import called, inlined, unmanaged
+from smp_gui.simulation.kernels.moves import pass_time
 from smp_gui.simulation.kernels.state import NOBODY, Row, SystemState
 from smp_gui.simulation.kernels.transient import branches, steps
 from smp_gui.simulation.kernels.transient.arrivals import arrive, renew, silence
-from smp_gui.simulation.kernels.transient.chance import uniform
 from smp_gui.simulation.kernels.transient.changes import change, leave_batch
 from smp_gui.simulation.kernels.transient.snapshots import load, save
 from smp_gui.simulation.kernels.transient.state import (
@@ -86,13 +87,6 @@ def _has_ended(state: Row, rules: Row, progress: Row, found: Findings, time: flo
     else:
         return False
     return True
-
-
-@inlined
-def _pass_time(state: Row, time: float, slowed: float) -> None:
-    if time > state.now:
-        state.work += (time - state.now) / slowed
-        state.now = time
 
 
 @inlined
@@ -188,7 +182,7 @@ def run(
             _end(progress)
             continue
         if not progress.following and mark.time + tie < time:
-            _pass_time(state, mark.time, slowed)
+            pass_time(state, mark.time, slowed)
             progress.mark += 1
             if mark.kind == END:
                 _end(progress)
@@ -202,7 +196,7 @@ def run(
             progress.fate = UNSERVED
             continue
 
-        _pass_time(state, time, slowed)
+        pass_time(state, time, slowed)
         if event == events.SHIFT and state.busy and (system.finishes[0].time - state.work) * slowed <= tie:
             event = events.DEPARTURE  # a service that ends with its server is done
         if event == events.DEPARTURE:

@@ -4,11 +4,11 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.simulation.kernels import heap
+from smp_gui.simulation.kernels.chance import exponential, pick
 from smp_gui.simulation.kernels.compiling import inlined
 from smp_gui.simulation.kernels.events import admit, interrupt_below, start
 from smp_gui.simulation.kernels.moves import draw
 from smp_gui.simulation.kernels.state import NOBODY, PATIENCE, SERVICE, Row, SystemState
-from smp_gui.simulation.kernels.transient.chance import exponential, pick
 from smp_gui.simulation.kernels.transient.state import LOST, Plan
 
 

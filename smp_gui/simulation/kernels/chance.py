@@ -1,4 +1,4 @@
-"""Laws with phases, followed move by move. A branch needs the phase of the moment, which drawn gaps do not hold."""
+"""Random choices inside a loop: a balancer's, and the moves of a law whose phase of the moment a branch needs."""
 
 import numpy as np
 

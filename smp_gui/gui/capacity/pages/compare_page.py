@@ -1,0 +1,118 @@
+"""The same servers as few large replicas or many small ones, under each routing, beside one shared queue."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QWidget
+
+from smp_gui.errors import SmpError
+from smp_gui.gui.plots.base.scales import Scale
+from smp_gui.gui.plots.lines.chart import Chart, with_unit
+from smp_gui.gui.plots.lines.curves import Curve, Mark, estimates_curve
+from smp_gui.gui.plots.lines.plot import Plot
+from smp_gui.gui.plots.tail_chart import time_unit
+from smp_gui.gui.state.document import Document
+from smp_gui.gui.state.studies.layouts import LayoutsStudy
+from smp_gui.gui.widgets.cards import GAP, Card
+from smp_gui.gui.widgets.controls import button, column, row
+from smp_gui.gui.widgets.lines import Lines
+from smp_gui.gui.widgets.pacing import Last
+from smp_gui.model import units
+from smp_gui.queueing.features.replicas import REPLICAS, ROUTING
+from smp_gui.results.formatting import figure
+from smp_gui.results.measures import USUAL_PATH
+from smp_gui.results.paths import is_share, is_time, rises, words
+from smp_gui.results.result import Result
+from smp_gui.studies.layouts import Layouts, arranged
+from smp_gui.studies.verdict import limit
+
+LAYOUTS = Chart(
+    "The same servers, split into replicas",
+    Scale("Replicas", whole=True),
+    Scale(words(USUAL_PATH)),
+    "The measure of the first target, under each routing. Click a point to use that layout.",
+)
+_ASK = "What would these servers give as few large replicas or many small ones, under each routing?"
+_SHARED = "one shared queue"
+_WIDE_SPAN = 20  # values that span more than this factor get a log axis
+
+
+class ComparePage(QWidget):
+    def __init__(self, study: LayoutsStudy) -> None:
+        super().__init__()
+        self.study = study
+        self.note = Lines("About the comparison", 2, 1)
+        self.run = button("Compare", "Solve each layout of these servers.", study.start)
+        self.plot = Plot.of(LAYOUTS)
+        self._last = Last()
+        self.setLayout(column(Card(row(self.note, self.run), GAP), self.plot, grow=self.plot))
+        self.plot.picked.connect(self._use)
+        for signal in (study.changed, study.document.touched):
+            signal.connect(self._show)
+
+    @Slot()
+    def _show(self) -> None:
+        found = self.study.found
+        document = self.study.document
+        if status := self.study.status:
+            self.note.say(str(status), "error" if isinstance(status, SmpError) else "")
+        else:
+            self.note.say(found.about() if found else _ASK)
+        if self._last.differs(found, found and (document.draft, document.targets)):
+            self.plot.show_chart(layouts_chart(found, document) if found else LAYOUTS)
+
+    @Slot(int, int)
+    def _use(self, curve: int, point: int) -> None:
+        picked = self.plot.curves[curve]
+        if picked.name in (_SHARED, *ROUTING.titles) and (queue := self.study.document.queue):
+            replicas = 1 if picked.name == _SHARED else int(np.asarray(picked.x)[point])
+            self.study.document.edit(arranged(queue, replicas, picked.name if replicas > 1 else ""), "use a layout")
+
+
+def layouts_chart(found: Layouts, document: Document) -> Chart:
+    target = next(iter(document.targets), None)
+    key = target.key if target else USUAL_PATH
+    results = [point.result for point in found.points if point.result and point.result.gives(key)]
+    if not results:
+        return replace(LAYOUTS, empty="No layout gives this measure.")
+    values = [result.estimate(key).value for result in results]
+    unit = time_unit(target.value if target else min(values), document.in_seconds and is_time(key))
+    per = units.factor(unit)
+    most = max(result.replicas or 1 for result in results)
+    log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
+    return replace(
+        LAYOUTS,
+        x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _WIDE_SPAN, most <= _WIDE_SPAN),
+        y=Scale(with_unit(target.words() if target else words(key), unit), log=log, probability=is_share(key)),
+        curves=[*_curves(results, key, per, most, document.in_seconds), *_own(results, key, per, document)],
+        marks=[Mark(f"target: {limit(target, document.in_seconds)}", y=target.value / per)] if target else [],
+    )
+
+
+def _curves(results: list[Result], key: str, per: float, most: int, in_seconds: bool) -> Iterator[Curve]:
+    """Each routing's begins at the shared queue, which is one replica."""
+    shared = [result for result in results if not result.replicas]
+    for tint, routing in enumerate(ROUTING.titles):
+        if own := [result for result in results if result.routing == routing]:
+            own = shared + own
+            curve = estimates_curve(
+                routing, [it.replicas or 1 for it in own], [it.estimate(key) for it in own], per, tint
+            )
+            notes = [f"{routing}, {it.servers:,} in each: {figure(it, key, in_seconds)}" for it in own]
+            yield replace(curve, symbol="osdt"[tint], notes=notes)
+    for result in shared:
+        yield Curve(_SHARED, [1, most], [result.estimate(key).value / per] * 2, len(ROUTING.titles), "dot")
+
+
+def _own(results: list[Result], key: str, per: float, document: Document) -> Iterator[Curve]:
+    if not (queue := document.queue):
+        return
+    replicas = REPLICAS.nearest(queue.replicas)
+    layout = (replicas, queue.routing or ROUTING.default) if replicas > 1 else (None, None)
+    for result in results:
+        if (result.replicas, result.routing) == layout:
+            yield Curve(
+                "yours", [replicas or 1], [result.estimate(key).value / per], len(ROUTING.titles) + 1, "none", "ring"
+            )
