@@ -24,14 +24,18 @@ class Customer:
         return self.end - self.arrival - self.served
 
 
-def follow(customers, plan, ends=(), capacity=inf, room=inf, slowdown=(1,), least=1, most=1, preemptive=False):
-    """`plan` has the servers until each of the `ends`, and after them. Fills in what became of each customer."""
+def follow(customers, plan, ends=(), capacity=inf, room=inf, slowdown=(1,), least=1, most=1, preemptive=False, **more):
+    """`plan` has the servers until each of the `ends`, and after them. Fills in what became of each customer.
+
+    `more` takes `linger`, `extra_time` and `last_come`.
+    """
     coming, line, busy, ends, plan, now = customers[::-1], [], [], [*ends, inf], list(plan), 0.0
     while coming or line or busy:
         slow = slowdown[min(len(busy), len(slowdown)) - 1]
         events = [(ends[0], 0, None), (coming[-1].arrival if coming else inf, 3, None)]
         events += [(now + it.work * slow, 1, it) for it in busy]
         events += [(it.arrival + it.patience, 2, it) for it in line if it.start is None]
+        events += [(due, 1.5, it) for it in line if (due := it.arrival + more.get("linger", 0)) > now + 1e-9]
         time, kind, who = min(events, key=lambda event: (round(event[0], 9), event[1]))
         for leader in busy:
             leader.work -= (time - now) / slow
@@ -46,29 +50,34 @@ def follow(customers, plan, ends=(), capacity=inf, room=inf, slowdown=(1,), leas
                 member.end = now
         elif kind == 2:
             line.remove(who)
-        else:
+        elif kind == 3:
             who = coming.pop()
             who.lost = len(line) + sum(len(it.mates) for it in busy) >= capacity
             line += [who] * (not who.lost)
-        _start(line, busy, now, plan[0], least if coming or kind == 3 else 1, most, preemptive)
+        _start(line, busy, now, plan[0], least if coming or kind == 3 else 1, most, preemptive, **more)
         if kind == 3 and len(line) > room and who in line:
             line.remove(who)
             who.lost = True
         if not coming:  # the day ends just after its last arrival, and only then do short batches start
-            _start(line, busy, now, plan[0], 1, most, preemptive)
+            _start(line, busy, now, plan[0], 1, most, preemptive, **more)
     return customers
 
 
-def _start(line, busy, now, servers, least, most, preemptive):
+def _start(line, busy, now, servers, least, most, preemptive, linger=0, extra_time=0, last_come=False):
     for group in sorted({it.group for it in line}):
         while len(own := sorted((it for it in line if it.group == group), key=lambda it: it.arrival)) >= least:
+            if len(own) < most and own[0].arrival + linger > now + 1e-9:
+                break
+            own = own[::-1] if last_come else own
             last = max(busy, key=lambda it: (it.group, it.arrival), default=None)
             if preemptive and len(busy) == servers and last and last.group > group:
                 busy.remove(last)
                 line += last.mates
             if len(busy) >= servers:
                 return
-            own[0].mates = own[0].mates or own[:most]
+            if not own[0].mates:
+                own[0].mates = own[:most]
+                own[0].work += (len(own[0].mates) - 1) * extra_time
             busy.append(own[0])
             for member in own[0].mates:
                 member.start = now if member.start is None else member.start

@@ -58,7 +58,7 @@ def test_every_link_leads_somewhere():
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "simulate", "fit", "sweep", "optimize", "size", "plan", "evolve", "reach"]
+    "command", ["solve", "simulate", "fit", "sweep", "optimize", "size", "plan", "compare", "evolve", "reach"]
 )
 def test_every_option_is_described(command, capsys):
     with pytest.raises(SystemExit):

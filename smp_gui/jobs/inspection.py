@@ -80,7 +80,8 @@ def as_event_model(queue: Queue, report: Report = ignore) -> tuple[EventModel, s
     from smp_gui.events.from_queue import as_events
 
     checked_events(model := replace(as_events(station_of(queue)), name=queue.name))
-    return model, "Rates are per second." if queue.has_units else ""
+    notes = {"Rates are per second.": queue.has_units, "The limit on the response is left out.": queue.timeout}
+    return model, " ".join(note for note, applies in notes.items() if applies)
 
 
 def _inspect_queue(queue: Queue, report: Report) -> Inspection:

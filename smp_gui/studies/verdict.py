@@ -6,6 +6,7 @@ from smp_gui.model import units
 from smp_gui.model.caveats import grave_sentences, regime_sentences
 from smp_gui.model.estimate import Estimate
 from smp_gui.model.fields import count_of
+from smp_gui.queueing.features.order import LAST_COME
 from smp_gui.results.formatting import DIGITS, amount, confinement, figure, money, scope
 from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import SHARE, is_about_customers, is_share, is_time, words
@@ -50,7 +51,8 @@ def verdict(targets: list[Target], result: Result | None, outlook: Outlook | Non
         remedy = f"{'Times are in seconds. ' if in_seconds else ''}Raise the target, or shorten the service."
         found = Verdict(f"No number of {outlook.noun}s will do.", f"{outlook.obstacle} {remedy}", Standing.MISSED)
         return found.with_caveats(*grave)
-    own = [*grave, unserved(targets, result) if result and standing in (Standing.MET, None) else ""]
+    looks_good = result and (standing is Standing.MET or (standing is None and result.order == LAST_COME))
+    own = [*grave, unserved(targets, result) if result and looks_good else ""]
     if not (sizing := outlook.sizing):
         return Verdict(as_it_is, outlook.obstacle, standing).with_caveats(*own)
     found = Verdict(*_with_sizing(sizing, result, as_it_is, in_seconds), standing)

@@ -36,11 +36,14 @@ def main():
     parser.add_argument("folder", type=Path)
     (folder := parser.parse_args().folder).mkdir(exist_ok=True)
     measure(folder)
-    print("| Replicas | Mean response, measured | Predicted | p99, measured | Predicted |")
+    shown = []
+    print("| Replicas | Routing | Mean response, measured | Predicted | p99, measured | Predicted |")
     for replicas, workers, routing in LAYOUTS:
         measured = solved(folder / f"{name_of(replicas, workers, routing)}.log", workers, {}, {}).logged
         predicted = solved(folder / f"{SOURCE}.log", workers, {}, {}, replicas=replicas, routing=routing)
-        row(f"{replicas} of {workers}, {routing}", predicted, measured)
+        row(f"{replicas} of {workers} | {routing}", predicted, measured)
+        shown.append(f"{name_of(replicas, workers, routing)}: {measured.get('routing')}")
+    print("The routing that each log shows:", *shown, sep="\n")
 
 
 if __name__ == "__main__":

@@ -79,6 +79,37 @@ EXACT = {
         LOADS,
         st.booleans(),
     ),
+    "last come": st.builds(queue, st.integers(3, 4), st.sampled_from([2, MMPP]), PHASES, order=st.just("last-come")),
+    "time-out": st.builds(
+        queue,
+        SERVERS,
+        st.just(0.7),
+        st.just(1),
+        timeout=st.floats(0.5, 4),
+        patience=st.none() | GENERAL,
+        waiting_room=ROOM,
+    ),
+    "time-out at one server": st.builds(
+        queue, st.just(1), st.just(0.6), GENERAL, timeout=st.sampled_from([0.9, 1, 2.5])
+    ),
+    "replicas": st.builds(
+        queue,
+        st.integers(1, 2),
+        st.sampled_from([1.5, MMPP, BMAP, law("erlang", phases=2, mean=0.6)]),
+        PHASES,
+        replicas=st.integers(4, 5),
+        routing=st.sampled_from(["random", "round-robin"]),
+        patience=st.none() | EXPONENTIAL,
+        waiting_room=ROOM,
+        timeout=st.just(2),
+    ),
+    "classes at replicas": st.builds(
+        lambda loads, preemptive: with_classes(
+            1, *((3 * it, 1) for it in loads), preemptive=preemptive, replicas=3, routing="random"
+        ),
+        LOADS,
+        st.booleans(),
+    ),
     "preemption": st.builds(
         lambda c, mean: with_classes(c, (0.3 * c / mean, mean), (0.4 * c, 1), preemptive=True),
         SERVERS,
@@ -101,7 +132,7 @@ def test_the_chain_and_the_simulator_agree(kind, data):
     assert found.estimate("mean_response").precision < 0.05
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(
     st.integers(0, 99),
     st.lists(st.integers(0, 3), min_size=1, max_size=4),
@@ -109,19 +140,31 @@ def test_the_chain_and_the_simulator_agree(kind, data):
     st.sampled_from([None, 0.4, 2.5]),
     st.sampled_from([(None, None), (8, None), (None, 4)]),
     st.just([1]) | SLOWDOWN,
-    st.sampled_from([(1, 1), (1, 3), (2, 3)]),
-    st.booleans(),
+    st.sampled_from([(1, 1), (1, 3), (2, 3), (1, 3, 0.7), (2, 4, 1.3, 0.2), (1, 3, 0, 0.2)]),
+    st.sampled_from(["first-come", "preemptive", "last-come"]),
 )
 def test_every_combination_gives_what_another_simulator_gives(
-    seed, plan, count, patience, space, slowdown, batch, preemptive
+    seed, plan, count, patience, space, slowdown, batch, order
 ):
     """With classes, shifts and all the rules at once, on the same customers."""
+    preemptive, more = order == "preemptive", dict(zip(("linger", "extra_time"), batch[2:]))
     assume(plan[-1] and not (preemptive and space[1] is not None))
     random, groups = np.random.default_rng(seed), np.arange(90) % count
     times, works = np.sort(random.uniform(0, 40, 90)), random.exponential(1, 90)
     times[0], ends = 0, np.linspace(0, times[-1], len(plan) + 1)[1:]
     customers = [Customer(time, work, patience or inf, group) for time, work, group in zip(times, works, groups)]
-    follow(customers, plan, ends[:-1], space[0] or inf, space[1] or inf, slowdown, *batch, preemptive)
+    follow(
+        customers,
+        plan,
+        ends[:-1],
+        space[0] or inf,
+        space[1] or inf,
+        slowdown,
+        *batch[:2],
+        preemptive,
+        last_come=order == "last-come",
+        **more,
+    )
 
     class FromZero(Requests):
         begins = 0.0
@@ -133,6 +176,7 @@ def test_every_combination_gives_what_another_simulator_gives(
     rules |= {
         "classes": classes,
         "preemptive": preemptive,
+        "order": "first-come" if preemptive else order,
         "slowdown": np.array(slowdown),
         "asked": Asked(within={"1": 1}),
     }

@@ -1,7 +1,7 @@
 """A result and its steps as JSON, and back, for the runs that a model file keeps."""
 
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import astuple, fields
 from functools import partial
 from typing import Any
 
@@ -85,9 +85,9 @@ def _array(value: Any, axes: int) -> Array:
 
 # Any other key holds one number.
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("kind", "method", "backend", "basis", "boundary", "name", "began", "ended", "account"), str),
-    **dict.fromkeys(("routing", "order"), str),
-    **dict.fromkeys(("iterations", "servers", "replicas", "capacity", "customers", "likely_ran_on", "cut_off"), int),
+    **{item.name: kind for item in fields(Result) for kind in (str, int) if item.type in (kind, kind | None)},
+    **dict.fromkeys(("name", "began", "ended", "account"), str),
+    "likely_ran_on": int,
     **dict.fromkeys(("phases", "repeating_phases", "classical_parts"), lambda names: list(map(str, names))),
     **dict.fromkeys(("G", "R"), partial(_array, axes=2)),
     **dict.fromkeys(("level_probability", "tail", "signal", "slowdown"), partial(_array, axes=1)),

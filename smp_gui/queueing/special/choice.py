@@ -84,7 +84,7 @@ def one_replica(station: Station) -> Station:
             is_too_large |= bool(exact)
     if ways and not is_too_large:
         return ways[0]
-    raise NoChain(f"No chain in reach describes these replicas under {station.routing} routing, so they are simulated.")
+    raise NoChain(f"These replicas under {station.routing} routing can only be simulated.")
 
 
 def in_phases(station: Station) -> Station:

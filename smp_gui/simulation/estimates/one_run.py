@@ -16,10 +16,12 @@ from smp_gui.results.result import Result
 from smp_gui.simulation.estimates.estimator import Estimator
 from smp_gui.simulation.estimates.percentiles import POINTS
 from smp_gui.simulation.estimates.results import as_result
-from smp_gui.simulation.records.outcomes import TIE, Outcomes, latest_in_time
+from smp_gui.simulation.records import columns
+from smp_gui.simulation.records.outcomes import Outcomes
 from smp_gui.simulation.records.totals import Records, Totals
 
 # Programs may read a group's columns by position, and these were released as its first.
+_OF_THE_RUN = ("time", "on_duty", "busy", "present", "batches")
 _FIRST = ("throughput", "loss_probability", "served_within", "wait_probability", "abandon_probability")
 _DIGITS = 10  # significant: beyond them a logged time holds only the rounding of its sums
 
@@ -38,7 +40,7 @@ def _figures(station: Station, run: Totals, outcomes: Outcomes, group: str | Non
     served = outcomes.served
     waits = np.sort(outcomes.waits[served])
     responses = np.sort(outcomes.responses[served])
-    totals = _with_the_requests(station, run, outcomes, waits, responses)
+    totals = _with_the_requests(station, run, outcomes)
     ratios = Estimator(station, totals, 0).values(group)
     figures: dict[str, Any] = {MeasurePath(group, "customers").path: len(served)}
     figures |= {path: ratios[path] for key in _FIRST for path in ratios if MeasurePath.at(path).key == key}
@@ -48,22 +50,13 @@ def _figures(station: Station, run: Totals, outcomes: Outcomes, group: str | Non
     return figures | {path: value for path, value in ratios.items() if path not in figures}
 
 
-def _with_the_requests(station: Station, run: Totals, outcomes: Outcomes, waits: Array, responses: Array) -> Totals:
-    """The run's time, with the sums over these requests. `waits` and `responses` are those of the served, in order."""
-    gave_up = np.count_nonzero(np.isinf(outcomes.waits))
-    deadlines = np.array(list(station.asked.within.values())) + TIE * station.service.mean
-    sums = {
-        "arrived": len(outcomes.waits),
-        "lost": len(outcomes.waits) - len(waits) - gave_up,
-        "gave_up": gave_up,
-        "delayed": np.count_nonzero(waits) + gave_up,
-        "served": len(waits),
-        "late": np.count_nonzero(responses > latest_in_time(station)),
-        "waited": waits.sum(),
-        "serving": responses.sum() - waits.sum(),
-    }
-    one_row: dict[str, Any] = {name: np.array([total], float) for name, total in sums.items()}
-    return replace(run, **one_row, in_time=list(np.searchsorted(waits, deadlines, "right")[:, None]))
+def _with_the_requests(station: Station, run: Totals, outcomes: Outcomes) -> Totals:
+    """The run's time and its batches, with the sums over these requests."""
+    sums = np.zeros((1, columns.WITHIN + len(station.asked.within)))
+    for column, each in outcomes.counts(station):
+        sums[0, column] = each.sum()
+    own = Totals.of_columns(sums, np.zeros((1, 3)), np.zeros((1, 2, 0)), np.zeros(1))
+    return replace(own, **{key: getattr(run, key) for key in _OF_THE_RUN})
 
 
 def described(time: str, ordered: Array, station: Station) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from smp_gui.queueing.station import Station
 from smp_gui.simulation.records import columns
-from smp_gui.simulation.records.outcomes import TIE, Outcomes, latest_in_time
+from smp_gui.simulation.records.outcomes import Outcomes
 from smp_gui.simulation.records.tally import Binning
 
 # bins at most 1.6% wide, since every stream has them for each of up to 100 groups
@@ -18,9 +18,8 @@ class GroupTally:
     def __init__(self, station: Station) -> None:
         count = len(station.group_names)
         self.binning = Binning.around(station.service.mean, _KEPT_BITS, _OCTAVES)
-        self._within = [time + TIE * station.service.mean for time in station.asked.within.values()]
-        self._timeout = latest_in_time(station)
-        self.sums = np.zeros((count, columns.WITHIN + len(self._within)))
+        self._station = station
+        self.sums = np.zeros((count, columns.WITHIN + len(station.asked.within)))
         self.bins = np.zeros((count, 2, self.binning.size))
 
     @classmethod
@@ -31,18 +30,7 @@ class GroupTally:
         waits, responses, groups = outcomes
         served = outcomes.served
         assert groups is not None
-        weights_by_column = {
-            columns.ARRIVED: None,
-            columns.LOST: np.isnan(waits),
-            columns.GAVE_UP: np.isinf(waits),
-            columns.DELAYED: waits > 0,
-            columns.SERVED: served,
-            columns.LATE: served & (responses > self._timeout),
-            columns.WAITED: np.where(served, waits, 0),
-            columns.SERVING: np.subtract(responses, waits, np.zeros(len(waits)), where=served),
-            **{columns.WITHIN + index: waits <= time for index, time in enumerate(self._within)},
-        }
-        for column, weights in weights_by_column.items():
+        for column, weights in outcomes.counts(self._station):
             self.sums[:, column] += np.bincount(groups, weights, len(self.sums))
         for time, times, rows in ((columns.WAIT, waits, served & (waits > 0)), (columns.RESPONSE, responses, served)):
             np.add.at(self.bins[:, time], (groups[rows], self.binning.of(times[rows])), 1)

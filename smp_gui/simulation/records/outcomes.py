@@ -7,6 +7,7 @@ import numpy as np
 
 from smp_gui.model.chain import Array
 from smp_gui.queueing.station import Station
+from smp_gui.simulation.records import columns
 
 TIE = 1e-6  # of the mean service: logged times often coincide, and rounding must not decide their order
 
@@ -26,6 +27,21 @@ class Outcomes(NamedTuple):
     @property
     def served(self) -> Array:
         return np.isfinite(self.waits)
+
+    def counts(self, station: Station) -> Iterator[tuple[int, Array]]:
+        """For each of the `columns` that requests alone decide, what each one adds to it."""
+        waits, responses, _ = self
+        served = self.served
+        yield columns.ARRIVED, np.ones(len(waits), bool)
+        yield columns.LOST, np.isnan(waits)
+        yield columns.GAVE_UP, np.isinf(waits)
+        yield columns.DELAYED, waits > 0
+        yield columns.SERVED, served
+        yield columns.LATE, served & (responses > latest_in_time(station))
+        yield columns.WAITED, np.where(served, waits, 0)
+        yield columns.SERVING, np.subtract(responses, waits, np.zeros(len(waits)), where=served)
+        for index, time in enumerate(station.asked.within.values()):
+            yield columns.WITHIN + index, waits <= time + TIE * station.service.mean
 
     def by_group(self) -> Iterator["Outcomes"]:
         assert self.groups is not None

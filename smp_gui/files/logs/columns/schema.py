@@ -127,13 +127,14 @@ class Schema:
 
     def _parser_of(self, term: Term, first: str, stated: str) -> Parser:
         """A constant is added wherever the `first` column has a value."""
+        factor = term.factor
         if not term.column:
-            return parsers.constant(first, term.factor)
+            return parsers.constant(first, factor)
         if term.is_timed:
-            return parsers.scaled(parsers.counts(self.layout, term.column), term.factor)
+            return parsers.scaled(parsers.counts(self.layout, term.column), factor)
         unit = self.unit_of(term.column, stated)
         if not unit and self.chooser.columns[term.column].says(names.TOKENS):
             cause = f"{shown(term.column)} counts tokens, which are no seconds. {weighing([term.column])}"
             raise ambiguity(cause, *_UNIT, "the time of one token")
         lengths = self.lengths(term.column, unit, "service")
-        return parsers.scaled(lengths, term.factor) if term.weight else lengths
+        return parsers.scaled(lengths, factor) if term.weight else lengths

@@ -59,11 +59,11 @@ class LastComeMapPhC(BmapPhC):
 
         mean = self.service.mean
         terms, self._error = euler.enough_terms(
-            lambda count: euler.inverted(response, mean * _CHECKED_AT, count, 1, mean), costly=False
+            lambda count: euler.inverted(response, mean * _CHECKED_AT, count, 1.0, mean), costly=False
         )
         return [
             partial(euler.inverted, transform, terms=terms, at_zero=at_zero, scale=mean / self.process.c)
-            for transform, at_zero in ((wait, delayed), (response, 1))
+            for transform, at_zero in ((wait, delayed), (response, 1.0))
         ]
 
 

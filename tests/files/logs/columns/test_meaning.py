@@ -181,7 +181,8 @@ def test_a_unit_may_be_stated_assumed_or_a_time(tmp_path):
     assert_allclose(
         station(tmp_path, contents, service={"type": "log", "unit": "2ms"}).arrivals.durations, 2 * DURATIONS
     )
-    assert "'tokens' names no unit, and was read in seconds" in said(station(tmp_path, contents, servers=100))
+    unnamed = contents.replace("tokens", "ticks")
+    assert "'ticks' names no unit, and was read in seconds" in said(station(tmp_path, unnamed, servers=100))
     clocks = text("time,talk time", lambda r: f"{r.iso},3:35")
     assert station(tmp_path, clocks, service={"type": "log", "unit": "s"}).service.mean == 215
     assert station(tmp_path, clocks.replace("talk time", "Duration (mm:ss)")).service.mean == 215
