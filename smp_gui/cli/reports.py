@@ -41,13 +41,8 @@ def sizing_report(given: Input, found: Sizing, grown: Growth | None, options: Op
         return report_of(varied(queue, found.answer.setting), found.result, words, [], in_seconds)
     own = solve_point(queue, {}, asking(options, targets)).result if given.has_servers else None
     outlook = Outlook.of(found)
-    sections = [
-        Section(
-            "Sizing",
-            " ".join(it.sentence(targets, in_seconds) for it in found.failures),
-            [counts_table(outlook, targets, in_seconds)],
-        )
-    ]
+    failures = " ".join(it.sentence(targets, in_seconds) for it in found.failures)
+    sections = [Section("Sizing", failures, [counts_table(outlook, targets, in_seconds)])]
     if grown:
         sections.append(Section("Growth", grown.sentence, [grown.table(in_seconds)]))
     return report_of(queue, found.result, verdict(targets, own, outlook, in_seconds), sections, in_seconds)

@@ -48,14 +48,14 @@ def compared(
     ours = station_of(queue)
     users = rate * ours.arrivals.mean
     remarks = [it.sentence for it in theirs.caveats if it.kind is Kind.CLOSED_LOOP]
+    replicas = measured.replicas or 1
+    if queue.routing and measured.routing not in (None, queue.routing):
+        remarks.append(f"It shows that routing, which was taken in place of the model's {queue.routing}.")
     queue = _on_the_pool(queue, measured)
     if abs(users - 1) > _SAME_RATE:
         queue = with_users(queue, float(f"{users:.3g}"))
         remarks.append(f"Its rate is {users:.3g} times the model's, so the model's users were multiplied by that.")
-    elif ours.observed and (ours.observed.servers, ours.observed.upstreams) == (
-        measured.servers,
-        measured.replicas or 1,
-    ):
+    elif ours.observed and ours.observed.servers == measured.servers and ours.observed.upstreams == replicas:
         remarks.append("Both logs are of as many servers, so this says nothing about other counts.")
     result = solving.run(queue, options, lambda event: report(event) if isinstance(event, str) else None)
     figures = " and ".join(_beside(result, measured, path) for path in ("mean_response", USUAL_PATH))

@@ -82,8 +82,9 @@ class Plan:
     @property
     def server_hours(self) -> float:
         """In a model without units, each of these is in its unit of time."""
-        hours = self.replica_hours
-        return self._time("servers") or 0.0 if hours is None else hours * self.intervals[0].servers
+        if self.replica_hours is not None:
+            return self.replica_hours * self.intervals[0].servers
+        return self._time("servers") or 0.0
 
     @property
     def replica_hours(self) -> float | None:
@@ -200,12 +201,7 @@ def question_of(queue: Queue, targets: list[Target], settings: PlanSettings) -> 
     """A digest of all that a plan rests on. The count that it varies is no part of it."""
     named = queue.changed((queue.sized.key,), None).with_log_names(lambda path: path.name)
     sizes = [it.stat().st_size for name in queue.log_files for it in matching(name) if it.is_file()]
-    stated = [
-        named.settings,
-        sizes,
-        [astuple(it) for it in targets],
-        astuple(settings),
-    ]
+    stated = [named.settings, sizes, [astuple(it) for it in targets], astuple(settings)]
     return sha256(json.dumps(stated, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -147,15 +147,12 @@ class Sizing:
     def extras(self) -> dict[str, Any]:
         """What `size` adds to the answer's result."""
         others = [point for point in self.points if point is not self.answer]
+        failures = {it.failure.key: it.to_dict(self.targets) for it in self.failures}
         return {
             **({"arrival_rate": self.rate * self.answer.setting["utilization"]} if self.rate else {}),
             **({"users": self.users} if self.users else {}),
             "neighbours": [{"varied": it.setting, **(it.figures() or {"error": it.error})} for it in others],
-            **(
-                {"failures": {it.failure.key: it.to_dict(self.targets) for it in self.failures}}
-                if self.failures
-                else {}
-            ),
+            **({"failures": failures} if failures else {}),
             "verdict": self.verdict(),
         }
 
