@@ -62,9 +62,10 @@ def solve(arguments: Namespace) -> int:
     found = verdict(targets, result, None, is_in_seconds(model)) if result.servers else Verdict("")
     is_met = standing_of(targets, result) is Standing.MET and not (targets and result.has(Kind.ONE_REGIME))
     failures = _failures(model, result, targets, options) if targets else []
-    sentence = " ".join(
-        [found.headline, *(it.sentence(targets, is_in_seconds(model)) for it in failures), *found.caveats]
+    found = replace(
+        found, detail=" ".join(it.sentence(targets, is_in_seconds(model)) for it in failures) or found.detail
     )
+    sentence = " ".join(filter(None, [found.headline, found.detail, *found.caveats]))
     arguments.status = 0 if is_met else _MISSED  # it holds even if the reader of the output goes away
     _deliver(arguments, result, model, {"met": is_met, "verdict": sentence} if targets else {})
     if targets:
@@ -197,7 +198,7 @@ def compare(arguments: Namespace) -> None:
 
     done = count(1)
     found = compared_layouts(input_of(arguments).model, _listing(arguments), lambda _: progress(f"{next(done)} solved"))
-    say(found.sentence)
+    say(found.about())
     _print_points(found.points, arguments.json)
 
 

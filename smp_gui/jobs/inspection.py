@@ -68,9 +68,8 @@ def with_its_script_run(chain: Chain, report: Report = ignore) -> Chain:
 
 def as_chain(queue: Queue, report: Report = ignore) -> tuple[Chain, str]:
     """The queue's chain, and what its level means."""
-    chosen = nearest_chain(Station.of(queue))
-    whose = ["This is the chain of one replica."] if queue.replicas else []
-    about = " ".join([*whose, chosen.queue.caption, *(caveat.sentence for caveat in chosen.fits)])
+    chosen = nearest_chain(station := Station.of(queue))
+    about = " ".join([_caption(station, chosen), *(caveat.sentence for caveat in chosen.fits)])
     return replace(chosen.queue.chain(), name=queue.name), about
 
 
@@ -128,7 +127,7 @@ def _of_a_replay(station: Station, stated: dict[Place, Sketch]) -> Inspection:
 
 def _with_chain(station: Station, inspection: Inspection) -> Inspection:
     try:
-        return _with_picture(nearest_chain(station), inspection)
+        return _with_picture(station, nearest_chain(station), inspection)
     except ModelError as error:
         if not may_simulate(station, Options()):
             raise
@@ -136,7 +135,7 @@ def _with_chain(station: Station, inspection: Inspection) -> Inspection:
         return replace(inspection, message=f"{inspection.message} {cause}", cheap=True, exact=False)
 
 
-def _with_picture(nearest: Nearest, inspection: Inspection) -> Inspection:
+def _with_picture(station: Station, nearest: Nearest, inspection: Inspection) -> Inspection:
     expansion = nearest.queue
     inspection = replace(inspection, cheap=expansion.work < _CHEAP_QUEUE, exact=not nearest.fits)
     try:
@@ -144,7 +143,13 @@ def _with_picture(nearest: Nearest, inspection: Inspection) -> Inspection:
     except NoChain as closed_form:
         return replace(inspection, message=f"{inspection.message} {closed_form}")
     names = {level: expansion.phase_names(level) for level in shown.levels}
-    return replace(inspection, picture=replace(shown, phase_names=names, caption=expansion.caption))
+    return replace(inspection, picture=replace(shown, phase_names=names, caption=_caption(station, nearest)))
+
+
+def _caption(station: Station, nearest: Nearest) -> str:
+    if station.replicas == 1:
+        return nearest.queue.caption
+    return f"This is the chain of one replica. {nearest.queue.caption.replace('in the system', 'at it')}"
 
 
 def inspect_chain(draft: Chain, first_level: int | None = None) -> Inspection:

@@ -9,6 +9,7 @@ from smp_gui.results.result import Result
 
 DIGITS = 3  # of a figure in a sentence
 _BEYOND_SHOTS = (Kind.FITTED_LAW, Kind.FITTED_DATA, Kind.MERGED_TAIL, Kind.INVERSION, Kind.CUT_OFF)
+_LEAST_IN_CENTS = 0.1  # a smaller cost needs more than two decimals
 _LEAST_PERCENT = 1e-5  # a smaller share reads better as a power of ten
 
 
@@ -26,7 +27,7 @@ def amount(path: str, estimate: Estimate, in_seconds: bool, digits: int = DIGITS
 
 def money(value: float) -> str:
     """In the user's own currency."""
-    return f"{value:,.2f}" if value >= 1 else f"{value:.3g}"
+    return f"{value:,.2f}" if value >= _LEAST_IN_CENTS else f"{value:.3g}"
 
 
 def figure(result: Result, path: str, in_seconds: bool, digits: int = DIGITS) -> str:

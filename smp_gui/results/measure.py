@@ -84,3 +84,5 @@ class Measure:
     """Of a share that a simulation may never see, as in "Nobody gave up"."""
     to_precision: bool = False
     """Whether a simulation runs until it is known closely."""
+    negligible: float = 0.0
+    """It does not, where the figure is surely below this."""

@@ -109,6 +109,7 @@ class QueueMeasures:
         includes_service=True,
         event="timed out",
         to_precision=True,
+        negligible=1e-3,
     )
     mean_batch: float | None = measure(
         "Mean batch",

@@ -75,7 +75,7 @@ def goals(result: Result) -> list[str]:
     own = [path for measure in MEASURES.values() if measure.to_precision for path in _usual_paths(result, measure)]
     owners = [None, *range(len(result.class_names))]
     paths = (MeasurePath.at(path)._replace(group=owner).path for owner in owners for path in own)
-    return [path for path in paths if result.gives(path)]
+    return [path for path in paths if result.gives(path) and result.estimate(path).high >= measure_of(path).negligible]
 
 
 def applies(measure: Measure, stated: Stated) -> bool:

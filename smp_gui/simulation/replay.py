@@ -80,7 +80,7 @@ def logged(station: Station) -> ClassResult | None:
         keys |= nested(station, {"customers": len(seen.responses), **described("response", seen.responses, station)})
         is_plain = not station.features & ~Feature.SLOWDOWN and not station.capacity
         keys["same_traffic"] = seen.is_as_logged
-        keys["same_pool"] = seen.is_as_logged and is_plain and seen.servers == station.servers
+        keys["same_pool"] = seen.is_as_logged and is_plain and (seen.servers, seen.upstreams) == (station.servers, 1)
     return ClassResult({key: it for key, it in keys.items() if it is not None and not (isinstance(it, str) and not it)})
 
 

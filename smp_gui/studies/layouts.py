@@ -1,5 +1,6 @@
 """The same servers as few large replicas or many small ones, under each routing, beside one shared queue."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
+from smp_gui.files.results.tables import Table
 from smp_gui.model import limits
 from smp_gui.model.fields import count_of, to_number
 from smp_gui.model.options import Options
@@ -16,10 +18,14 @@ from smp_gui.queueing.features.replicas import REPLICAS, ROUTING
 from smp_gui.queueing.kendall import SERVERS
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
+from smp_gui.results.formatting import figure
+from smp_gui.results.measures import MEASURES
+from smp_gui.results.paths import words
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.points import Point, solve_point
 
 _MOST_COUNTS = 6  # of replicas, beside the queue's own: each takes four solves
+_FEW = 0.001  # of the customers: to shed fewer hardly moves a p99
 _CUSTOMERS = 2_000_000  # for a point that is simulated, so that all take some seconds
 
 
@@ -34,9 +40,28 @@ class Layouts:
         sentences = [self.sentence]
         if simulated := sum(bool(point.intervals) for point in self.points):
             sentences.append(f"{simulated} of the {len(self.points)} are simulated, each with its 95% interval.")
+        sentences += self._shed()
         if failed := [point.error for point in self.points if point.error]:
             sentences.append(f"{len(failed)} have no result. {failed[0]}")
         return " ".join(sentences)
+
+    def _shed(self) -> Iterator[str]:
+        """A layout that sheds more customers can seem the faster for it."""
+        for measure in MEASURES.values():
+            shares = [getattr(it, measure.key) or 0 for it in self.points if it.result and measure.fate]
+            if max(shares, default=0) > _FEW:
+                span = f"{100 * min(shares):.3g}% to {100 * max(shares):.3g}%"
+                yield f"{span} {measure.fate}, and count in no wait or response."
+
+    def table(self, paths: list[str], in_seconds: bool) -> Table:
+        def cells(point: Point) -> list[object]:
+            figures = (figure(point.result, it, in_seconds) if point.result else "none" for it in paths)
+            return [*(it or "one line" for it in point.setting.values()), *figures]
+
+        names = next((it.result.class_names for it in self.points if it.result), ())
+        return ["replicas", "servers of each", "routing", *(words(it, names) for it in paths)], list(
+            map(cells, self.points)
+        )
 
 
 def compared_layouts(model: Model, options: Options, report: Report = ignore) -> Layouts:

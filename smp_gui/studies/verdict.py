@@ -12,7 +12,8 @@ from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import SHARE, is_about_customers, is_share, is_time, words
 from smp_gui.results.result import Result
 from smp_gui.studies.sizing.outlook import Outlook
-from smp_gui.studies.sizing.search import Sizing, unserved
+from smp_gui.studies.sizing.search import Sizing
+from smp_gui.studies.sizing.shedding import unserved
 from smp_gui.studies.targets import Standing, Target, standing_of
 
 _DIGITS = range(DIGITS, 13)  # more are shown only where a figure would read like its target

@@ -82,3 +82,8 @@ def test_a_batch_that_grows_takes_its_toll_on_stability():
     with pytest.raises(UnstableError, match=r"utilization is 1\.2,"):
         smp_gui.solve(queue(1, 4, 1, batch={"most": 8, "extra_time": 0.2}))
     assert smp_gui.solve(queue(1, 4, 1, batch={"most": 8, "linger": 0, "extra_time": 0})).basis == "exact"
+
+
+def test_batches_that_grow_leave_as_fast_as_they_come():
+    model = queue(2, 6, 0.25, batch={"most": 8, "extra_time": 0.2})
+    assert smp_gui.evolve(model, [1], customers=3_000_000).throughput[0] == approx(6, rel=0.15)

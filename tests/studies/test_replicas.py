@@ -78,6 +78,14 @@ def test_the_commands_take_replicas(tmp_path, capsys):
     assert "one zone of three down" in (tmp_path / "a.html").read_text("utf-8")
 
 
+def test_replicas_that_hold_by_turning_customers_away_say_so(tmp_path, capsys):
+    """The two that are left are each M/M/1/2 at a load of 1, and so full a third of the time."""
+    smp_gui.save(queue(1, 2, 1, 2, replicas=3, routing="random"), path := tmp_path / "queue.json")
+    assert main(["solve", str(path), "--target", "mean_wait<=1", "--report", str(tmp_path / "a.html")]) == 0
+    for said in (capsys.readouterr().err, (tmp_path / "a.html").read_text("utf-8")):
+        assert "the 2 left still hold, with mean wait 0.5. But with 2 replicas 33.3% are turned away" in said
+
+
 def test_the_most_traffic_is_that_of_all_replicas():
     found = smp_gui.size(AT_RANDOM.changed(("replicas",), 10), TARGET, most_traffic=True)
     assert (found.arrival_rate, found.failures) == (approx(10 * (1 - log(100) / 10), rel=1e-3), None)
@@ -133,5 +141,7 @@ def test_the_same_servers_in_each_layout(tmp_path, capsys):
     assert np.all(np.diff([found[it].mean_wait for it in order]) > 0)
     smp_gui.save(queue(4, 3, 1, 8), path := tmp_path / "queue.json")
     assert main(["compare", str(path), "--customers", "1e5"]) == 0
-    rows = list(csv.DictReader(capsys.readouterr().out.splitlines()))
+    printed = capsys.readouterr()
+    assert "are turned away, and count in no wait" in printed.err
+    rows = list(csv.DictReader(printed.out.splitlines()))
     assert [(it["queue.servers"], it["capacity"]) for it in rows[:3]] == [("4", "8"), ("2", "4"), ("1", "2")]

@@ -41,7 +41,7 @@ _GUESSED_STAMPS = {
 _LONGEST_WEB = 60
 _LONGEST_WHOLE = 5
 _SPARE_CORES = (
-    "Servers beyond the log's {:,} are taken to find cores and connections to spare, which the log cannot show."
+    "Servers beyond the log's {} are taken to find cores and connections to spare, which the log cannot show."
 )
 _SHORTER_BURSTS = (
     "The log is replayed at a faster pace (growth), which also shortens each burst. More users would wait longer than "
@@ -192,7 +192,7 @@ def _past_the_pool(station: Station) -> list[Caveat]:
     if not logged or station.servers <= logged:
         return []
     if stated == 1:
-        return [warning(Kind.READING, _SPARE_CORES.format(logged))]
+        return [warning(Kind.READING, _SPARE_CORES.format(f"{logged:,}{' in a replica' if station.routing else ''}"))]
     sentence = f"The log shows the slowdown only up to its {logged:,} servers; for more, the factors are assumed."
     if station.servers > stated:
         sentence += (

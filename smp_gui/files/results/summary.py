@@ -142,7 +142,7 @@ def workings(result: Result) -> list[tuple[str, str]]:
         ("Error estimate for G", result.error_estimate),
     ]
     chain = [
-        ("Model", result.kind),
+        ("Model", f"{result.kind}, of one replica under {result.routing} routing" if result.replicas else result.kind),
         *([("Boundary", "default: a jump below level 0 stops there")] if result.boundary else []),
         ("Method", f"{result.method} ({result.backend})"),
         ("Steps", str(result.iterations)),

@@ -1,7 +1,7 @@
 """Which of a queue's figures stand over its plots."""
 
 from smp_gui.model import units
-from smp_gui.results.formatting import figure
+from smp_gui.results.formatting import figure, money
 from smp_gui.results.measure import Prominence
 from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import label
@@ -23,6 +23,8 @@ def figure_texts(result: Result, paths: dict[str, str], in_seconds: bool) -> lis
     if (logged := result.logged) and logged.response_percentiles:
         name = f"p99 measured on {_pool(logged.servers, logged.replicas)}" if logged.servers else "p99 as logged"
         texts.append((name, units.seconds_text(logged.at(USUAL_PATH), 4)))
+    if result.cost:
+        texts.append(("Cost an hour", money(result.cost)))
     return [(f"{result.noun.title()}s", _pool(result.all_servers, result.replicas)), *texts]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from smp_gui.gui.capacity.pages import plan_view
-from smp_gui.gui.capacity.pages.compare_page import layouts_chart
+from smp_gui.gui.capacity.pages.compare_page import compared_paths, layouts_chart
 from smp_gui.gui.capacity.pages.load_curve import load_charts
 from smp_gui.gui.capacity.pages.servers_chart import servers_chart
 from smp_gui.gui.capacity.verdict import about_the_most_traffic, tested_on_other_logs
@@ -39,7 +39,9 @@ def queue_parts(shared: Shared, drawn: list[Run]) -> Iterator[ReportPart]:
     yield ReportPart("", charts=charts)
 
     if layouts := shared.layouts.found:
-        yield ReportPart("Layouts", layouts.about(), charts=[layouts_chart(layouts, document)])
+        paths = compared_paths(shared)
+        chart = layouts_chart(layouts, paths[0], document)
+        yield ReportPart("Layouts", layouts.about(), layouts.table(paths, in_seconds), [chart])
     if plan := shared.plan.current:
         words = " ".join([plan.verdict, *plan.approximations, *plan.warnings])
         charts = [plan_view.servers_chart(plan), plan_view.measure_chart(plan)]

@@ -102,7 +102,7 @@ class CapacityWorkspace(Workspace):
         self.overview = Overview(self.load_curve.plots)
         self.size_page = SizePage(self.shared)
         self.plan_page = PlanPage(self.shared.plan)
-        self.compare = ComparePage(self.shared.layouts)
+        self.compare = ComparePage(self.shared)
         self.over_time = OverTimePage(self.shared)
         self.sweep = SweepPage(self.shared)
         self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS)

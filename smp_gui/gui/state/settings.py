@@ -115,6 +115,8 @@ class SessionSettings:
     inject: str = "1e-10"
     by_phase: bool = True
     growth_factors: str = "1.25, 1.5, 2, 3"
+    compared: str = ""
+    """The path of the measure by which layouts are compared. Without one, it is the first target's."""
     scheduler: str = ""
     """Dask's address. A model file must never choose whom to trust."""
     first_level: int | None = None

@@ -13,6 +13,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.spells import spell_at
 from smp_gui.queueing.laws.gamma import simplest
 from smp_gui.queueing.laws.phase_type import is_exponential
+from smp_gui.queueing.station import Feature
 from smp_gui.simulation.kernels.transient.state import CLOSE, END, LOOK, MARK, OPEN, TAG
 from smp_gui.simulation.transient.laws import process_of
 from smp_gui.simulation.transient.stages import Spells
@@ -43,6 +44,7 @@ class Marks:
         groups = [it.model.groups for it in spells]
         arrivals = np.array([[not process_of(each) for each in own] for own in groups])[spell]
         memoryless = np.array([[is_exponential(simplest(each.service)) for each in own] for own in groups])
+        memoryless &= not any(Feature.EXTRA_TIME in it.model.features for it in spells)
         departures = np.broadcast_to(~memoryless.all(axis=0), arrivals.shape)
         opens, closes = _windows(spells, times, arrivals)
         everywhere = np.ones((len(times), 1), bool)

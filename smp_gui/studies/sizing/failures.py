@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from smp_gui.errors import UnstableError
 from smp_gui.results.formatting import figure
 from smp_gui.studies.points import Point
+from smp_gui.studies.sizing.shedding import unserved
 from smp_gui.studies.targets import Standing, Target, standing_of
 
 
@@ -43,7 +44,9 @@ class Degraded:
 
     def sentence(self, targets: list[Target], in_seconds: bool) -> str:
         remedy = f"; it takes {self.takes:,} to hold through that" if self.takes else ""
-        return f"With {self.failure.words}, {self._fate(targets, in_seconds)}{remedy}."
+        result = self.point and self.point.result
+        shed = unserved(targets, result) if result and self.standing(targets) is Standing.MET else ""
+        return f"With {self.failure.words}, {self._fate(targets, in_seconds)}{remedy}. {shed}".strip()
 
     def to_dict(self, targets: list[Target]) -> dict[str, Any]:
         figures = (self.point.figures() or {"error": self.point.error}) if self.point else {}

@@ -19,18 +19,17 @@ from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, grave_sentences
 from smp_gui.model.fields import count_of
 from smp_gui.model.options import Options
-from smp_gui.queueing.features.order import LAST_COME
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.formatting import confinement, money
 from smp_gui.results.paths import measure_of, words
 from smp_gui.results.result import ClassResult, Result
-from smp_gui.results.selection import uncounted_shares
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.parameters import count_path
 from smp_gui.studies.points import Point
 from smp_gui.studies.sizing.bisection import first_passing
 from smp_gui.studies.sizing.failures import Degraded, degraded
+from smp_gui.studies.sizing.shedding import unserved
 from smp_gui.studies.sizing.trials import Trials, beyond_sight
 from smp_gui.studies.targets import Standing, Target, Unreachable
 
@@ -39,8 +38,6 @@ _AMPLE = 20  # times the load, and as many again squared: no burst keeps so many
 # Of a search's customers, what one candidate may spend. At most two counts are close to a target, but many loads are.
 COUNT_SHARE = 1 / 3
 LOAD_SHARE = 1 / 10
-_MANY = 0.05  # the share who give up that call centres commonly allow
-_FEW = 0.001  # where the latest are served first: whoever waits long is then shed, and in no percentile
 
 
 @dataclass(frozen=True)
@@ -86,7 +83,13 @@ class Sizing:
         (value,) = self.answer.setting.values()
         wanted = " and ".join(map(str, self.targets)) + confinement(self.result)
         if self.result.replicas:
-            wanted += f", at {count_of(self.result.servers or 0, 'server')} each under {self.result.routing} routing"
+            pool = count_of(self.result.servers or 0, "server")
+            pool = (
+                f"on {count_of(self.result.count, 'replica')} of {pool}"
+                if self.rate or self.users
+                else f"at {pool} each"
+            )
+            wanted += f", {pool} under {self.result.routing} routing"
         sure = "that surely give" if self.close else "with"
         if self.users:
             return f"{value:,} user{'s are' if value > 1 else ' is'} the most {sure} {wanted}."
@@ -155,15 +158,6 @@ class Sizing:
             **({"failures": failures} if failures else {}),
             "verdict": self.verdict(),
         }
-
-
-def unserved(targets: list[Target], result: Result) -> str:
-    """Waits are those of the served, so turning customers away is one way to meet a target on them."""
-    shares = {it.fate: getattr(result, it.key) or 0 for it in uncounted_shares(target.key for target in targets)}
-    allowed = _FEW if result.order == LAST_COME else _MANY
-    if not (many := [f"{100 * share:.3g}% {fate}" for fate, share in shares.items() if share > allowed]):
-        return ""
-    return f"But with {count_of(result.count, result.noun)} {' and '.join(many)}, whom no target counts."
 
 
 def _cell(result: Result, key: str) -> object:

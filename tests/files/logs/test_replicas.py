@@ -37,7 +37,8 @@ def test_the_log_of_one_pool_predicts_real_replicas(routing, off):
 
 
 def test_a_model_that_is_unlike_its_log_says_so():
-    assert "3 upstreams" in " ".join(replayed("least-connections", 2, 6).warnings)
+    shared = replayed("least-connections", 2, 6)
+    assert "3 upstreams" in " ".join(shared.warnings) and not shared.logged["same_pool"]
     assert "The log shows least-connections routing" in " ".join(
         replayed("least-connections", 2, 2, replicas=3).warnings
     )
@@ -87,13 +88,14 @@ def test_a_weighted_sum_was_not_measured(served):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"column": "GeneratedTokens"}, "counts tokens, which are no seconds"),
+        ({"column": "GeneratedTokens"}, "counts tokens, not seconds"),
         ({"column": "ContextTokens * 1ms + GeneratedTokens"}, "'GeneratedTokens' counts tokens"),
         ({"column": "GeneratedTokens * fast"}, "the weight must be a time"),
         ({"column": "GeneratedTokens * -2ms"}, "not below 0"),
         ({"column": "GeneratedTokens * 40/s"}, "the weight must be a time"),
         ({"column": "Generated * 25ms"}, "did you mean 'GeneratedTokens'"),
         ({"column": "GeneratedTokens * 25ms +"}, "is not a column"),
+        ({"column": "GeneratedTokens * 25ms + 50"}, "50 needs a unit"),
         ({"column": "50ms"}, "names no column"),
         ({"column": "wait * 25ms"}, "is a time already"),
         ({"column": "GeneratedTokens * 25ms", "unit": "ms"}, "take out the unit"),

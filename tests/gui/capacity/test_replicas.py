@@ -26,7 +26,7 @@ def test_replicas_are_entered_drawn_and_sized(user, window):
     assert (user.text("Replicas"), user.figure("p99 response")) == ("10 × 1", approx(log(100) / 0.15, rel=1e-3))
     add_target(user, editor, "p99 response", "10")
     assert banner.text().startswith("16 replicas keep") and "one zone of three down takes 24" in banner.text()
-    assert window.capacity.overview.by_servers.x_scale.label == "Replicas"
+    assert window.capacity.overview.by_servers.heading == "What more replicas do"
     user.click(banner.use)
     user.wait()
     assert (pool.replicas.value(), pool.servers.value(), banner.tone) == (16, 1, "good")
@@ -49,6 +49,8 @@ def test_a_layout_is_picked_from_the_comparison(user, window):
     assert (list(curves["random"].x), list(curves["yours"].x)) == ([1, 2, 3, 6], [3])
     assert curves["random"].y[-1] == approx(log(100) / (4 - 20 / 6), rel=1e-9)
     assert curves["one shared queue"].y[0] < curves["least-connections"].y[-1] < curves["two-choices"].y[-1]
+    user.pick(page.measure, "mean wait")
+    assert page.plot.curves[1].y[-1] * 1e-3 == approx(5 / 4, rel=1e-9)
     page.plot.picked.emit(list(curves).index("random"), 3)
     user.wait()
     queue = window.document.queue

@@ -136,6 +136,11 @@ class Chooser:
     def terms(self, durations: str) -> list[Term]:
         """What adds up to them."""
         terms = terms_of(durations, self.columns)
+        for term in terms[1:]:
+            if term.column.isdecimal() and term.column not in self.columns and int(term.column) > len(self.columns):
+                raise ModelError(
+                    f"In {shown(durations)}, {term.column} needs a unit, as in 50ms.", ("service", "column")
+                )
         return [it._replace(column=it.column and self.named(it.column, "service")) for it in terms]
 
     def ends(self, durations: str, time: str) -> bool:

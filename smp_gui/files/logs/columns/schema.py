@@ -6,7 +6,7 @@ from smp_gui.files.logs.columns.choice import ASKED, BY_INTERVAL, NAMED, WEIGHTE
 from smp_gui.files.logs.columns.parsers import Parser
 from smp_gui.files.logs.columns.terms import Term
 from smp_gui.files.logs.columns.tools import tool_of
-from smp_gui.files.logs.options import ASSUMED, Durations, ReadOptions, ambiguity, seconds_of
+from smp_gui.files.logs.options import ASSUMED, Durations, ReadOptions, seconds_of
 from smp_gui.files.logs.tables.table import Table
 from smp_gui.files.logs.values import names
 from smp_gui.model.fields import shown
@@ -134,7 +134,7 @@ class Schema:
             return parsers.scaled(parsers.counts(self.layout, term.column), factor)
         unit = self.unit_of(term.column, stated)
         if not unit and self.chooser.columns[term.column].says(names.TOKENS):
-            cause = f"{shown(term.column)} counts tokens, which are no seconds. {weighing([term.column])}"
-            raise ambiguity(cause, *_UNIT, "the time of one token")
+            cause = f"{shown(term.column)} counts tokens, not seconds. {weighing([term.column])}"
+            raise ModelError(cause, ("service", "column"))
         lengths = self.lengths(term.column, unit, "service")
         return parsers.scaled(lengths, factor) if term.weight else lengths

@@ -170,6 +170,8 @@ def _label_of(key: str) -> str:
 def _source_of(law: StatedLaw) -> str:
     if not law.is_log:
         return f"Fitted to {law.fitted_to}." if law.fitted_to else ""
+    if "*" in str(law.get("column")) and "file" not in law:
+        return f"Each request takes {law['column']}."
     if "file" not in law:
         return "Each request's own duration, less its wait for the servers that it ran on."
     where = law.get("where")

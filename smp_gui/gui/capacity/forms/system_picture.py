@@ -18,7 +18,8 @@ from smp_gui.queueing.queue import Queue
 _MOST_REPLICAS = 3
 _MOST_SERVERS = 8
 _MOST_PLACES = 4
-_LINES = 3.7  # of text: the picture's height
+_LINES = 4.2  # of text: the picture's height
+_APART = 5  # pixels between two replicas
 _BALANCER = 0.27  # of the width: its middle
 _ENTRANCE = 0.46  # of the width: where a line begins
 
@@ -88,7 +89,7 @@ class SystemPicture(QWidget):
 
     def _paint_routes(self, painter: QPainter, system: System, height: int) -> None:
         rows = min(system.replicas, _MOST_REPLICAS) or 1
-        size = height / _MOST_REPLICAS - 2
+        size = height / _MOST_REPLICAS - _APART
         fork = QPointF(_BALANCER * self.width(), height / 2)
         entrances = [QPointF(_ENTRANCE * self.width(), height * (row + 0.5) / rows) for row in range(rows)]
         painter.drawLine(QPointF(2, fork.y()), fork)

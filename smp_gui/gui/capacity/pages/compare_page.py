@@ -14,17 +14,20 @@ from smp_gui.gui.plots.lines.curves import Curve, Mark, estimates_curve
 from smp_gui.gui.plots.lines.plot import Plot
 from smp_gui.gui.plots.tail_chart import time_unit
 from smp_gui.gui.state.document import Document
-from smp_gui.gui.state.studies.layouts import LayoutsStudy
+from smp_gui.gui.state.shared import Shared
 from smp_gui.gui.widgets.cards import GAP, Card
-from smp_gui.gui.widgets.controls import button, column, row
+from smp_gui.gui.widgets.controls import button, choose, column, combo, fill, row
 from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Last
 from smp_gui.model import units
 from smp_gui.queueing.features.replicas import REPLICAS, ROUTING
+from smp_gui.queueing.queue import class_names_of
 from smp_gui.results.formatting import figure
+from smp_gui.results.measure import Prominence
 from smp_gui.results.measures import USUAL_PATH
 from smp_gui.results.paths import is_share, is_time, rises, words
 from smp_gui.results.result import Result
+from smp_gui.results.selection import labelled
 from smp_gui.studies.layouts import Layouts, arranged
 from smp_gui.studies.verdict import limit
 
@@ -32,7 +35,8 @@ LAYOUTS = Chart(
     "The same servers, split into replicas",
     Scale("Replicas", whole=True),
     Scale(words(USUAL_PATH)),
-    "The measure of the first target, under each routing. Click a point to use that layout.",
+    "A measure under each routing. Click a point to use that layout.",
+    empty="Press Compare.",
 )
 _ASK = "What would these servers give as few large replicas or many small ones, under each routing?"
 _SHARED = "one shared queue"
@@ -40,17 +44,25 @@ _WIDE_SPAN = 20  # values that span more than this factor get a log axis
 
 
 class ComparePage(QWidget):
-    def __init__(self, study: LayoutsStudy) -> None:
+    def __init__(self, shared: Shared) -> None:
         super().__init__()
-        self.study = study
-        self.note = Lines("About the comparison", 2, 1)
+        self.shared = shared
+        self.study = study = shared.layouts
+        self.measure = combo("Measure to compare", "What is drawn for each layout.")
+        self.note = Lines("About the comparison", 2, 0.95)
         self.run = button("Compare", "Solve each layout of these servers.", study.start)
         self.plot = Plot.of(LAYOUTS)
         self._last = Last()
-        self.setLayout(column(Card(row(self.note, self.run), GAP), self.plot, grow=self.plot))
+        self.setLayout(column(Card(row(self.note, self.measure, self.run), GAP), self.plot, grow=self.plot))
         self.plot.picked.connect(self._use)
-        for signal in (study.changed, study.document.touched):
+        self.measure.activated.connect(self._choose)
+        for signal in (study.changed, study.document.touched, shared.session.changed):
             signal.connect(self._show)
+        self._show()
+
+    @Slot()
+    def _choose(self) -> None:
+        self.shared.session.edit(compared=self.measure.currentData())
 
     @Slot()
     def _show(self) -> None:
@@ -60,8 +72,12 @@ class ComparePage(QWidget):
             self.note.say(str(status), "error" if isinstance(status, SmpError) else "")
         else:
             self.note.say(found.about() if found else _ASK)
-        if self._last.differs(found, found and (document.draft, document.targets)):
-            self.plot.show_chart(layouts_chart(found, document) if found else LAYOUTS)
+        if self._last.differs(found, found and (document.draft, document.targets, self.shared.session.value.compared)):
+            paths = compared_paths(self.shared)
+            fill(self.measure, {path: words(path, class_names_of(document.draft)) for path in sorted(paths)})
+            choose(self.measure, paths[0])
+            self.measure.setEnabled(bool(found))
+            self.plot.show_chart(layouts_chart(found, paths[0], document) if found else LAYOUTS)
 
     @Slot(int, int)
     def _use(self, curve: int, point: int) -> None:
@@ -71,9 +87,17 @@ class ComparePage(QWidget):
             self.study.document.edit(arranged(queue, replicas, picked.name if replicas > 1 else ""), "use a layout")
 
 
-def layouts_chart(found: Layouts, document: Document) -> Chart:
-    target = next(iter(document.targets), None)
-    key = target.key if target else USUAL_PATH
+def compared_paths(shared: Shared) -> list[str]:
+    """The one to draw comes first, and then the targets' and the other usual measures."""
+    found = shared.layouts.found
+    first = next((point.result for point in found.points if point.result), None) if found else None
+    usual = labelled(first, Prominence.COLUMN).values() if first else ()
+    paths = list(dict.fromkeys([*(it.key for it in shared.document.targets), USUAL_PATH, *usual]))
+    return sorted(paths, key=lambda path: path != shared.session.value.compared)
+
+
+def layouts_chart(found: Layouts, key: str, document: Document) -> Chart:
+    target = next((it for it in document.targets if it.key == key), None)
     results = [point.result for point in found.points if point.result and point.result.gives(key)]
     if not results:
         return replace(LAYOUTS, empty="No layout gives this measure.")
@@ -84,6 +108,7 @@ def layouts_chart(found: Layouts, document: Document) -> Chart:
     log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
     return replace(
         LAYOUTS,
+        empty="",
         x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _WIDE_SPAN, most <= _WIDE_SPAN),
         y=Scale(with_unit(target.words() if target else words(key), unit), log=log, probability=is_share(key)),
         curves=[*_curves(results, key, per, most, document.in_seconds), *_own(results, key, per, document)],

@@ -11,7 +11,7 @@ from smp_gui.gui.widgets.lines import Lines
 from smp_gui.gui.widgets.pacing import Last
 from smp_gui.gui.widgets.tables import TableModel
 
-_ASK = "How many servers will it take as the users grow?"
+_ASK = "How many will it take as the users grow?"
 
 
 class GrowthTable(Card):

@@ -117,7 +117,9 @@ class Overview(QWidget):
         self, outlook: Outlook, own: Result | None, tested: list[Result], targets: list[Target], in_seconds: bool
     ) -> None:
         if self._last_outlook.differs(outlook, own, tested, targets, in_seconds):
-            self.by_servers.show_chart(servers_chart(outlook, own, tested, targets, in_seconds))
+            chart = servers_chart(outlook, own, tested, targets, in_seconds)
+            self.by_servers.heading = chart.title
+            self.by_servers.show_chart(chart)
 
     @Slot(int, int)
     def _pick(self, curve: int, point: int) -> None:

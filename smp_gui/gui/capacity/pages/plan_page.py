@@ -26,7 +26,7 @@ _FIELDS = {
 }
 _OUTDATED = "The model, its log or the seed has changed. Press Plan."
 _NO_PLAN = "There is no plan for this model."
-_READY = "Press Plan for the fewest servers in each interval, with the backlog carried over. It takes up to a minute."
+_READY = "Press Plan for the fewest servers or replicas in each interval, backlog and all. It takes up to a minute."
 
 
 class PlanPage(QWidget):
@@ -97,7 +97,9 @@ class PlanPage(QWidget):
 
     def _draw(self, plan: Plan | None) -> None:
         self._drawn = plan
-        self.servers.show_chart(plan_view.servers_chart(plan) if plan else plan_view.SERVERS)
+        counts = plan_view.servers_chart(plan) if plan else plan_view.SERVERS
+        self.servers.heading = counts.title
+        self.servers.show_chart(counts)
         self.measure.show_chart(plan_view.measure_chart(plan) if plan else plan_view.MEASURE)
         self.table.show(*(plan_view.plan_table(plan) if plan else ([], [])))
         self.grid.resizeColumnsToContents()

@@ -9,7 +9,7 @@ from smp_gui.gui.plots.base.scales import Scale
 from smp_gui.gui.plots.lines.chart import Chart, with_unit
 from smp_gui.gui.plots.lines.curves import Curve, Mark
 from smp_gui.model import units
-from smp_gui.results.formatting import amount
+from smp_gui.results.formatting import amount, money
 from smp_gui.results.paths import is_share, is_time, words
 from smp_gui.studies.plan.day_plan import Interval, Plan
 from smp_gui.studies.sizing.failures import FAILURES
@@ -71,9 +71,10 @@ def plan_table(plan: Plan) -> Table:
     paths = {target.key: target.words() for target in plan.targets} | {"utilization": words("utilization")}
 
     def cells(own: Interval) -> list[object]:
+        counts = [money(own[key]) if key == "cost" else own[key] for key in keys]
         found = (own.estimate(path) for path in paths)
         figures = [amount(path, it, plan.in_seconds) if it else "" for path, it in zip(paths, found)]
-        return [_start(own.start, plan.in_seconds), *(own[key] for key in keys), *figures, "yes" if own.met else "no"]
+        return [_start(own.start, plan.in_seconds), *counts, *figures, "yes" if own.met else "no"]
 
     return ["from", *(columns[key] for key in keys), *paths.values(), "met"], [cells(it) for it in plan.intervals]
 
