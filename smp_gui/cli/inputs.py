@@ -102,14 +102,13 @@ def input_of(arguments: Namespace, needs_servers: bool = True) -> Input:
         raise ModelError(f"{doubt.cause} Settle it with {flag} {' or '.join(doubt.values)}.") from None
     assert isinstance(queue, Queue)
     station = station_of(queue)
-    seen = station.observed or Observed()
-    servers = arguments.servers or (seen.servers or 0) // (seen.upstreams if station.routing else 1)
+    servers = arguments.servers or station.logged_servers
     if (needs_servers or station.routing) and not servers:
         doubts = grave_sentences(station.caveats)
         raise ModelError(" ".join(["Give the number of servers with --servers, or with --ran-on.", *doubts]))
     queue = replace(queue, servers=servers or 1, name=queue.log_name)
     if station.routing and not arguments.replicas:
-        queue = replace(queue, replicas=seen.upstreams)
+        queue = replace(queue, replicas=(station.observed or Observed()).upstreams)
     return Input(queue, None, bool(servers))
 
 

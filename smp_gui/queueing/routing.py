@@ -18,6 +18,7 @@ from smp_gui.queueing.laws.base import Law
 from smp_gui.queueing.laws.empirical import Empirical
 from smp_gui.queueing.laws.gamma import Gamma, as_erlang
 from smp_gui.queueing.laws.phase_type import PhaseType
+from smp_gui.queueing.special.base import is_poisson
 from smp_gui.queueing.station import Feature, Station
 
 _MOST_PHASES = 400  # of one replica's arrivals: no chain with more is as quick as a simulation
@@ -58,7 +59,7 @@ def _in_turn(traffic: object, replicas: int) -> Iterator[Traffic]:
         yield Empirical(np.full(1, traffic.mean * replicas))
     elif isinstance(traffic, Gamma) or (isinstance(traffic, PhaseType) and traffic.is_erlang):
         yield Gamma(traffic.mean * replicas, traffic.cv / replicas**0.5)
-    elif process and process.phases == process.largest_batch == 1:
+    elif process and is_poisson(process):
         yield Gamma(process.mean * replicas, replicas**-0.5)
     if process and process.phases * replicas <= _MOST_PHASES:
         blocks = _with_a_counter(process.D, replicas)

@@ -112,6 +112,12 @@ class Station:
         """Of the `count`."""
         return self.servers if self.routing else 1
 
+    @property
+    def logged_servers(self) -> int:
+        """Those that wrote its log, counted as its own `servers` are; 0 if that is not known."""
+        seen = self.observed or Observed()
+        return (seen.servers or 0) // (seen.upstreams if self.routing else 1)
+
     def with_count(self, count: int) -> "Station":
         return replace(self, replicas=count) if self.routing else self.with_servers(count)
 

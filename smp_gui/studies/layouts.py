@@ -74,7 +74,8 @@ def compared_layouts(model: Model, options: Options, report: Report = ignore) ->
         raise ModelError("One server cannot be split into replicas.", ("servers",))
     options = replace(options, customers=options.customers or _CUSTOMERS)
     found = Layouts([], _sentence(station))
-    for replicas, routing in [(1, ""), *((count, it) for it in ROUTING.titles for count in _counts(station))]:
+    counts = _counts(station)
+    for replicas, routing in [(1, ""), *((count, it) for it in ROUTING.titles for count in counts)]:
         queue = arranged(model, replicas, routing)
         setting: dict[str, Any] = {"queue.replicas": replicas, "queue.servers": queue.servers, "queue.routing": routing}
         point = replace(solve_point(queue, {}, options, rough=options.simulation), setting=setting)

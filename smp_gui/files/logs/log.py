@@ -8,7 +8,7 @@ import numpy as np
 
 from smp_gui.errors import ModelError
 from smp_gui.files.logs.account import Account
-from smp_gui.files.logs.columns.choice import BY_THE_ORDER, FILE, WEIGHTED, Found, Pick
+from smp_gui.files.logs.columns.choice import BY_THE_ORDER, FILE, Found, Pick, is_weighted
 from smp_gui.files.logs.columns.notes import on_durations, on_rows
 from smp_gui.files.logs.columns.schema import Schema
 from smp_gui.files.logs.options import ASSUMED, BY_CONTENTS, Durations, Form, ReadOptions
@@ -62,8 +62,7 @@ class Log:
 
     @property
     def is_weighted(self) -> bool:
-        """Whether its durations are worked out from counts. They were then not measured, and hold no wait."""
-        return self.found.get("duration_unit", Pick()).why == WEIGHTED
+        return is_weighted(self.found)
 
     @property
     def traffic(self) -> Requests | Profile:

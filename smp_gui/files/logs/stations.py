@@ -186,8 +186,7 @@ def _on_upstreams(queue: Queue, seen: Observed) -> list[Caveat]:
 
 def _past_the_pool(station: Station) -> list[Caveat]:
     """Added replicas bring their own cores, so only the servers of each count."""
-    seen = station.observed or Observed()
-    logged = (seen.servers or 0) // (seen.upstreams if station.routing else 1)
+    logged = station.logged_servers
     stated = len(station.slowdown)
     if not logged or station.servers <= logged:
         return []

@@ -75,15 +75,16 @@ def one_replica(station: Station) -> Station:
     if Feature.REPLICAS not in station.features:
         return station
     is_too_large = False
-    ways = list(as_one_replica(station))
-    for way in ways:
+    first: Station | None = None
+    for way in as_one_replica(station):
+        first = first or way
         with suppress(ModelError):
             exact = exact_chain(way)
             if exact and (exact.work <= _MOST_WORK or station.routing == RANDOM):
                 return way
             is_too_large |= bool(exact)
-    if ways and not is_too_large:
-        return ways[0]
+    if first and not is_too_large:
+        return first
     raise NoChain(f"These replicas under {station.routing} routing can only be simulated.")
 
 

@@ -20,8 +20,8 @@ from smp_gui.simulation.records import columns
 from smp_gui.simulation.records.outcomes import Outcomes
 from smp_gui.simulation.records.totals import Records, Totals
 
-# Programs may read a group's columns by position, and these were released as its first.
 _OF_THE_RUN = ("time", "on_duty", "busy", "present", "batches")
+# Programs may read a group's columns by position, and these were released as its first.
 _FIRST = ("throughput", "loss_probability", "served_within", "wait_probability", "abandon_probability")
 _DIGITS = 10  # significant: beyond them a logged time holds only the rounding of its sums
 

@@ -74,8 +74,9 @@ def _fewest(station: Station, targets: list[Target], guess: int) -> int:
             return False
         return all(target.standing(result) is Standing.MET for target in targets)
 
-    most = min(station.most_possible, int(station.load + _FAR * (station.load**0.5 + _FAR)) + len(station.slowdown))
-    most = station.most_possible if station.routing else most
+    most = station.most_possible
+    if not station.routing:
+        most = min(most, int(station.load + _FAR * (station.load**0.5 + _FAR)) + len(station.slowdown))
     if count := first_passing(passes, guess, 1, 1, most):
         return count
     raise SmpError(f"No number of {station.noun}s meets the targets in a steady state.")

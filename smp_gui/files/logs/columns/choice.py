@@ -72,6 +72,11 @@ Found = dict[str, Pick]
 """What was chosen, by the fields of ReadOptions. `time` and `day` are the columns of the stamps."""
 
 
+def is_weighted(found: Found) -> bool:
+    """Whether the durations are worked out from counts. They were then not measured, and hold no wait."""
+    return found.get("duration_unit", Pick()).why == WEIGHTED
+
+
 @dataclass(frozen=True)
 class ArrivalColumns:
     """`time` has the stamps or the gaps, `day` their days if those stand apart, and `amount` the counts or rates."""

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from smp_gui.errors import ModelError, SmpError
-from smp_gui.files.logs.columns.choice import WEIGHTED, Pick
+from smp_gui.files.logs.columns.choice import is_weighted
 from smp_gui.files.logs.options import Form
 from smp_gui.files.logs.readers import SUFFIXES
 from smp_gui.files.logs.traffic.selection import selection_of
@@ -210,8 +210,7 @@ class LogDialog(QDialog):
 
     def _show_pool(self, seen: Preview) -> None:
         """Pressing the button confirms the count, so the button names it."""
-        is_weighted = seen.found.get("duration_unit", Pick()).why == WEIGHTED
-        self.pool.setEnabled(self.has_durations and not is_weighted)
+        self.pool.setEnabled(self.has_durations and not is_weighted(seen.found))
         self.pool.show_preview(seen, (self.service or {}).get("ran_on"))
         count = seen.servers if self.has_durations else None
         pool = pool_text((count or 0) // seen.upstreams, seen.upstreams if seen.upstreams > 1 else None)

@@ -8,6 +8,7 @@ from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
 from smp_gui.errors import SmpError
+from smp_gui.gui.capacity.pages.servers_chart import measure_scale
 from smp_gui.gui.plots.base.scales import Scale
 from smp_gui.gui.plots.lines.chart import Chart, with_unit
 from smp_gui.gui.plots.lines.curves import Curve, Mark, estimates_curve
@@ -25,7 +26,7 @@ from smp_gui.queueing.queue import class_names_of
 from smp_gui.results.formatting import figure
 from smp_gui.results.measure import Prominence
 from smp_gui.results.measures import USUAL_PATH
-from smp_gui.results.paths import is_share, is_time, rises, words
+from smp_gui.results.paths import is_time, words
 from smp_gui.results.result import Result
 from smp_gui.results.selection import labelled
 from smp_gui.studies.layouts import Layouts, arranged
@@ -40,7 +41,7 @@ LAYOUTS = Chart(
 )
 _ASK = "What would these servers give as few large replicas or many small ones, under each routing?"
 _SHARED = "one shared queue"
-_WIDE_SPAN = 20  # values that span more than this factor get a log axis
+_MANY = 20  # replicas: more get a log axis
 
 
 class ComparePage(QWidget):
@@ -105,12 +106,11 @@ def layouts_chart(found: Layouts, key: str, document: Document) -> Chart:
     unit = time_unit(target.value if target else min(values), document.in_seconds and is_time(key))
     per = units.factor(unit)
     most = max(result.replicas or 1 for result in results)
-    log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
     return replace(
         LAYOUTS,
         empty="",
-        x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _WIDE_SPAN, most <= _WIDE_SPAN),
-        y=Scale(with_unit(target.words() if target else words(key), unit), log=log, probability=is_share(key)),
+        x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _MANY, most <= _MANY),
+        y=measure_scale(key, with_unit(target.words() if target else words(key), unit), values),
         curves=[*_curves(results, key, per, most, document.in_seconds), *_own(results, key, per, document)],
         marks=[Mark(f"target: {limit(target, document.in_seconds)}", y=target.value / per)] if target else [],
     )

@@ -36,14 +36,18 @@ def servers_chart(
     values = _values(outlook, key) or [1.0]
     unit = time_unit(target.value if target else max(values), in_seconds and is_time(key))
     per = units.factor(unit)
-    log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
     curves = _by_servers(outlook, own, name, key, per)
     if own and own.logged and own.logged.get("same_traffic"):
         curves += _measured([own, *(it for it in tested if _is_alike(it, own))], key, per)
     marks = [Mark(f"target: {limit(target, in_seconds)}", y=target.value / per)] if target else []
-    y = Scale(with_unit(name, unit), log=log, probability=is_share(key))
+    y = measure_scale(key, with_unit(name, unit), values)
     along = Scale(f"{outlook.noun.title()}s", whole=True)
     return replace(BY_SERVERS, title=f"What more {outlook.noun}s do", x=along, y=y, curves=curves, marks=marks)
+
+
+def measure_scale(key: str, label: str, values: list[float]) -> Scale:
+    log = max(values) > _WIDE_SPAN * min(values) > 0 and not rises(key)
+    return Scale(label, log=log, probability=is_share(key))
 
 
 def _values(outlook: Outlook, key: str) -> list[float]:
@@ -86,9 +90,10 @@ def _is_alike(result: Result, own: Result) -> bool:
 
 def _measured(results: list[Result], key: str, per: float) -> list[Curve]:
     """What the logs measured, where their traffic is the model's."""
-    logs = [(it.logged_count, it.logged.at(key) / per) for it in results if it.logged and _has_measured(it, key)]
-    counts, values = np.reshape(np.array(logs, float), (-1, 2)).T
-    return [Curve("measured", counts.astype(int), values, 2, "none", "d")] if logs else []
+    logs = [(it.logged_count or 0, it.logged) for it in results if it.logged and _has_measured(it, key)]
+    if not logs:
+        return []
+    return [Curve("measured", [count for count, _ in logs], [it.at(key) / per for _, it in logs], 2, "none", "d")]
 
 
 def _has_measured(result: Result, key: str) -> bool:

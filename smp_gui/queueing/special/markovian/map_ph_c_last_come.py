@@ -15,6 +15,7 @@ from smp_gui.errors import SolverError
 from smp_gui.model.chain import Array, Row
 from smp_gui.queueing.special.base import SteadyState
 from smp_gui.queueing.special.markovian.bmap_ph_c import BmapPhC
+from smp_gui.queueing.special.markovian.servers import state_count
 from smp_gui.queueing.station import Feature, Station
 from smp_gui.queueing.waits import euler
 from smp_gui.queueing.waits.delays import Tail
@@ -32,9 +33,11 @@ class LastComeMapPhC(BmapPhC):
 
     @classmethod
     def of(cls, station: Station) -> Self | None:
-        found = super().of(station)
-        is_small = found and found.process.arrivals.largest_batch == 1 and found.process.chain.phases() <= _MOST_PHASES
-        return found if is_small else None
+        if not (found := super().of(station)):
+            return None
+        arrivals = found.process.arrivals
+        phases = arrivals.phases * state_count(station.servers, found.process.servers.phases)
+        return found if arrivals.largest_batch == 1 and phases <= _MOST_PHASES else None
 
     def solve(self, solver: Solver, backend: str, levels: int | None) -> SteadyState:
         state = super().solve(solver, backend, levels)
