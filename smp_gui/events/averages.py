@@ -20,7 +20,7 @@ from smp_gui.events.pattern import Rule, pattern_of
 from smp_gui.markov.process import Process, Range
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import flushed
+from smp_gui.numerics.products import flushed
 from smp_gui.scripts.formulas.polynomials import Expansion, PeriodNeeded
 from smp_gui.scripts.formulas.values import value
 

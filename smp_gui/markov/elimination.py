@@ -11,15 +11,16 @@ pivot, the pivot is taken as the sum of what leaves its state. `sojourn` needs a
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.numerics.products import flushed, product
 from smp_gui.numerics.series import LAPACK_PHASES
 
 _NO_CANCELLATION = 2e-15  # about ten roundings in the chance of leaving at all, which must be 1
 
 
-def sojourn(moves: Array, leaving: Array) -> Array:
+def sojourn(moves: Array, leaving: Array, tiny: float = 0.0) -> Array:
     """The fundamental matrix, or time in each state before leaving: (D − moves)⁻¹, whose D gives row sums `leaving`.
 
-    It also takes a stack of chains, whose rates may then be complex.
+    It also takes a stack of chains, whose rates may then be complex. Times below `tiny` may come out as 0.
     """
     size = moves.shape[-1]
     if size == 1:
@@ -33,22 +34,22 @@ def sojourn(moves: Array, leaving: Array) -> Array:
             # Transposed, it needs no row exchange, so only the pivots can cancel. If one did, the rows show it.
             times = np.linalg.inv(matrix.T).T
             if times.min() >= 0 and np.abs(times @ leaving - 1).max() < _NO_CANCELLATION:
-                return times
+                return flushed(times, tiny)
         except np.linalg.LinAlgError:
             pass
     one = slice(size // 2)
     two = slice(size // 2, size)
     out = moves[..., one, two]
     back = moves[..., two, one]
-    first = sojourn(moves[..., one, one], leaving[..., one] + out.sum(axis=-1))
-    out = first @ out
-    through = back @ first
+    first = sojourn(moves[..., one, one], leaving[..., one] + out.sum(axis=-1), tiny)
+    out = product(first, out, tiny)
+    through = product(back, first, tiny)
     onward = leaving[..., two] + (through @ leaving[..., one, None])[..., 0]
     times = np.empty(moves.shape, first.dtype)
-    times[..., two, two] = second = sojourn(moves[..., two, two] + back @ out, onward)
-    times[..., two, one] = second @ through
-    times[..., one, two] = out @ second
-    times[..., one, one] = first + out @ times[..., two, one]
+    times[..., two, two] = second = sojourn(moves[..., two, two] + product(back, out), onward, tiny)
+    times[..., two, one] = returning = product(second, through, tiny)
+    times[..., one, two] = product(out, second, tiny)
+    np.add(first, product(out, returning, tiny), out=times[..., one, one])
     return times
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import flushed
+from smp_gui.numerics.products import SUBNORMAL, product
 
 _LONGEST = 0.25  # Λδ
 _TERMS = 12  # of the series: the next is below 1e-17
@@ -52,13 +52,13 @@ class MatrixExponential:
         return self._powers[place]
 
     def _squared(self, power: Array) -> Array:
-        return flushed(power @ power)
+        return product(power, power, SUBNORMAL)
 
     def _series(self, rows: Array, fraction: Array) -> Array:
         """rows·exp(Qδ·fraction), by Horner's rule."""
         total = rows
         for term in range(_TERMS, 0, -1):
-            total = rows + total @ self._uniformised * (_LONGEST * fraction / term)
+            total = rows + product(total, self._uniformised) * (_LONGEST * fraction / term)
         return total * np.exp(-_LONGEST * fraction)
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from smp_gui.markov.reward_model import RewardModel
 from smp_gui.markov.uniformisation import STEPS_AT_ONCE, GeometricTail, SparseChain, UniformisedChain, without_vanished
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import UNDERFLOW, flushed
+from smp_gui.numerics.products import flushed
+from smp_gui.numerics.series import UNDERFLOW
 
 _SAME_SHAPE = 1e-14  # between the ratios of two vectors' entries: some fifty roundings
 

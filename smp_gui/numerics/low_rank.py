@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import UNDERFLOW, flushed
+from smp_gui.numerics.products import flushed
+from smp_gui.numerics.series import UNDERFLOW
 
 _ROUNDING = 1e-15  # of the largest singular value: a few roundings
 _SPARE = 8  # random columns that find nothing new; each makes a missed direction some ten times less likely

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.numerics.products import flushed, multiplier, product
 
 UNDERFLOW = 1e-300  # near the least normal double: it stands for a positive number too small to hold
 
@@ -14,7 +15,6 @@ _ESTRIN_TERMS = 20  # with more, calls cost more than products
 _ESTRIN_PHASES = 96  # if the phases are fewer than this
 _SPARSE_TERMS = 16  # with fewer, Paterson and Stockmeyer's scheme does not repay its setup
 _SPARSE_PHASES = 8  # likewise
-_FLUSHED_ENTRIES = 1024  # in a smaller matrix, subnormal numbers cost less than removing them
 CACHED_ENTRIES = 32_768  # a temporary array of this size stays in the cache, and needs no fresh memory
 LAPACK_PHASES = 48  # above this size, halving runs at the rate of a matrix product, which LAPACK's inverse does not
 
@@ -27,9 +27,13 @@ def ones(size: int) -> Array:
     return vector
 
 
-@lru_cache(LAPACK_PHASES)
 def identity(size: int) -> Array:
-    """Shared and read-only, for small sizes: making it takes as long as three products."""
+    """Not to be changed: a small one is shared, since making it takes as long as three products."""
+    return _shared_identity(size) if size <= LAPACK_PHASES else np.eye(size)
+
+
+@lru_cache(LAPACK_PHASES)
+def _shared_identity(size: int) -> Array:
     matrix = np.eye(size)
     matrix.flags.writeable = False
     return matrix
@@ -81,7 +85,7 @@ def padded(series: Array, length: int) -> Array:
 
 def times(series: Array, matrix: Array) -> Array:
     """Each coefficient times a matrix, as one tall product."""
-    return (series.reshape(-1, series.shape[2]) @ matrix).reshape(len(series), series.shape[1], matrix.shape[1])
+    return product(series.reshape(-1, series.shape[2]), matrix).reshape(len(series), series.shape[1], matrix.shape[1])
 
 
 def evaluate(series: Array, x: Array, last: Array | None = None) -> Array:
@@ -92,9 +96,10 @@ def evaluate(series: Array, x: Array, last: Array | None = None) -> Array:
         folded = times(series[1::2], x)
         folded += series[0 : 2 * len(folded) : 2]
         return evaluate(np.concatenate([folded, series[-1:]]) if count % 2 else folded, flushed(x.dot(x)))
-    value = series[-1] if last is None else last.dot(x) + series[-1]
+    multiply = multiplier(size)
+    value = series[-1] if last is None else multiply(last, x) + series[-1]
     for coefficient in series[-2::-1]:
-        value = value.dot(x)
+        value = multiply(value, x)
         value += coefficient
     return value
 
@@ -130,33 +135,27 @@ def evaluator(series: Array) -> Callable[[Array], Array]:
     return value
 
 
-def flushed(matrix: Array, tiny: float = 1e-150) -> Array:
-    """Zero the entries whose products would be subnormal, in place: processors multiply those very slowly."""
-    if matrix.size > _FLUSHED_ENTRIES:
-        offset = tiny * (1e7 if matrix.itemsize == 4 else 1e16)  # adding it rounds them away, with no temporary array
-        matrix += offset
-        matrix -= offset
-    return matrix
-
-
-def inverse(matrix: Array) -> Array:
+def inverse(matrix: Array, tiny: float = 0.0) -> Array:
     """The inverse of a matrix near diagonal dominance, by halves, which runs at the rate of a matrix product.
 
-    Pivoting stays within the smallest blocks; the residual of every solve confirms that this was enough.
+    Pivoting stays within the smallest blocks; the residual of every solve confirms that this was enough. Entries
+    below `tiny` may come out as 0.
     """
     size = len(matrix)
     if size <= LAPACK_PHASES:
-        return np.linalg.inv(matrix)
+        return flushed(np.linalg.inv(matrix), tiny)
     half = size // 2
-    tiny = 1e-12 if matrix.dtype == np.float32 else 1e-100
-    first = flushed(inverse(matrix[:half, :half]), tiny)
-    out = first @ matrix[:half, half:]
-    through = matrix[half:, :half] @ first
+    multiply = multiplier(half, tiny)
+    back = matrix[half:, :half]
+    first = inverse(matrix[:half, :half], tiny)
+    out = multiply(first, matrix[:half, half:])
     result = np.empty_like(matrix)
-    result[half:, half:] = second = flushed(inverse(matrix[half:, half:] - matrix[half:, :half] @ out), tiny)
-    result[half:, :half] = lower = -(second @ through)
-    result[:half, half:] = -(out @ second)
-    result[:half, :half] = first - out @ lower
+    result[half:, half:] = second = inverse(matrix[half:, half:] - multiply(back, out), tiny)
+    second *= -1
+    result[half:, :half] = lower = multiply(second, multiply(back, first))
+    result[:half, half:] = multiply(out, second)
+    first -= multiply(out, lower)
+    result[:half, :half] = first
     return result
 
 
@@ -166,4 +165,4 @@ def resolvent(matrix: Array) -> Array:
         return np.linalg.inv(identity(len(matrix)) - matrix)
     system = np.negative(matrix, order="C")
     system.reshape(-1)[:: len(matrix) + 1] += 1
-    return inverse(system)
+    return inverse(system, 1e-12 if matrix.dtype == np.float32 else 1e-100)  # keeps products from being subnormal

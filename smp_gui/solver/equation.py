@@ -16,7 +16,8 @@ import numpy as np
 
 from smp_gui.model.caveats import Caveat, approximations
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import evaluate, evaluator, flushed, from_above, norm, ones, row_sums
+from smp_gui.numerics.products import SUBNORMAL, multiplier, product
+from smp_gui.numerics.series import evaluate, evaluator, from_above, norm, ones, row_sums
 
 MAY_BE_ZERO = 1e-12  # an entry of G below this may be rounding alone, so `Equation.support` decides
 _MANY_BLOCKS = 24  # with more, squaring G to find where its powers settle saves products; found by trial
@@ -81,9 +82,9 @@ class Equation:
         while self.recurrent and len(blocks) > _MANY_BLOCKS and 2 * length < len(blocks):
             if norm(power - power[0]) < _EQUAL_ROWS:
                 return evaluate(blocks[:length], g) + np.outer(self.sums[length:].sum(axis=0), power[0])
-            power = flushed(power @ power)
+            power = product(power, power, SUBNORMAL)
             length = 2 * length
-        return blocks[0] + self.level_block(g).dot(g)
+        return blocks[0] + multiplier(len(g))(self.level_block(g), g)
 
     def residual(self, g: Array) -> float:
         return norm(self.image(g) - g)
@@ -95,8 +96,8 @@ class Equation:
         while True:
             stay = _any_path(links[1:], support) + np.eye(len(support))
             for _ in range(len(support).bit_length()):
-                stay = np.sign(stay @ stay)
-            grown = np.sign(stay @ links[0])
+                stay = np.sign(product(stay, stay))
+            grown = np.sign(product(stay, links[0]))
             if np.array_equal(grown, support):
                 return support > 0
             support = grown
@@ -105,7 +106,7 @@ class Equation:
 def _any_path(links: Array, step: Array) -> Array:
     paths = links[-1]
     for block in links[-2::-1]:
-        paths = np.sign(block + paths @ step)
+        paths = np.sign(block + product(paths, step))
     return paths
 
 

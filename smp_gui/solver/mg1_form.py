@@ -12,7 +12,8 @@ import numpy as np
 
 from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import UNDERFLOW, flushed, row_sums
+from smp_gui.numerics.products import flushed, product
+from smp_gui.numerics.series import UNDERFLOW, row_sums
 from smp_gui.solver.drift import RARE_PHASE, Drift
 from smp_gui.solver.equation import MAY_BE_ZERO, Equation, FirstPassage
 from smp_gui.solver.reblocking import reblocked
@@ -69,5 +70,5 @@ class MG1Form:
             moves = row[:, span:].reshape(self.size, -1, self.size).transpose(2, 1, 0)
             moves = moves * self.scale / self.scale[:, None, None]
             falls = moves[:, :0:-1].reshape(self.size, -1)
-            descent = sojourn(moves[:, 0], falls.sum(axis=1)) @ falls
+            descent = product(sojourn(moves[:, 0], falls.sum(axis=1)), falls)
         return flushed(descent / descent.sum(axis=1, keepdims=True))

@@ -1,6 +1,7 @@
 """G from bare blocks."""
 
 from functools import lru_cache
+from math import sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,13 +11,16 @@ from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain
 from smp_gui.model.options import TOLERANCE, Options
 from smp_gui.model.validation import stochastic, well_formed
-from smp_gui.numerics.series import padded
+from smp_gui.numerics.series import identity, ones, padded
+from smp_gui.numerics.threads import on_all_cores
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.choice import solve_equation
 from smp_gui.solver.records import ignore
 
 _STOCHASTIC = 1e-14  # row sums this close to 1 are rounding alone, and skip the slow checks of a whole chain
+_FEW_PHASES = 300  # with more, the stationary vector takes no longer than Poisson's equation; found by trial
+_THREADED = 8192  # entries: on fewer BLAS starts no threads, and limiting it would take a tenth of the time
 
 
 def first_passage(
@@ -30,6 +34,12 @@ def first_passage(
     """
     options = _options(method, tolerance, shift)
     series = _series(blocks)
+    if series.size < _THREADED:
+        return _solved(series, options)
+    return on_all_cores(_solved, series, options)
+
+
+def _solved(series: Array, options: Options) -> Array:
     equation = Equation(series)
     if not (series.min() >= 0 and _sums_to_one(equation)):
         chain, _ = stochastic(well_formed(Chain(dict(enumerate(series, -1)))))
@@ -49,12 +59,26 @@ def _options(method: str, tolerance: float, shift: bool) -> Options:
 
 
 def _sums_to_one(equation: Equation) -> bool:
-    return all(abs(total - 1) < _STOCHASTIC for total in equation.sums.sum(axis=0).tolist())
+    totals = ones(len(equation.sums)).dot(equation.sums).tolist()
+    return min(totals) > 1 - _STOCHASTIC and max(totals) < 1 + _STOCHASTIC
 
 
 def _falls(equation: Equation) -> bool:
-    """Whether every phase drifts down, which settles the matter without a stationary vector."""
-    return max(np.arange(-1.0, len(equation.blocks) - 1).dot(equation.sums).tolist()) < 0
+    """Whether Foster's criterion shows a drift down, which settles the matter without a stationary vector.
+
+    It holds if the level plus some height of the phase falls on average, from every phase. The height is 0, or for few
+    phases the solution of Poisson's equation.
+    """
+    count, size = equation.sums.shape
+    drifts = np.arange(-1.0, count - 1).dot(equation.sums)
+    if (is_down := max(drifts.tolist()) < 0) or size > _FEW_PHASES:
+        return is_down
+    generator = ones(count).dot(equation.blocks.reshape(count, -1)).reshape(size, size) - identity(size)
+    try:
+        height = np.linalg.solve(1 - generator, drifts)
+    except np.linalg.LinAlgError:
+        return False
+    return max((drifts + generator.dot(height)).tolist()) < -_STOCHASTIC * (count + sqrt(height.dot(height)))
 
 
 def _series(blocks: ArrayLike) -> Array:

@@ -14,6 +14,7 @@ import numpy as np
 
 from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array, Row
+from smp_gui.numerics.products import product
 from smp_gui.numerics.series import CACHED_ENTRIES, times
 
 # With more blocks and fewer phases than these, calls cost more than products; found by trial.
@@ -54,7 +55,7 @@ def censor(blocks: Iterable[Array], g: Array, keep: int) -> Array:
         beyond[:] = _censored_in_pairs(beyond.copy(), g)
         return row
     for start in range(row.shape[1] - size, keep - 1, -size):
-        row[:, start - span : start] += row[:, start : start + size] @ g
+        row[:, start - span : start] += product(row[:, start : start + size], g)
     return row
 
 
@@ -73,5 +74,5 @@ def _times_in_place(wide: Array, matrix: Array) -> Array:
     lines = -(-max(CACHED_ENTRIES, matrix.size) // wide.shape[1])
     for start in range(0, len(wide), lines):
         part = wide[start : start + lines]
-        part[:] = (part.reshape(-1, len(matrix)) @ matrix).reshape(part.shape)
+        part[:] = product(part.reshape(-1, len(matrix)), matrix).reshape(part.shape)
     return wide

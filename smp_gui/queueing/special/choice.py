@@ -21,6 +21,7 @@ from smp_gui.queueing.special.general.m_m_c_impatient import ImpatientMMC
 from smp_gui.queueing.special.markovian.bmap_map_1 import BmapMap1
 from smp_gui.queueing.special.markovian.bmap_ph_c import BmapPhC
 from smp_gui.queueing.special.markovian.bmap_ph_c_k import FiniteBmapPhC
+from smp_gui.queueing.special.markovian.m_ph_1_k import MPh1K
 from smp_gui.queueing.special.markovian.map_m_c_load_dependent import LoadDependentMapMC
 from smp_gui.queueing.special.markovian.map_ph_c_last_come import LastComeMapPhC
 from smp_gui.queueing.special.markovian.map_ph_c_sparse import SparseMapPhC
@@ -38,6 +39,7 @@ EXACT: tuple[type[ExactQueue], ...] = (
     ErlangLoss,
     SparseMapPhC,  # before BmapPhC, whose count of work it shares
     BmapPhC,
+    MPh1K,
     FiniteBmapPhC,
     LastComeMapPhC,
     ImpatientMMC,

@@ -8,12 +8,19 @@ A short queue is one phase-type law, whose matrix is squared. A long one is unif
 proportion to its length, and fails by their number where the service rates lie far apart as well.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from smp_gui.markov.transient import each_column, exponential_seconds
-from smp_gui.markov.uniformisation import STEPS_AT_ONCE, StepLimit, Uniformisation, UniformisedChain, without_vanished
+from smp_gui.markov.uniformisation import (
+    STEPS_AT_ONCE,
+    GeometricTail,
+    StepLimit,
+    Uniformisation,
+    UniformisedChain,
+    without_vanished,
+)
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.numerics.kronecker import kron
@@ -24,6 +31,8 @@ from smp_gui.solver.stationary.distribution import StationaryDistribution
 
 DENSE_STATES = 600  # up to here, squaring a matrix beats stepping through time
 _STIFF_STATES = 3  # times as many are still squared where stepping would take longer
+_FEW_PHASES = 20  # of a level: with more, its zeros are worth using; found by trial
+_SPARSE_SHARE = 0.04  # of the entries, below which a sparse product is the quicker; found by trial
 _STEP_LIMIT = StepLimit(
     limits.LEVELS,
     "The waiting times need {} steps",
@@ -73,6 +82,8 @@ def position_tails(positions: Array, departures: tuple[Array, Array], service: P
     """
     positions = positions_that_matter(positions)
     room, states = positions.shape
+    if states == len(service.alpha) > _FEW_PHASES and service.is_erlang:  # so there is one server
+        return each_column(Uniformisation(_PhasesAhead(positions, -departures[0][0, 0])), 2)
     squaring, stepping = line_seconds(room, states, service.rates.max() * service.mean, service.cv)
     if positions.size > DENSE_STATES * (1 if stepping < squaring else _STIFF_STATES):
         return each_column(Uniformisation(_DepartureCount(positions, departures, service), _STEP_LIMIT), 2)
@@ -80,6 +91,31 @@ def position_tails(positions: Array, departures: tuple[Array, Array], service: P
     generator = kron(np.eye(room), within) + kron(np.eye(room, k=-1), leaving)
     ends = np.kron(np.arange(room) == 0, leaving.sum(axis=1))
     return matrix_exponential_tails(positions.reshape(-1), generator, ends, min(positions.sum(), 1), service)
+
+
+class _PhasesAhead(UniformisedChain):
+    """At one Erlang server each step ends a phase, so the terms are the tails of the number of phases ahead."""
+
+    def __init__(self, positions: Array, rate: float) -> None:
+        self.rate = rate
+        self._positions = positions
+
+    def advance(self) -> Array:
+        own = self._positions.shape[1]
+        waiting = from_above(self._positions[:, ::-1].reshape(-1))
+        self.rest = GeometricTail(np.zeros(2), 0.0)
+        return np.column_stack([np.append(waiting, np.zeros(own)), np.append(np.ones(own), waiting)])
+
+
+def _times(matrix: Array) -> Callable[[Array], Array]:
+    """Multiplies rows by the matrix. The phases of many servers, or of a long law, each lead to few others."""
+    if len(matrix) <= _FEW_PHASES or np.count_nonzero(matrix) > _SPARSE_SHARE * matrix.size:
+        whole = np.ascontiguousarray(matrix)
+        return lambda rows: rows.dot(whole)
+    from scipy.sparse import csr_array
+
+    transposed = csr_array(matrix.T)  # SciPy is quicker with a sparse matrix on the left
+    return lambda rows: (transposed @ rows.T).T
 
 
 class _DepartureCount(UniformisedChain):
@@ -91,8 +127,8 @@ class _DepartureCount(UniformisedChain):
     def __init__(self, positions: Array, departures: tuple[Array, Array], service: PhaseType) -> None:
         within, leaving = departures
         self.rate = float(-within.diagonal().min())
-        self._staying = (within / self.rate + np.eye(len(within))).T.copy()
-        self._departing = (leaving / self.rate).T.copy()
+        self._staying = _times((within / self.rate + np.eye(len(within))).T)
+        self._departing = _times((leaving / self.rate).T)
         self._behind = from_above(positions).copy()
         """Row k is the share who wait on after k more departures than the fewest that are likely."""
         self._counts = np.ones((1, len(within)))
@@ -101,13 +137,13 @@ class _DepartureCount(UniformisedChain):
         self._waiting = 1.0
         self._starting = service.alpha
         self._serving = np.zeros(len(service.alpha))
-        self._serve = np.eye(len(service.alpha)) + service.generator / self.rate
+        self._serve = _times(np.eye(len(service.alpha)) + service.generator / self.rate)
 
     def advance(self) -> Array:
         terms = np.empty((STEPS_AT_ONCE, 2))
         for step in range(STEPS_AT_ONCE):
             waiting = self._next_share_waiting() if self._waiting > self._ended else 0.0
-            self._serving = self._serving.dot(self._serve) + (self._waiting - waiting) * self._starting
+            self._serving = self._serve(self._serving) + (self._waiting - waiting) * self._starting
             self._waiting = waiting
             terms[step] = waiting, waiting + self._serving.sum()
         self._drop_rare_counts()
@@ -116,8 +152,8 @@ class _DepartureCount(UniformisedChain):
     def _next_share_waiting(self) -> float:
         counts = self._counts
         grown = np.zeros((len(counts) + 1, counts.shape[1]))
-        grown[:-1] = counts.dot(self._staying)
-        grown[1:] += counts.dot(self._departing)
+        grown[:-1] = self._staying(counts)
+        grown[1:] += self._departing(counts)
         self._counts = grown[: len(self._behind)]
         return float(np.vdot(self._behind[: len(counts)], counts))
 

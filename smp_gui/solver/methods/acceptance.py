@@ -15,7 +15,8 @@ from smp_gui.model.caveats import Caveat, Kind, approximation
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.numerics.anderson import Anderson
-from smp_gui.numerics.series import UNDERFLOW, flushed
+from smp_gui.numerics.products import SUBNORMAL, product
+from smp_gui.numerics.series import UNDERFLOW
 from smp_gui.solver.equation import MAY_BE_ZERO, Equation, FirstPassage
 
 # The residual that passes, however fine the tolerance. Both were found by trial.
@@ -85,7 +86,7 @@ def _right_in_every_entry(equation: Equation, g: Array) -> Array | None:
     blocks = equation.blocks
     support = equation.support() if g.min() < MAY_BE_ZERO else np.ones(g.shape, bool)
     g = np.where(support, np.maximum(g, UNDERFLOW), 0)
-    image = blocks[0] + equation.level_block(g) @ g if g.min() < _SMALL_ENTRY else equation.image(g)
+    image = blocks[0] + product(equation.level_block(g), g) if g.min() < _SMALL_ENTRY else equation.image(g)
     if np.all(np.abs(image - g) <= _ENTRY_RESIDUAL * g):
         return g
     return _swept(equation, g) if equation.recurrent and len(blocks) > _SWEEP_BLOCKS else None
@@ -96,7 +97,7 @@ def _swept(equation: Equation, start: Array) -> Array | None:
     g = start
     mixer = Anderson()
     for _ in range(min(2 * len(equation.blocks), _MOST_SWEEPS)):
-        swept = flushed(sojourn(equation.level_block(g), equation.sums[0]) @ equation.blocks[0])
+        swept = product(sojourn(equation.level_block(g), equation.sums[0]), equation.blocks[0], SUBNORMAL)
         if np.all(np.abs(swept - g) <= _ENTRY_CHANGE * swept):
             return swept
         change = _log_ratio(swept, g)

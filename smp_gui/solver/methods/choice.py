@@ -15,13 +15,15 @@ from smp_gui.model.options import Options
 from smp_gui.solver.equation import Equation, FirstPassage
 from smp_gui.solver.methods import cyclic_variants, doubling, fixed_point, logarithmic_reduction, newton, quasi_newton
 from smp_gui.solver.methods.acceptance import NotEntrywiseAccurate, accept, right_in_norm
-from smp_gui.solver.methods.cyclic import as_qbd, growth
+from smp_gui.solver.methods.cyclic import as_qbd, growth, moebius
 from smp_gui.solver.methods.cyclic.fft_step import FftStepper
 from smp_gui.solver.methods.cyclic.injected_error import PerturbedStepper
 from smp_gui.solver.methods.cyclic.reduction import Stepper
 from smp_gui.solver.methods.problem import Problem
 from smp_gui.solver.records import Report, ignore
 from smp_gui.solver.sparse.blocks import SparseEquation
+
+_FEW_PHASES = 24  # of a QBD: with no more, cyclic reduction beats the quasi-Newton iteration; found by trial
 
 Method = Callable[[Equation, Options, Report], FirstPassage]
 
@@ -47,6 +49,14 @@ def _without_shift(method: Method) -> Callable[[Problem], FirstPassage]:
     return lambda problem: method(problem.equation, replace(problem.options, shift=False), problem.report)
 
 
+def _suits_moebius(problem: Problem) -> bool:
+    """It gives no bound on the error, which a loose tolerance calls for."""
+    count, size = problem.equation.blocks.shape[:2]
+    if count > 3 or problem.entrywise or problem.options.loose or not (problem.automatic and problem.stochastic_shift):
+        return False
+    return size <= _FEW_PHASES or not quasi_newton.mixes_quickly(problem.equation.blocks)
+
+
 def _suits_quasi_newton(problem: Problem) -> bool:
     blocks = problem.equation.blocks
     if not (problem.automatic and problem.stochastic_shift):
@@ -69,12 +79,14 @@ ATTEMPTS = (
     Attempt(
         lambda problem: isinstance(problem.equation, SparseEquation) and problem.entrywise, _as_asked(doubling.solve)
     ),
+    # A QBD, in norm alone: 14M³ in the fewest steps and calls, and less within a band.
+    Attempt(_suits_moebius, _as_asked(moebius.solve)),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
     # Cyclic reduction on a QBD of few phases: (dM)³, in a handful of calls.
     Attempt(
         lambda problem: problem.stochastic_shift and as_qbd.is_tiny(problem.equation),
-        lambda problem: cyclic_variants.reblocked(problem, shift=True),
+        lambda problem: as_qbd.with_the_shift(problem.equation, problem.options.tolerance, problem.report),
     ),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.
     Attempt(

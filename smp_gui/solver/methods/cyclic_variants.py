@@ -40,11 +40,9 @@ def without_subtraction(problem: Problem) -> FirstPassage:
     if not problem.track and as_qbd.beats_series(problem.equation):
         return reblocked(problem)
     stepper = Stepper(problem.equation, shift=False, entrywise=True)
-    can_reblock = as_qbd.affordable(problem.equation)
-    if can_reblock and not problem.track:
-        stepper.longest = min(stepper.longest, as_qbd.break_even(problem.equation))
     # Without the QBD, no other method would keep the small entries.
-    return _reduce_or_reblock(problem, _unbounded(stepper) if problem.entrywise and not can_reblock else stepper)
+    is_last = problem.entrywise and not as_qbd.affordable(problem.equation)
+    return _reduce_or_reblock(problem, _unbounded(stepper) if is_last else stepper)
 
 
 def at_any_cost(problem: Problem) -> FirstPassage:
@@ -53,12 +51,14 @@ def at_any_cost(problem: Problem) -> FirstPassage:
     return problem.reduce(_unbounded(_shortest_stepper(problem)))
 
 
-def reblocked(problem: Problem, shift: bool = False) -> FirstPassage:
-    return as_qbd.solve(problem.equation, problem.options.tolerance, problem.report, shift)
+def reblocked(problem: Problem) -> FirstPassage:
+    return as_qbd.solve(problem.equation, problem.options.tolerance, problem.report)
 
 
 def _reduce_or_reblock(problem: Problem, stepper: Stepper) -> FirstPassage:
     """Where the series outgrow their bound, a QBD takes over, or else the attempts for series that decay slowly."""
+    if as_qbd.affordable(problem.equation) and not problem.track:
+        stepper.longest = min(stepper.longest, as_qbd.break_even(problem.equation, stepper.entrywise))
     try:
         return problem.reduce(stepper)
     except SeriesTooLong:

@@ -14,7 +14,8 @@ import numpy as np
 from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array
 from smp_gui.numerics.low_rank import LowRankFactors
-from smp_gui.numerics.series import flushed, resolvent
+from smp_gui.numerics.products import SUBNORMAL, flushed, multiplier, product
+from smp_gui.numerics.series import resolvent
 from smp_gui.solver.sparse.blocks import SparseBlocks, SparseSojourn
 
 
@@ -40,21 +41,22 @@ class Pencil:
     @cached_property
     def _crossings(self) -> Array:
         """K: how often the chain crosses downwards between two stretches."""
-        loop = self.back_up @ self.back_down
+        loop = product(self.back_up, self.back_down)
         if self.signed:
             return resolvent(loop)
-        return flushed(sojourn(loop, self.down.sum(axis=1) + self.back_up @ self.up.sum(axis=1)))
+        return sojourn(loop, self.down.sum(axis=1) + self.back_up @ self.up.sum(axis=1), SUBNORMAL)
 
     def doubled(self) -> "Pencil":
-        falls = flushed(self._crossings @ self.down)
-        turns = flushed(self._crossings @ (self.back_up @ self.up))
-        rises = self.back_down @ turns
+        multiply = multiplier(len(self.up), SUBNORMAL)
+        falls = multiply(self._crossings, self.down)
+        turns = multiply(self._crossings, multiply(self.back_up, self.up))
+        rises = multiply(self.back_down, turns)
         rises += self.up
         return Pencil(
-            flushed(self.up @ flushed(rises)),
-            flushed(self.down @ falls),
-            flushed(self.back_down + self.up @ (self.back_down @ falls)),
-            flushed(self.back_up + self.down @ turns),
+            multiply(self.up, rises),
+            multiply(self.down, falls),
+            self.back_down + multiply(self.up, multiply(self.back_down, falls)),
+            self.back_up + multiply(self.down, turns),
             self.signed,
         )
 
@@ -100,9 +102,9 @@ class SdaIterate:
     def stay(self, returned: Array) -> Array:
         """`SparseBlocks.stay` by Woodbury's formula, given what comes back of all that went `up`."""
         blocks = self.blocks
-        again = self.visit @ (blocks.rise @ (self.pencil.back_down + returned))
+        again = product(self.visit, blocks.rise @ (self.pencil.back_down + returned))
         landed = blocks.land @ self.visit
-        return self.visit + again @ (sojourn(blocks.land @ again, landed @ blocks.falling) @ landed)
+        return self.visit + product(again, product(sojourn(blocks.land @ again, landed @ blocks.falling), landed))
 
 
 @dataclass(frozen=True)
@@ -129,18 +131,18 @@ class CyclicIterate:
 
     @cached_property
     def _visits(self) -> Array:
-        return flushed(sojourn(self.level, self.down.sum(axis=1) + self.up.sum(axis=1)))
+        return sojourn(self.level, self.down.sum(axis=1) + self.up.sum(axis=1), SUBNORMAL)
 
     def doubled(self) -> "CyclicIterate":
         land = self.blocks.land
-        falls = flushed(self._visits @ self.down)
-        rises = flushed(self._visits @ self.up)
-        back = np.ascontiguousarray(self.up @ falls @ land)
-        level = self.down @ (land @ rises)
+        falls = product(self._visits, self.down, SUBNORMAL)
+        rises = product(self._visits, self.up, SUBNORMAL)
+        back = np.ascontiguousarray(product(self.up, falls) @ land)
+        level = product(self.down, land @ rises)
         level += self.level
         level += back
-        up = flushed(self.up @ rises)
-        down = flushed(self.down @ (land @ falls))
+        up = product(self.up, rises, SUBNORMAL)
+        down = product(self.down, land @ falls, SUBNORMAL)
         return CyclicIterate(self.blocks, up, down, flushed(level), self.lowest + back)
 
     def between(self, up: LowRankFactors, down: LowRankFactors) -> Pencil:

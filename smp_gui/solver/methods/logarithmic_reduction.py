@@ -11,7 +11,8 @@ the phases by the longest jump: past the limit on phases it raises ModelError.
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.model.options import METHODS, Options
-from smp_gui.numerics.series import flushed, norm, resolvent
+from smp_gui.numerics.products import flushed
+from smp_gui.numerics.series import norm, resolvent
 from smp_gui.solver.equation import Equation, FirstPassage
 from smp_gui.solver.methods.iteration import MOST_DOUBLINGS, Iterates, iterate
 from smp_gui.solver.reblocking import reblocked

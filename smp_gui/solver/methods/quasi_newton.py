@@ -16,7 +16,8 @@ from smp_gui.errors import ModelError, SolverError
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.numerics.anderson import Anderson
-from smp_gui.numerics.series import UNDERFLOW, evaluate, flushed, from_above, identity, norm, resolvent
+from smp_gui.numerics.products import flushed, multiplier, product
+from smp_gui.numerics.series import UNDERFLOW, evaluate, from_above, identity, norm, resolvent
 from smp_gui.solver.equation import Equation, FirstPassage
 from smp_gui.solver.records import Report, Step, ignore
 
@@ -60,15 +61,16 @@ def solve(equation: Equation, options: Options, report: Report) -> FirstPassage:
     tolerance = options.tolerance
     tails = from_above(equation.sums)
     u = equation.weights()
+    multiply = multiplier(len(u))
     floor = max(tolerance, 1e-15 + 1e-18 * len(u))  # rounding leaves a residual that grows with the phases
-    g = resolvent(blocks[1] + tails[2][:, None] * u).dot(blocks[0])
+    g = multiply(resolvent(blocks[1] + tails[2][:, None] * u), blocks[0])
     corrector = _Corrector(blocks, tails, u, g)
     last = 1.0
     for index in range(1, _MOST_STEPS + 1):
         # Each iterate needs only the digits that the next correction can use.
         accuracy = max(last**2 * 1e-4, last * 1e-6 if index == 2 else 0.0, _FULL_ACCURACY)
         level = corrector.powers.level_block(equation, tails, g, accuracy)
-        residual = level.dot(g)
+        residual = multiply(level, g)
         residual += blocks[0]
         residual -= g
         error = norm(residual)
@@ -126,7 +128,7 @@ class _Powers:
         self.squares = [(g - self.limit).astype(np.float32 if len(g) >= _SINGLE_PHASES else float)]
         self.rate = 1.0
         while 2 ** (len(self.squares) - 1) < count - 2:
-            self.squares.append(flushed(self.squares[-1].dot(self.squares[-1]), _SINGLE_TINY))
+            self.squares.append(multiplier(len(g), _SINGLE_TINY)(self.squares[-1], self.squares[-1]))
             if len(self.squares) > 2 and (remaining := norm(self.squares[-1])) < _VANISHED:
                 self.rate = max(1.5 * remaining, 1e-30) ** (0.5 ** (len(self.squares) - 1))
                 break
@@ -148,7 +150,7 @@ class _Jacobian:
         precision = powers.squares[0].dtype
         self.stay = flushed(resolvent(level.astype(precision, copy=False)), _SINGLE_TINY)
         above = _sum_above(blocks, tails, g, level, powers).astype(precision, copy=False)
-        r = flushed(self.stay.dot(flushed(above, _SINGLE_TINY)), _SINGLE_TINY)
+        r = multiplier(len(g), _SINGLE_TINY)(self.stay, flushed(above, _SINGLE_TINY))
         if len(blocks) > 3:
             shares = tails[2:].dot(powers.limit)
             h = _blend(powers.squares, shares / (shares.sum() or 1))
@@ -162,18 +164,20 @@ class _Jacobian:
         scale = error + UNDERFLOW
         if single:
             residual = flushed((residual * (1 / scale)).astype(np.float32), _SINGLE_TINY)
-        change = self.stay.dot(residual)
+        multiply = multiplier(len(residual))
+        change = multiply(self.stay, residual)
         for left, right in self.factors:
-            change += left.dot(change).dot(right)
+            change += multiply(multiply(left, change), right)
         return np.multiply(change, scale, dtype=float) if single else change
 
 
 def _smith_factors(r: Array, h: Array, most: int, useless: float) -> list[tuple[Array, Array]]:
     """(R, H), (R², H²), … for as long as they matter. A term whose squared norm is below `useless` is left out."""
     factors = [(r, h)]
+    multiply = multiplier(len(r), _SINGLE_TINY)
     while len(factors) < most and np.vdot(h, h) > _DOUBLING_LEFT:
-        r = flushed(r.dot(r), _SINGLE_TINY)
-        h = flushed(h.dot(h), _SINGLE_TINY)
+        r = multiply(r, r)
+        h = multiply(h, h)
         term = np.vdot(r, r) * np.vdot(h, h)
         if term < useless:
             break
@@ -188,12 +192,12 @@ def _sum_above(blocks: Array, tails: Array, g: Array, level: Array, powers: _Pow
     count = len(blocks)
     if powers.rate < _RANK_ONE_RATE and count > _RANK_ONE_BLOCKS:  # what G multiplies is nearly of rank one too
         far = tails[3:].sum(axis=0) - (tails[3] - tails[4])
-        return blocks[2] + blocks[3].dot(g) + far[:, None] * powers.limit
+        return blocks[2] + product(blocks[3], g) + far[:, None] * powers.limit
     if count <= _FEW_BLOCKS:
         return _sum_of_stars(blocks[2:], g)
     total = np.ones(count - 1).dot(blocks[1:].reshape(count - 1, -1)).reshape(g.shape)
-    telescoped = total - level.dot(g) + tails[1:].sum(axis=0)[:, None] * powers.limit  # ΣA*ₖ (I − G + 1gᵀ)
-    return telescoped.dot(resolvent(g - powers.limit)) - level
+    telescoped = total - product(level, g) + tails[1:].sum(axis=0)[:, None] * powers.limit  # ΣA*ₖ (I − G + 1gᵀ)
+    return product(telescoped, resolvent(g - powers.limit)) - level
 
 
 def _sum_of_stars(blocks: Array, g: Array) -> Array:
@@ -201,7 +205,7 @@ def _sum_of_stars(blocks: Array, g: Array) -> Array:
     value = higher = blocks[-1]
     for block in blocks[-2::-1]:
         higher = higher + block
-        value = value.dot(g) + higher
+        value = product(value, g) + higher
     return value
 
 

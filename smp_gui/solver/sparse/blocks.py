@@ -15,7 +15,8 @@ import numpy as np
 
 from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import flushed, norm
+from smp_gui.numerics.products import flushed, product
+from smp_gui.numerics.series import norm
 from smp_gui.solver.equation import Equation, FirstPassage
 
 Sparse = Any
@@ -47,14 +48,14 @@ class SparseBlocks:
 
     def image(self, stay: Array, x: Array) -> Array:
         """The right side of stay = (I + moves·stay + A₁G·stay)/rates. Times A₋₁, that is the equation of G."""
-        image = self.rise @ x @ (self.land @ stay)
+        image = product(self.rise @ x, self.land @ stay)
         image += self.moves @ stay
         image[np.diag_indices_from(image)] += 1
         return image / self.rates[:, None]
 
     def residual(self, x: Array) -> float:
         """`Equation.residual` of G = x·land, in the chain of jumps."""
-        image = (self.moves @ x + self.rise @ x @ (self.land @ x) + self.fall) / self.rates[:, None]
+        image = (self.moves @ x + product(self.rise @ x, self.land @ x) + self.fall) / self.rates[:, None]
         return norm((image - x) @ self.land)
 
     def stay(self, g: Array) -> Array:

@@ -18,6 +18,7 @@ import numpy as np
 
 from smp_gui.markov.elimination import class_vectors, sojourn
 from smp_gui.model.chain import Array
+from smp_gui.numerics.products import product
 from smp_gui.solver.sparse.blocks import Sparse
 
 _BAND = 48  # levels. The visits within so few stay below 1e128, where those across all levels could overflow
@@ -83,8 +84,8 @@ def stationary_by_groups(rates: Sparse, dense: FrontalMatrix, groups: list[Array
             break
         leaving = front[:size, size:]
         border = states[size:]
-        visits = front[size:, :size] @ sojourn(front[:size, :size], leaving.sum(axis=1))
-        among_border = visits @ leaving
+        visits = product(front[size:, :size], sojourn(front[:size, :size], leaving.sum(axis=1)))
+        among_border = product(visits, leaving)
         among_border += front[size:, size:]
         updates[end_of_group[border[0]]].append(FrontalMatrix(border, among_border))
         eliminated.append((end, border, visits))

@@ -15,7 +15,7 @@ from smp_gui.markov.elimination import class_vectors, sojourn
 from smp_gui.markov.strides import same_shape
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import flushed
+from smp_gui.numerics.products import flushed
 from smp_gui.solver.drift import RARE_PHASE, Drift
 from smp_gui.solver.sparse.blocks import SparseBlocks, SparseSojourn
 from smp_gui.solver.stationary.distribution import (

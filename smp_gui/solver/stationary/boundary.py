@@ -19,6 +19,7 @@ from smp_gui.errors import UnstableError
 from smp_gui.markov.elimination import closed_classes, reachable, sojourn, stationary
 from smp_gui.model.chain import Array, Chain
 from smp_gui.model.fields import abridged
+from smp_gui.numerics.products import product
 from smp_gui.solver.drift import name_phases
 from smp_gui.solver.wiener_hopf import censor
 
@@ -148,8 +149,8 @@ class _CensoredChain:
         for source in self.sources[level]:
             row = self._rows[source] = self.taken(source)
             column = self.start[level] - self.first[source]
-            visits = row[:, column : column + self.size[level]] @ stay
-            row[:, column - width : column] += visits @ below
+            visits = product(row[:, column : column + self.size[level]], stay)
+            row[:, column - width : column] += product(visits, below)
             self.visits_into[level].append((source, visits))
             if level in self.lost:
                 self.lost[source] = self.lost.get(source, 0) + visits @ self.lost[level]

@@ -15,8 +15,9 @@ from math import exp, log
 import numpy as np
 
 from smp_gui.model.chain import Array
+from smp_gui.numerics.products import flushed
 from smp_gui.numerics.roots import find_root
-from smp_gui.numerics.series import UNDERFLOW, flushed
+from smp_gui.numerics.series import UNDERFLOW
 
 _TOLERANCE = 1e-14  # on the radius: some fifty roundings
 _ARPACK_PHASES = 200  # above this, one eigenvalue by ARPACK is quicker than all by LAPACK; found by trial

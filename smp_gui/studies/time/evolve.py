@@ -10,7 +10,6 @@ from smp_gui.errors import ModelError
 from smp_gui.files.logs.stations import station_of
 from smp_gui.files.models.loading import Model
 from smp_gui.jobs.regimes import QueueRegimes
-from smp_gui.jobs.threads import with_scipy_on_one_core
 from smp_gui.markov.propagation import TooLong
 from smp_gui.model import limits
 from smp_gui.model.caveats import Kind, approximation, warning
@@ -18,6 +17,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.model.spells import Spell
+from smp_gui.numerics.threads import with_scipy_on_one_core
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.paths import MeasurePath

@@ -17,7 +17,8 @@ import numpy as np
 from smp_gui.errors import SolverError
 from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array
-from smp_gui.numerics.series import UNDERFLOW, norm, norms, resolvent, trim
+from smp_gui.numerics.products import SUBNORMAL, product
+from smp_gui.numerics.series import UNDERFLOW, norm, norms, ones, resolvent, row_sums, trim
 from smp_gui.solver.equation import Equation, FirstPassage
 from smp_gui.solver.methods.cyclic import steps
 from smp_gui.solver.methods.cyclic.growth import ErrorTracker
@@ -25,7 +26,7 @@ from smp_gui.solver.methods.iteration import DIVERGED, MOST_DOUBLINGS
 from smp_gui.solver.records import Report, Step
 
 _ENTRYWISE_TINY = 1e-32  # the square of rounding: the tail of a series that is dropped where small entries matter
-_ENTRY_SETTLED = 1e-9  # a relative change whose square, the next change, is below rounding
+ENTRY_SETTLED = 1e-9  # a relative change whose square, the next change, is below rounding
 _POINTWISE_BLOCKS = 16  # with more blocks, the FFT beats substitution; found by trial
 _LONGEST = 512  # coefficients of a series before another way is tried; found by trial
 _LONGER_PER_BLOCK = 32  # and so many more for each block
@@ -72,12 +73,12 @@ class Stepper:
         return phi, hat
 
     def stopping_measure(self, hat: Array) -> float:
-        rest = norms(hat[1:]).sum() if self.shift else np.abs(hat[1:].sum(axis=(0, 2))).max()
+        rest = norms(hat[1:]).sum() if self.shift else np.abs(row_sums(hat[1:]).sum(axis=0)).max()
         return float(rest) * self.power
 
     def settled(self, before: Array, after: Array, measure: float, tolerance: float) -> bool:
         """Whether to stop, given Â₀ before and after the step."""
-        return measure <= tolerance and (not self.entrywise or bool((after - before <= _ENTRY_SETTLED * after).all()))
+        return measure <= tolerance and (not self.entrywise or bool((after - before <= ENTRY_SETTLED * after).all()))
 
     def finish(self, hat: Array, iterations: int, measure: float) -> FirstPassage:
         down = self.equation.blocks[0]
@@ -89,7 +90,7 @@ class Stepper:
 
     def last_solve(self, level: Array, stay: Array) -> Array:
         """G = (I − Â₀)⁻¹A₋₁. `stay` is that inverse, which the bound on the error needs in any case."""
-        return stay @ self.equation.blocks[0]
+        return product(stay, self.equation.blocks[0])
 
     @property
     def label(self) -> str:
@@ -99,7 +100,7 @@ class Stepper:
 
     def _stay(self, level: Array, down: Array, up: Array) -> Array:
         if self.balanced:
-            return sojourn(level, down.sum(axis=1) + up.sum(axis=(0, 2)))
+            return sojourn(level, down.dot(ones(len(down))) + row_sums(up).sum(axis=0), SUBNORMAL)
         return resolvent(level)
 
 

@@ -16,7 +16,8 @@ from smp_gui.errors import SolverError
 from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.numerics import fourier
-from smp_gui.numerics.series import CACHED_ENTRIES, flushed, from_above, needed, norms, padded, resolvent, trim
+from smp_gui.numerics.products import SUBNORMAL, flushed, multiplier, product
+from smp_gui.numerics.series import CACHED_ENTRIES, from_above, needed, norms, padded, resolvent, trim
 
 TINY = 1e-17  # a tail of a series below this is lost in the rounding of a row sum
 _LARGE_BLOCKS = 32  # with fewer phases, a look at the remainder costs as much as a coefficient; found by trial
@@ -30,20 +31,16 @@ class SeriesTooLong(SolverError):
 
 def quadratic(phi: Array, hat: Array, stay: Array) -> Stepped:
     """The step of a QBD: six products. `stay` is (I − A₀)⁻¹."""
-    down, up = flushed(stay @ phi[0]), flushed(stay @ phi[2])
+    multiply = multiplier(len(stay), SUBNORMAL)
+    down, up = multiply(stay, phi[0]), multiply(stay, phi[2])
+    back = multiply(phi[2], down)
     new = np.empty_like(phi)
     new_hat = np.empty_like(hat)
-    for left, right, out in (
-        (phi[0], down, new[0]),
-        (phi[0], up, new[1]),
-        (phi[2], up, new[2]),
-        (phi[2], down, new_hat[0]),
-    ):
-        np.matmul(left, right, out=out)
-    new[1] += new_hat[0]
+    new[0] = multiply(phi[0], down)
+    np.add(multiply(phi[0], up), back, out=new[1])
     new[1] += phi[1]
-    new_hat[0] += hat[0]
-    new_hat[1] = flushed(new)[2]
+    new[2] = new_hat[1] = multiply(phi[2], up)
+    np.add(back, hat[0], out=new_hat[0])
     return new, new_hat, down
 
 
@@ -68,7 +65,7 @@ def substitution(phi: Array, hat: Array, stay: Array, keep: int | None, longest:
     count = 1
     while count < length:
         used = min(count, terms - 1)
-        np.dot(wide[:, -used * size :], w[count - used : count].reshape(-1, size), out=sums[count])
+        sums[count] = product(wide[:, -used * size :], w[count - used : count].reshape(-1, size))
         w[count] += sums[count, :size]
         flushed(w[count])
         count += 1

@@ -58,7 +58,7 @@ def test_long_jumps_down_take_little_work(seed, size, down, up, load, shift):
 
 
 @pytest.mark.parametrize("tracked", [False, True])
-@pytest.mark.parametrize(("down", "method"), [(8, "cyclic reduction"), (300, "Newton")])
+@pytest.mark.parametrize(("down", "method"), [(8, "cyclic reduction"), (700, "Newton")])
 def test_series_that_damping_cannot_shorten_are_given_up_early(longest, down, method, tracked):
     """One phase is near saturation, which rules out damping. In the other, the level all but always falls."""
     switch, rise = 1e-9, np.array([0.99 * down / (0.99 * down + 1), 1e-7])

@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg  # noqa: F401
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from smp_gui.jobs.threads import on_one_core
+from smp_gui.numerics.threads import on_one_core
 
 
 def blas_threads():
