@@ -19,7 +19,7 @@ from smp_gui.model.caveats import Kind
 from smp_gui.model.chain import Chain
 from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
-from smp_gui.numerics.threads import on_all_cores
+from smp_gui.numerics.threads import on_free_cores
 from smp_gui.queueing.laws.logged import NO_CHAIN
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
@@ -101,7 +101,7 @@ def simulate(model: Model, options: Options, report: Report = ignore) -> Result:
 def _solved(answer: Answer, options: Options, report: Report) -> Result:
     """With G from the back end that the options name."""
     if options.backend == "classical":
-        return on_all_cores(answer, partial(solve_equation, options=options, report=report), options)
+        return on_free_cores(answer, partial(solve_equation, options=options, report=report), options)
     from smp_gui.quantum.backends.choice import solve_on_circuits
 
     return with_intervals(answer, partial(solve_on_circuits, options=options, report=report), options, report)

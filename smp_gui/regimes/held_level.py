@@ -145,8 +145,8 @@ class HeldEvents(HeldLevels):
         space = self._space
         row = np.full(len(self._firsts), -1)
         row[places] = np.arange(len(places))
-        slot = row[self._place] * size + self._phase  # negative for a state of another level
-        own = np.flatnonzero(slot[space.moves.source] >= 0)
+        slot = row[self._place] * size + self._phase
+        own = np.flatnonzero(row[self._place[space.moves.source]] >= 0)
         source, target, rate = self._held(own)
         moves = np.bincount(slot[source] * size + self._phase[target], rate, len(places) * size**2)
         change = space.moves.rate[own] * space.jumps[own]

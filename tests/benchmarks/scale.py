@@ -1,4 +1,4 @@
-"""Time and memory as models grow, and the time to start: python -m tests.benchmarks.scale"""
+"""How time and memory grow at ten times the size, and the time to start: python -m tests.benchmarks.scale"""
 
 import os
 import subprocess
@@ -6,10 +6,11 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from math import log10
 
 import smp_gui
 from smp_gui.files.resources import RESOURCES
-from tests.benchmarks.families import dense, ring
+from tests.benchmarks.families import both_ways, bursty, chain, dense, pool, ring
 from tests.reference import BURSTY, queue
 
 WINDOW = """
@@ -19,6 +20,24 @@ from smp_gui.cli.main import main
 QApplication.exec = lambda self: (self.processEvents(), os._exit(0))
 main([])
 """
+ERLANG = {"type": "erlang", "phases": 3, "mean": 1}
+
+# What grows, the smaller size, and from a size the model with the levels to list.
+GROWING = [
+    ("Phases of a dense QBD", 200, lambda n: (chain(dense(n, 3, 0.9)), 50)),
+    ("Phases of a ring QBD", 200, lambda n: (chain(ring(n, 3, 0.9)), 50)),
+    ("Phases of M/Eₖ/1/20", 100, lambda n: (queue(1, 0.9, ERLANG | {"phases": n}, 20), None)),
+    ("Levels listed", 100_000, lambda n: (smp_gui.parse(BURSTY), n)),
+    ("Boundary levels: M/M/c", 10_000, lambda n: (queue(n, 0.99 * n, 1), None)),
+    ("Levels of M/E₃/2 with a capacity", 1000, lambda n: (queue(2, 1.9, ERLANG, n), None)),
+    ("Both: servers of MMPP/E₂/c", 30, lambda n: (bursty(n, 2), None)),
+    ("Both: servers with start-up time", 40, lambda n: (pool(n), None)),
+    ("Jump up, 16 dense phases", 500, lambda n: (chain(dense(16, n, 0.9)), 1000)),
+    ("Jump up, a ring of 16", 500, lambda n: (chain(ring(16, n, 0.9)), 1000)),
+    ("Jump down, 16 dense phases", 500, lambda n: (chain(dense(16, n, 1.1), reverse=True), 1000)),
+    ("Jump down, a ring of 16", 100, lambda n: (chain(ring(16, n, 1.1), reverse=True), 1000)),
+    ("Jumps both ways, 4 phases", 30, lambda n: (both_ways(4, n, n // 3, 0.9), 1000)),
+]
 
 
 def best(function, runs=3):
@@ -30,33 +49,30 @@ def best(function, runs=3):
     return min(times)
 
 
-def bursty(servers, stages):
-    """MMPP/Erlang/c at a load of 0.8, whose traffic has spells of ten services at half and at 1.5 times its mean."""
-    arrivals = {"type": "mmpp", "rates": [0.4 * servers, 1.2 * servers], "switching": [[-0.1, 0.1], [0.1, -0.1]]}
-    service = {"type": "erlang", "phases": stages, "mean": 1}
-    return smp_gui.parse({"queue": {"servers": servers, "arrivals": arrivals, "service": service}})
+def seconds_and_bytes(model, levels):
+    tracemalloc.start()
+    smp_gui.solve(model, levels=levels)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return best(lambda: smp_gui.solve(model, levels=levels), runs=2), peak
 
 
-def main():
-    rows = [(f"M/M/{c:,} with percentiles", queue(c, 0.99 * c, 1), None) for c in (1000, 10_000, 100_000)]
-    rows += [(f"MMPP/E{k}/{c} with percentiles", bursty(c, k), None) for c, k in ((2, 20), (30, 3), (300, 2))]
-    rows += [(f"{n:,} levels of π", smp_gui.parse(BURSTY), n) for n in (10_000, 100_000, 1_000_000)]
-    for family in (dense, ring):
-        for count in (50, 500, 5000):
-            model = smp_gui.parse({"A": dict(enumerate(family(16, count, 0.9), -1))})
-            rows.append((f"{family.__name__}, M = 16, {count:,} blocks", model, 1000))
-    print("| Model | Seconds | Peak (MB) | Blocks and result (MB) |\n| --- | --- | --- | --- |")
-    for name, model, levels in rows:
-        seconds = best(lambda model=model, levels=levels: smp_gui.solve(model, levels=levels))
-        tracemalloc.start()
-        result = smp_gui.solve(model, levels=levels)
-        kept, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        kept += sum(block.nbytes for block in getattr(model, "A", {}).values())
-        print(f"| {name} | {seconds:.3f} | {peak / 1e6:.1f} | {kept / 1e6:.1f} |", flush=True)
-        del result
+def growth():
+    print("| What grows | From | Seconds | At ten times | Exponent | Peak (MB) | At ten times | Exponent |")
+    print("| --- " * 8 + "|")
+    for name, size, make in GROWING:
+        model, levels = make(size)
+        smp_gui.solve(model, levels=levels)  # what it imports is not its memory
+        (seconds, peak), (later, higher) = (seconds_and_bytes(*make(n)) for n in (size, 10 * size))
+        cells = [name, f"{size:,}", f"{seconds:.2g}", f"{later:.2g}", f"{log10(later / seconds):.1f}"]
+        cells += [f"{peak / 1e6:.1f}", f"{higher / 1e6:,.0f}", f"{log10(higher / peak):.1f}"]
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def starting():
     with tempfile.TemporaryDirectory() as home:
         environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "SMP_GUI_HOME": home}
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True, "env": environment}
         solve = ["-m", "smp_gui", "solve", str(RESOURCES / "examples" / "web-service.json")]
         sweep = ["-m", "smp_gui", "sweep", solve[-1], "--vary", "utilization=0.1:0.95:200", "--vary", "servers=8:8"]
         for name, words in (
@@ -64,12 +80,9 @@ def main():
             ("A sweep of 200 points", sweep),
             ("Until the window shows", ["-c", WINDOW]),
         ):
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True, "env": environment}
-            print(
-                f"{name}: "
-                f"{best(lambda words=words, quiet=quiet: subprocess.run([sys.executable, *words], **quiet)):.2f} s"
-            )
+            print(f"{name}: {best(lambda words=words: subprocess.run([sys.executable, *words], **quiet)):.2f} s")
 
 
 if __name__ == "__main__":
-    main()
+    growth()
+    starting()

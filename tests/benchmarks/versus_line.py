@@ -1,23 +1,21 @@
 """The time for G, beside the fastest of LINE's methods on each model: python -m tests.benchmarks.versus_line [mg1|qbd]
 
 Each time is the best of several runs. One residual, computed here, judges both sides. A method of LINE's is stopped
-once it has taken longer than another of them that reached 1e-13, or after --patience seconds.
+once it has taken longer than another of them that reached 1e-13, or after --patience seconds. Its fastest is
+timed again on one BLAS thread, which is often quicker, and the better time counts.
 """
 
 import argparse
 import signal
 import time
-import timeit
 import warnings
 from statistics import geometric_mean
 
 import numpy as np
 from line_solver.lib.thirdparty import smc
+from threadpoolctl import threadpool_limits
 
 import smp_gui
-from smp_gui.model.options import Options
-from smp_gui.solver.equation import Equation
-from smp_gui.solver.methods.choice import solve_equation
 from tests.benchmarks.families import MG1, QBD, dense, ring
 
 
@@ -34,7 +32,7 @@ def residual(blocks, g):
 
 def timed(function, patience=0):
     times = []
-    while sum(times) < 1 or (len(times) < 2 and sum(times) < 10):
+    while sum(times) < 0.5 or (len(times) < 2 and sum(times) < 10):
         signal.setitimer(signal.ITIMER_REAL, 0 if times else patience)
         start = time.perf_counter()
         value = function()
@@ -68,10 +66,16 @@ def fastest_peer(blocks, patience, dense_blocks):
         if g is None:  # qbd_lr gives up unless there is an explicit solution
             continue
         error = residual(blocks, g)
-        found.append((max(error, 1e-13) if error < 1 else np.inf, seconds, name, error))
+        found.append((max(error, 1e-13) if error < 1 else np.inf, seconds, name, error, function))
         if error <= 1e-13:
             patience = min(patience, 2 * seconds + 0.1)
-    return min(found)[1:] if found else (patience, "none finished", np.nan)
+    if not found:
+        return patience, "none finished", np.nan
+    _, seconds, name, error, function = min(found)
+    with threadpool_limits(1):
+        seconds = min(seconds, timed(function)[0])
+    time.sleep(0.2)  # its idle threads spin for a while
+    return seconds, name, error
 
 
 def main():
@@ -100,26 +104,6 @@ def main():
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
         for name, found in (("dense", ratios[dense]), ("ring", ratios[ring]), ("all", ratios[dense] + ratios[ring])):
             print(f"{kind}, {name}: geometric mean {geometric_mean(found):.1f}, least {min(found):.1f}")
-    if "qbd" in options.kinds:
-        product_rate()
-
-
-def product_rate():
-    """A step of cyclic reduction on a QBD is six products and an inverse, which counts as one more."""
-    blocks, steps = ring(1000, 3, 0.999), []
-    solve_equation(Equation(blocks), Options(method="cr"), steps.append, entrywise=False)
-    matrix = np.random.default_rng(0).random((1000, 1000))
-    products = 7 * len(steps) + 4  # G and its residual take four more
-    singles, solves = [], []
-    for _ in range(5):  # in turn, so that both meet the same machine
-        singles.append(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=products))
-        solves.append(timeit.timeit(lambda: smp_gui.first_passage(blocks, method="cr"), number=1))
-    for name, seconds in (("sustained", min(map(sum, singles))), ("peak", products * np.min(singles))):
-        share = seconds / min(solves)
-        print(
-            f"M = 1,000: cyclic reduction runs at {share:.0%} of the {name} product rate, "
-            f"{2 * products / seconds:.0f} GFLOP/s"
-        )
 
 
 if __name__ == "__main__":

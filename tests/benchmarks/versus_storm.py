@@ -30,15 +30,9 @@ rewards "jobs" true : jobs; endrewards
 
 def here(c):
     import smp_gui
+    from tests.benchmarks.families import pool
 
-    events = [
-        {"name": "arrive", "rate": "lambda", "set": {"jobs": "jobs + 1"}},
-        {"name": "finish", "rate": "on * mu", "set": {"jobs": "jobs - 1", "on": "min(on, jobs - 1)"}},
-        {"name": "start", "when": "on < min(jobs, c)", "rate": "(min(jobs, c) - on) * boot", "set": {"on": "on + 1"}},
-    ]
-    parameters = {"lambda": 0.8 * c, "mu": 1, "boot": 0.1, "c": c}
-    model = {"parameters": parameters, "variables": {"jobs": {}, "on": {"max": "c"}}, "events": events}
-    return smp_gui.solve(smp_gui.parse(model)).mean_level
+    return smp_gui.solve(pool(c)).mean_level
 
 
 def storm(c):

@@ -17,12 +17,14 @@ from smp_gui.files.results.tables import measures
 from smp_gui.jobs.inspection import as_chain, inspect
 from smp_gui.model.caveats import Kind
 from smp_gui.model.options import Options
+from smp_gui.regimes import held_level
 from smp_gui.studies.report import report_of
 from smp_gui.studies.sizing.search import checked
 from smp_gui.studies.sizing.trials import Trials
 from smp_gui.studies.targets import Standing, Target
 from smp_gui.studies.verdict import verdict
 from smp_gui.transient import hitting_time
+from tests.benchmarks.families import pool
 from tests.events.models import document, down, event, solved, up
 from tests.reference import gth, law, queue
 
@@ -308,3 +310,11 @@ def test_the_saved_burst_tips_the_template_over_from_a_healthy_start():
     found = smp_gui.evolve(project.draft, [0, 59, incident.end], start=incident.start, change=changes)
     empty, before, long_after = found.figures["measures.failing"]
     assert empty == 0 and before < 0.02 and long_after > 0.7
+
+
+def test_levels_that_are_held_together_take_no_moves_of_higher_ones(monkeypatch):
+    """Higher levels have more phases. In a large model, the levels are held a few at a time."""
+    whole = smp_gui.solve(pool(12), drift_by_level=True).drift_by_level["drift"]
+    monkeypatch.setattr(held_level, "_AT_ONCE", 2 * 13**2)
+    assert smp_gui.solve(pool(12), drift_by_level=True).drift_by_level["drift"] == approx(whole, rel=1e-12)
+    assert whole[[0, -1]] == approx([9.6, 9.6 - 12], rel=1e-12)

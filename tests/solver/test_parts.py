@@ -6,12 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 from scipy.sparse.csgraph import shortest_path
 
 import smp_gui
 from smp_gui.markov.elimination import closed_classes, reachable
 from smp_gui.model.chain import Chain
 from smp_gui.solver.stationary import decay, recursion
+from tests.benchmarks.families import chain as chain_of
 from tests.benchmarks.families import dense, ring
 from tests.reference import brute_force
 
@@ -26,7 +28,9 @@ def test_levels_in_batches_follow_the_recursion(seed, size, depth, known, more):
     pi[: len(inflow)] = inflow[:count]
     for level in range(count):
         pi[level] += sum(pi[level - k] @ ascent[:, k - 1] for k in range(1, min(level, depth) + 1))
-    assert_allclose(recursion.extended(pi[:known], inflow, ascent, count), pi, rtol=1e-13)
+    levels = recursion.Recursion(inflow, ascent).levels
+    assert_allclose(levels(known), pi[:known], rtol=1e-13)
+    assert_allclose(levels(count), pi, rtol=1e-13)
 
 
 @pytest.mark.parametrize("family", [dense, ring])
@@ -70,3 +74,33 @@ def test_one_bad_entry_among_many_blocks_is_named(time, entry, says):
     blocks[201, 4, 6] = entry
     with pytest.raises(smp_gui.ModelError, match=rf"A\[200\], row 5, column 7 {says}"):
         smp_gui.solve(Chain(dict(enumerate(blocks, -1)), time=time))
+
+
+@pytest.mark.parametrize(("size", "depth", "scale"), [(1, 1, 0.999), (5, 1, 1e-20), (40, 1, 0.99), (3, 4, 0.99)])
+@pytest.mark.parametrize("pattern", ["mixing", "slow", "periodic"])
+def test_far_levels_keep_their_digits(size, depth, scale, pattern):
+    """Powers of R, and the repeating of a settled shape, against one level after the other in extended precision."""
+    random = np.random.default_rng(size)
+    onward = np.roll(np.eye(size), 1, axis=1)
+    shape = {"mixing": 1, "slow": np.eye(size) + 1e-4 * onward, "periodic": onward}[pattern]
+    ascent = (random.random((depth, size, size)) * shape).transpose(1, 0, 2)
+    ascent *= scale / ascent.sum(axis=(1, 2), keepdims=True)
+    pi = np.zeros((2500, size), np.longdouble)
+    pi[0] = inflow = random.random(size)
+    for level in range(1, len(pi)):
+        pi[level] = sum(pi[level - k] @ ascent[:, k - 1] for k in range(1, min(level, depth) + 1))
+    found = recursion.Recursion(inflow[None], ascent).levels(len(pi))
+    assert_allclose(found, pi.astype(float), rtol=1e-12, atol=1e-300)
+
+
+@pytest.mark.parametrize(("size", "count"), [(30, 3), (300, 3), (600, 3), (200, 4)])
+def test_the_decay_rate_of_a_ring_whose_perron_vector_spans_many_decades(size, count):
+    """Round the ring, x = x Σ Aₖz⁻ᵏ has a solution where the ratios of neighbours multiply to 1."""
+    blocks = ring(size, count, 0.9)
+
+    def log_product(z):
+        weights = z ** -np.arange(-1.0, count - 1) @ blocks.sum(axis=2)
+        return np.log(0.01 * weights / np.maximum(1 - 0.99 * weights, 1e-300)).sum()
+
+    expected = brentq(log_product, 0.9, 1 - 1e-9, xtol=1e-16)
+    assert smp_gui.solve(chain_of(blocks), levels=1).decay_rate == pytest.approx(expected, rel=1e-13)

@@ -7,13 +7,9 @@ formula leaves one dense inverse, of I − land·C⁻¹A₁X, which is r × r. N
 drift gives its pivots without subtraction, as in `stationary.distribution`.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from smp_gui.markov.elimination import class_vectors, sojourn
-from smp_gui.markov.strides import same_shape
-from smp_gui.model import limits
 from smp_gui.model.chain import Array
 from smp_gui.numerics.products import flushed
 from smp_gui.solver.drift import RARE_PHASE, Drift
@@ -22,11 +18,11 @@ from smp_gui.solver.stationary.distribution import (
     FEWEST_LEVELS,
     MOST_PAST_BOUNDARY,
     SMALL_TAIL,
+    count_until,
     listed_by_default,
     tail_of,
 )
-
-_STRETCH = 32  # levels between two looks at the shape, so that a slow change adds up to a visible one
+from smp_gui.solver.stationary.recursion import Recursion
 
 
 class MatrixGeometric:
@@ -57,39 +53,17 @@ class MatrixGeometric:
     def listing(self, levels: int | None) -> tuple[list[Array], Array, Array]:
         """π, the level's probability and P[level > k], on `levels` levels or until the tail is small."""
         top = len(self.low)
-        if levels:
-            high = self._high(max(levels - top, 0) + 1)
-        else:
-            high = self._high(MOST_PAST_BOUNDARY + 2, max(FEWEST_LEVELS - top, 0), SMALL_TAIL)
+        later = Recursion(self.first[None], self.R[:, None]).levels
+        count = max((levels or FEWEST_LEVELS) - top, 0)
+        if levels is None:
+            count = count_until(
+                lambda it: later(it + 1)[-1] @ self._from_here, SMALL_TAIL, MOST_PAST_BOUNDARY + 1, count
+            )
+        high = later(count + 1)
         probability = np.concatenate([[vector.sum() for vector in self.low], high[:-1].sum(axis=1)])
         tail = tail_of(probability, high[-1] @ self._from_here)
         levels = levels or listed_by_default(tail)
         return [*self.low, *high[:-1]][:levels], probability[:levels], tail[:levels]
-
-    def _high(self, most: int, least: int = 0, small: float = 0.0) -> Array:
-        """π on `most` repeating levels, or on more than `least` once less than `small` is left from the last on."""
-        limits.require(most * len(self.R), limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels.")
-        pi = np.empty((most, len(self.R)))
-        done = 1
-        stretches = self._stretches()
-        pi[0] = self.first
-        while done < most and not (done > least and pi[done - 1] @ self._from_here < small):
-            pi[done : done + _STRETCH] = next(stretches)[: most - done]
-            done += _STRETCH
-        return pi[:done]
-
-    def _stretches(self) -> Iterator[Array]:
-        """π on the levels after the first, `_STRETCH` at a time. Once it keeps its shape, a factor stands in for R."""
-        stretch = self.first[None]
-        while True:
-            before = vector = stretch[-1]
-            stretch = np.array([vector := vector @ self.R for _ in range(_STRETCH)])
-            yield stretch
-            if same_shape(before, vector):
-                break
-        factor = vector.sum() / before.sum()
-        while True:
-            yield (stretch := stretch * factor)
 
 
 class _Sums:

@@ -4,54 +4,85 @@ It is e⁻ᵗ, for the t at which R(t) = Σ Rₖ eᵏᵗ has spectral radius 1.
 
 With u and v the Perron vectors of R at the latest t, the next t solves the scalar equation u R(t) v = uv, and this
 converges quadratically. It is accepted once R(t)v = v in every entry, since the least and the greatest ratio of the
-two sides bound the radius (Collatz and Wielandt). Where that is not reached, as when R is reducible, the root is
-bracketed with eigenvalues.
+two sides bound the radius (Collatz and Wielandt). v may span hundreds of decades, which leaves an eigenvalue
+routine no digit; R is then scaled by what is known of v, and the search goes on. Where the bounds never meet, as when R
+is reducible, the root is bracketed with eigenvalues.
 
 `r` holds the Rₖ, indexed by row, jump and column.
 """
 
 from math import exp, log
+from typing import NamedTuple
 
 import numpy as np
 
+from smp_gui.markov.elimination import closed_classes
 from smp_gui.model.chain import Array
-from smp_gui.numerics.products import flushed
+from smp_gui.numerics.products import SUBNORMAL, multiplier
 from smp_gui.numerics.roots import find_root
 from smp_gui.numerics.series import UNDERFLOW
 
 _TOLERANCE = 1e-14  # on the radius: some fifty roundings
 _ARPACK_PHASES = 200  # above this, one eigenvalue by ARPACK is quicker than all by LAPACK; found by trial
-_MOST_STEPS = 12  # quadratic convergence needs fewer
-_SQUARINGS = 3  # between two looks at a power
-_MOST_ROUNDS = 12  # of such looks: up to a power of 2³⁶
+_MOST_STEPS = 24  # quadratic convergence needs a few, and each 50 decades of v another
+_MOST_SQUARINGS = 36
+_WIDEST = 1e-50  # the least entry of a vector that is squared once more; that power stays clear of what is flushed
 _LAST_CHANGE = 1e-9  # in the logarithm of a sum; Newton's next change would be about its square
+_ROUGH = 0.01  # of the squared distance of the radius from 1, which is about what the next t leaves of it
+
+# All were found by trial.
+_FEW_PHASES = 24  # of a QBD: with no more, all the eigenvalues take less time than the Perron vectors
+_STEPS = 4  # of the power method between two looks
+_QUICK = 0.1  # what they must leave of the spread of the bounds
+
+
+class _Perron(NamedTuple):
+    """Vectors of a matrix whose radius is near 1, and the bounds on it that the right one gives."""
+
+    left: Array
+    right: Array
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, matrix: Array, left: Array, right: Array) -> "_Perron":
+        ratios = matrix.dot(right) / right
+        return cls(left, right, ratios.min(), ratios.max())
+
+    def is_tight(self, rough: float) -> bool:
+        return self.high - self.low <= _TOLERANCE * self.high + rough * (self.high - 1) ** 2 < np.inf
 
 
 def decay_rate(r: Array, total: Array, visits: Array) -> float:
     """`total` is ΣRₖ and `visits` (I − ΣRₖ)⁻¹, whose row and column sums are a first guess at the Perron vectors."""
     if not len(total):
         return 0.0
-    if r.shape[1] == 1:
-        return min(_radius(total), 1.0)
-    with np.errstate(all="ignore"):
-        t = _by_perron_vectors(r, visits.sum(axis=0), visits.sum(axis=1)) if len(total) <= _ARPACK_PHASES else None
-    return _by_bracketing(r, _radius(total)) if t is None else min(exp(-t), 1.0)
+    is_qbd = r.shape[1] == 1
+    if not (is_qbd and len(total) <= _FEW_PHASES):
+        with np.errstate(all="ignore"):
+            if (t := _by_perron_vectors(r, visits.sum(axis=0), visits.sum(axis=1))) is not None:
+                return min(exp(-t), 1.0)
+    return min(_radius(total), 1.0) if is_qbd else _by_bracketing(r, _radius(total))
 
 
 def _by_perron_vectors(r: Array, left: Array, right: Array) -> float | None:
     size, depth = r.shape[:2]
     jumps = np.arange(1.0, depth + 1)
-    wide = r.reshape(size, -1)
+    rough = _ROUGH if depth > 1 else 0.0  # far from the root rough vectors will do, but a QBD's do not depend on t
     t = 0.0
     for _ in range(_MOST_STEPS):
-        terms = (left @ wide).reshape(depth, size).dot(right / left.dot(right))
+        terms = (left @ r.reshape(size, -1)).reshape(depth, size).dot(right / left.dot(right))
         t = _scalar_root(np.log(terms), jumps, t)
         matrix = np.exp(t * jumps) @ r
-        if (found := _perron(matrix)) is None:
-            return None
+        found = _by_steps(matrix, left, right, rough) or _by_squaring(matrix, rough)
         left, right, low, high = found
         if low >= 1 - _TOLERANCE and high <= 1 + _TOLERANCE:
             return t
+        if not found.is_tight(rough):
+            if not (right.min() > 0 and len(closed_classes(matrix)[0]) == size):
+                return None
+            r = r * (right / right[:, None])[:, None]
+            left, right = left * right, np.ones(size)
     return None
 
 
@@ -69,22 +100,32 @@ def _scalar_root(logs: Array, jumps: Array, t: float) -> float:
     return float(t)
 
 
-def _perron(matrix: Array) -> tuple[Array, Array, float, float] | None:
-    """The left and right vectors, and bounds on a radius near 1, by squaring. The added I breaks any period."""
+def _by_steps(matrix: Array, left: Array, right: Array, rough: float) -> _Perron | None:
+    """By the power method, for as long as that converges quickly."""
+    spread = np.inf
+    while True:
+        found = _Perron.of(matrix, left, right)
+        if found.is_tight(rough):
+            return found
+        if not found.high - found.low < spread * _QUICK:
+            return None
+        spread = found.high - found.low
+        for _ in range(_STEPS):
+            left, right = left.dot(matrix), matrix.dot(right)
+
+
+def _by_squaring(matrix: Array, rough: float) -> _Perron:
+    """As far as that goes before the entries that are flushed begin to matter. The added I breaks any period."""
     power = matrix + np.eye(len(matrix)) / 8
-    for _ in range(_MOST_ROUNDS):
-        for _ in range(_SQUARINGS):
-            power = flushed(power.dot(power))
+    multiply = multiplier(len(matrix), SUBNORMAL)
+    for _ in range(_MOST_SQUARINGS):
+        power = multiply(power, power)
         right = power.sum(axis=1)
-        ratios = matrix.dot(right) / right
-        low, high = ratios.min(), ratios.max()
-        # Far from the root, rough vectors will do.
-        if high - low <= _TOLERANCE * high + (high - 1) ** 2 / 100 < np.inf:
-            return power.sum(axis=0), right, low, high
-        if not high < np.inf:
-            break
         power /= right.max()
-    return None
+        found = _Perron.of(matrix, power.sum(axis=0), right / right.max())
+        if found.is_tight(rough) or not found.right.min() > _WIDEST:
+            break
+    return found
 
 
 def _by_bracketing(r: Array, radius: float) -> float:

@@ -10,22 +10,24 @@ lost below 1e-16. Near saturation I − Σ Rₖ is nearly singular, and magnifie
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from math import log
 
 import numpy as np
 
 from smp_gui.markov.elimination import class_vectors, sojourn
-from smp_gui.model import limits
 from smp_gui.model.chain import Array, Chain
 from smp_gui.numerics.series import from_above, padded
 from smp_gui.solver.drift import RARE_PHASE, Drift
-from smp_gui.solver.stationary import decay, recursion
+from smp_gui.solver.stationary import decay
 from smp_gui.solver.stationary.boundary import solve_boundary
+from smp_gui.solver.stationary.recursion import Recursion
 from smp_gui.solver.wiener_hopf import WienerHopfFactors
 
 # By default, levels are listed until the tail is small, within these bounds. All three are choices.
 SMALL_TAIL = 1e-12
 FEWEST_LEVELS = 50
 MOST_PAST_BOUNDARY = 10_000
+_MARGIN = 1.05  # a few levels too many cost less than another try
 
 
 class StationaryDistribution:
@@ -47,7 +49,8 @@ class StationaryDistribution:
         self.low = [vector / mass for vector in boundary.pi]
         self.inflow = inflow / mass
         self.above = above / mass
-        self._high = np.zeros((0, size))
+        self.high = Recursion(self.inflow, self.R).levels
+        """π on so many levels after the low ones."""
 
     @cached_property
     def low_probability(self) -> Array:
@@ -62,15 +65,6 @@ class StationaryDistribution:
     def excess(self) -> Array:
         """By phase, Σ j·π on the level j past the low ones."""
         return (np.arange(1, len(self.inflow) + 1) @ self.inflow + self.above @ self._by_jump) @ self.total_visits
-
-    def high(self, count: int) -> Array:
-        """π on the first `count` levels after the low ones."""
-        if count > len(self._high):
-            limits.require(
-                count * self.size, limits.ENTRIES, "The levels to list hold {} entries", "List fewer levels."
-            )
-            self._high = recursion.extended(self._high, self.inflow, self.R, count)
-        return self._high[:count]
 
     def beyond(self, count: int) -> Array:
         """By phase, the probability of all levels after those `count`."""
@@ -102,9 +96,16 @@ class StationaryDistribution:
 
 
 def count_until(beyond: Callable[[int], float], small: float, most: int, count: int = 0) -> int:
-    """Some count of levels from `count` to `most`, at most twice too many, `beyond` which less than `small` lies."""
-    while count < most and beyond(count) >= small:
-        count = min(2 * count + 16, most)
+    """Some count of levels from `count` to `most`, `beyond` which less than `small` lies.
+
+    Each try is a little past where the decay between the last two would end, but at most four times as far as the last.
+    """
+    last_count, last = 0, 1.0
+    while count < most and (rest := beyond(count)) >= small:
+        decay = log(last / rest) / (count - last_count) if count > last_count and rest < last else 0.0
+        more = min(_MARGIN * log(rest / small) / decay, 3 * count) if decay else count
+        last_count, last = count, rest
+        count = min(count + int(more) + 16, most)
     return count
 
 

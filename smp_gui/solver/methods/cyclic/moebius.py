@@ -35,7 +35,7 @@ _BANDED_PHASES = 320  # with fewer, a band saves less than the shift does
 
 def solve(equation: Equation, options: Options, report: Report) -> FirstPassage:
     blocks = equation.blocks
-    shift = blocks.shape[1] < _BANDED_PHASES or not is_banded(blocks.any(axis=0))
+    shift = blocks.shape[1] < _BANDED_PHASES or not is_banded(blocks.sum(axis=0))
     name = f"cyclic reduction {'with' if shift else 'without'} the shift"
     a = _parameter(blocks)
     down, level, up = _mapped(blocks, a)
@@ -57,8 +57,8 @@ def _reduced(down: Array, level: Array, up: Array, shift: bool) -> Iterator[tupl
     multiply = multiplier(len(level), tiny)
     if shift:
         mean = each / len(level)
+        level -= (level - down).dot(mean)[:, None]  # that is B·mean, and any rounding of the row sums with it
         down = down - down.dot(mean)[:, None]
-        level -= up.dot(mean)[:, None]
     hat = level.copy()
     for _ in range(MOST_DOUBLINGS):
         stay = inverse(level, tiny)

@@ -12,7 +12,7 @@ from smp_gui.model.chain import Chain
 from smp_gui.model.options import Options
 from smp_gui.numerics import fourier
 from smp_gui.solver.methods.cyclic import steps
-from tests.benchmarks.families import ring
+from tests.benchmarks.families import both_ways, ring
 from tests.reference import brute_force
 
 
@@ -30,15 +30,6 @@ def longest(monkeypatch):
     return lambda: max(seen)
 
 
-def long_falls(seed, size, down, up, load):
-    """Jumps of `down` levels down and `up` levels up, and no others."""
-    random = np.random.default_rng(seed)
-    falls, rises = (random.random((size, size)) ** 4 + 1e-3 for _ in range(2))
-    rises *= (load * down / up * falls.sum(axis=1) / rises.sum(axis=1))[:, None]
-    total = (falls + rises).sum(axis=1, keepdims=True)
-    return Chain({-down: falls / total, up: rises / total})
-
-
 @settings(max_examples=25)
 @given(
     st.integers(0, 10**6),
@@ -49,7 +40,7 @@ def long_falls(seed, size, down, up, load):
     st.booleans(),
 )
 def test_long_jumps_down_take_little_work(seed, size, down, up, load, shift):
-    chain, seen = long_falls(seed, size, down, up, load), []
+    chain, seen = both_ways(size, down, up, load, seed), []
     result = solving.run(chain, Options(method="cr", shift=shift, levels=5), seen.append)
     assert "cyclic reduction" in result.method
     assert not result.warnings
@@ -86,3 +77,15 @@ def test_slowly_mixing_series_shrink_and_keep_their_digits(load):
         image = block + image @ result.G
     assert np.abs(image - result.G).sum(axis=1).max() < 1e-15
     assert_allclose(result.G.sum(axis=1), 1, rtol=2e-15)
+
+
+@pytest.mark.parametrize("method", ["cr", "auto"])
+@pytest.mark.parametrize(("down", "up", "load"), [(29, 7, 0.1), (29, 9, 0.5), (7, 29, 0.3)])
+def test_long_jumps_both_ways_on_many_phases_take_few_coefficients(longest, down, up, load, method):
+    model = both_ways(18, down, up, load)
+    result = smp_gui.solve(model, method=method, levels=40)
+    assert "cyclic reduction" in result.method or method == "auto"
+    assert not result.warnings and longest() <= 32
+    # Each phase has the same chances of the two jumps, so the level is a random walk of its own.
+    walk = Chain({jump: block.sum(axis=1)[:1, None] for jump, block in model.A.items()})
+    assert_allclose(result.level_probability, np.concatenate(brute_force(walk, 900)[:40]), rtol=1e-11)
