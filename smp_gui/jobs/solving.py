@@ -19,7 +19,7 @@ from smp_gui.model.caveats import Kind
 from smp_gui.model.chain import Chain
 from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
-from smp_gui.numerics.threads import on_free_cores
+from smp_gui.numerics.thread_limits import on_free_cores
 from smp_gui.queueing.laws.logged import NO_CHAIN
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station

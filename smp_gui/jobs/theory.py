@@ -13,7 +13,7 @@ from smp_gui.jobs import solving
 from smp_gui.jobs.sampled_answer import replaying
 from smp_gui.jobs.solve_chain import repeating_chain
 from smp_gui.model.options import ORACLES, Options
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 from smp_gui.quantum import experiments
 from smp_gui.quantum import forecast as forecasts
 from smp_gui.quantum.forecast import Forecast

@@ -5,31 +5,26 @@ of the system, and a solve many times as long. So a job holds BLAS to one thread
 back. Each of those is timed, and once threads have lost more than they lately gained, they rest for a while.
 """
 
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache
 from time import perf_counter
 from timeit import repeat
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-T = TypeVar("T")
-_Counts = dict[Any, int]
+Counts = dict[Any, int]
 """The threads that each library had before it was limited."""
 
 # All are choices.
 _PROBE = 128  # the size of the product that gives the speed of one thread
 _LEAST_CREDIT = 0.01  # seconds that threads may lose at first, while the system moves them to free cores
 _MOST_CREDIT = 0.03  # so that a long idle spell does not pay for a busy one
-_REST = 40  # times the loss, so that trying threads again wastes little of the time
+_REST = 30  # times the loss, so that trying threads again wastes little of the time
 
-_LIMITING = threading.Lock()
-_USUAL: ContextVar[_Counts | None] = ContextVar("usual", default=None)
+USUAL: ContextVar[Counts | None] = ContextVar("usual", default=None)
+"""What the job that is running may give to a product. `thread_limits` sets it."""
 
 
 class _Account:
@@ -50,32 +45,9 @@ class _Account:
 _ACCOUNT = _Account()
 
 
-def on_free_cores(job: Callable[..., T], *arguments: Any) -> T:
-    """Within `on_one_core`, or where the user has limited BLAS, it keeps to that limit."""
-    with _one_thread("blas") as usual:
-        token = _USUAL.set(usual or _USUAL.get())
-        try:
-            return job(*arguments)
-        finally:
-            _USUAL.reset(token)
-
-
-def on_one_core(job: Callable[..., T], *arguments: Any) -> T:
-    """For a job that runs beside others."""
-    with _one_thread(None):
-        return job(*arguments)
-
-
-def with_scipy_on_one_core(job: Callable[..., T], *arguments: Any) -> T:
-    """For a job that would load SciPy, whose own BLAS can be limited only once it is loaded."""
-    import scipy.linalg  # noqa: F401
-
-    return on_one_core(job, *arguments)
-
-
 def with_threads(work: float, call: Callable[[], object]) -> None:
     """Makes the call, which one thread would do in the time of `work` multiplications."""
-    if not (usual := _USUAL.get()):
+    if not (usual := USUAL.get()):
         call()
         return
     alone = work * _seconds_per_multiplication()
@@ -85,10 +57,10 @@ def with_threads(work: float, call: Callable[[], object]) -> None:
         return
     start = perf_counter()
     try:
-        _set_threads(usual)
+        set_threads(usual)
         call()
     finally:
-        _set_threads(dict.fromkeys(usual, 1))
+        set_threads(dict.fromkeys(usual, 1))
     _ACCOUNT.book(alone - (perf_counter() - start))
 
 
@@ -98,33 +70,6 @@ def _seconds_per_multiplication() -> float:
     return min(repeat(lambda: matrix.dot(matrix), number=1, repeat=3)) / _PROBE**3
 
 
-def _set_threads(counts: _Counts) -> None:
+def set_threads(counts: Counts) -> None:
     for library, count in counts.items():
         library.set_num_threads(count)
-
-
-@cache
-def _libraries(with_scipy: bool, kind: str | None) -> list[Any]:
-    """Finding them takes milliseconds. SciPy brings a BLAS of its own."""
-    return [it for it in ThreadpoolController().lib_controllers if kind in (None, it.user_api)]
-
-
-@contextmanager
-def _one_thread(kind: str | None) -> Iterator[_Counts]:
-    """Limits the libraries of this kind, or all.
-
-    The limit is the whole process's, so of jobs that overlap, as on a Dask worker, only one sets and lifts it.
-    A second would take that limit for the usual one, and leave it behind.
-    """
-    if not _LIMITING.acquire(blocking=False):
-        yield {}
-        return
-    usual: _Counts = {}
-    try:
-        libraries = _libraries("scipy.linalg" in sys.modules, kind)
-        usual = {library: count for library in libraries if (count := library.get_num_threads() or 1) > 1}
-        _set_threads(dict.fromkeys(usual, 1))
-        yield usual
-    finally:
-        _set_threads(usual)
-        _LIMITING.release()

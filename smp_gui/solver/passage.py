@@ -12,7 +12,7 @@ from smp_gui.model.chain import Array, Chain
 from smp_gui.model.options import TOLERANCE, Options
 from smp_gui.model.validation import stochastic, well_formed
 from smp_gui.numerics.series import identity, ones, padded
-from smp_gui.numerics.threads import on_free_cores
+from smp_gui.numerics.thread_limits import on_free_cores
 from smp_gui.solver.drift import Drift
 from smp_gui.solver.equation import Equation
 from smp_gui.solver.methods.choice import solve_equation

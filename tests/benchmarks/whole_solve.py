@@ -18,6 +18,7 @@ from tests.reference import law, queue
 
 # Phases, blocks and load.
 CHAINS = [(4, 3, 0.9), (100, 3, 0.9), (300, 3, 0.99), (1000, 3, 0.9), (128, 4, 0.9), (64, 64, 0.999), (128, 512, 0.999)]
+_TURNS = 6
 ERLANG = queue(1, 0.9, law("erlang", phases=500, mean=1), 20)
 GAMMA = queue(1, 0.9, law("gamma", cv=500**-0.5, mean=1), 20)
 
@@ -65,9 +66,11 @@ def beside_busy_processes():
     busy = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(os.cpu_count())]
     try:
         for name, model in models.items():
-            usual = solving(model)
-            with threadpool_limits(1):
-                single = solving(model)
+            usual = single = 0.0
+            for _ in range(_TURNS):  # in turn, since the system moves the three between the cores
+                usual += solving(model) / _TURNS
+                with threadpool_limits(1):
+                    single += solving(model) / _TURNS
             row(name, idle[name], usual, single, usual / single)
     finally:
         for process in busy:

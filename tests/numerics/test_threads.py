@@ -5,8 +5,9 @@ import pytest
 import scipy.linalg  # noqa: F401
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from smp_gui.numerics import threads
-from smp_gui.numerics.threads import on_free_cores, on_one_core, with_threads
+from smp_gui.numerics import thread_limits, threads
+from smp_gui.numerics.thread_limits import on_free_cores, on_one_core
+from smp_gui.numerics.threads import with_threads
 
 
 def blas_threads():
@@ -54,7 +55,7 @@ def threads_of_products(monkeypatch, seconds, job=on_free_cores):
     monkeypatch.setattr(threads, "perf_counter", lambda: now[0])
     monkeypatch.setattr(threads, "_seconds_per_multiplication", lambda: 1e-3)
     monkeypatch.setattr(threads, "_ACCOUNT", threads._Account())
-    library = threads._libraries(True, "blas")[0]
+    library = thread_limits._libraries(True, "blas")[0]
 
     def call(threaded):
         given.append(library.get_num_threads())

@@ -16,7 +16,7 @@ from smp_gui.gui.state.runs import Runs
 from smp_gui.jobs import solving
 from smp_gui.jobs.worker import Crash
 from smp_gui.model.options import Options
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 from smp_gui.quantum.backends.journal import Cancellation, JobNotice
 from smp_gui.results.result import Result
 from smp_gui.simulation.check import Check, obstacle

@@ -12,7 +12,7 @@ from smp_gui.gui.state.settings import SessionSettings, Store
 from smp_gui.jobs.findings import Inspection
 from smp_gui.jobs.inspection import inspect, with_its_script_run
 from smp_gui.model.chain import Chain
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 
 
 class Inspector(QObject):

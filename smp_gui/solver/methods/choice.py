@@ -23,7 +23,7 @@ from smp_gui.solver.methods.problem import Problem
 from smp_gui.solver.records import Report, ignore
 from smp_gui.solver.sparse.blocks import SparseEquation
 
-_FEW_PHASES = 24  # of a QBD: with no more, cyclic reduction beats the quasi-Newton iteration; found by trial
+_FEW_PHASES = 20  # of a QBD, once grouped: with no more, it beats the quasi-Newton iteration; found by trial
 
 Method = Callable[[Equation, Options, Report], FirstPassage]
 
@@ -49,12 +49,21 @@ def _without_shift(method: Method) -> Callable[[Problem], FirstPassage]:
     return lambda problem: method(problem.equation, replace(problem.options, shift=False), problem.report)
 
 
+def _by_moebius(problem: Problem) -> FirstPassage:
+    return as_qbd.by_any_method(problem.equation, lambda qbd: moebius.solve(qbd, problem.options, problem.report))
+
+
+def _grouped_with_the_shift(problem: Problem) -> FirstPassage:
+    return as_qbd.by_any_method(problem.equation, lambda qbd: problem.reduce(Stepper(qbd, shift=True)))
+
+
 def _suits_moebius(problem: Problem) -> bool:
     """It gives no bound on the error, which a loose tolerance calls for."""
-    count, size = problem.equation.blocks.shape[:2]
-    if count > 3 or problem.entrywise or problem.options.loose or not (problem.automatic and problem.stochastic_shift):
+    blocks = problem.equation.blocks
+    if problem.entrywise or problem.options.loose or not (problem.automatic and problem.stochastic_shift):
         return False
-    return size <= _FEW_PHASES or not quasi_newton.mixes_quickly(problem.equation.blocks)
+    levels = len(blocks) - 2
+    return levels * blocks.shape[1] <= _FEW_PHASES or (levels == 1 and not quasi_newton.mixes_quickly(blocks))
 
 
 def _suits_quasi_newton(problem: Problem) -> bool:
@@ -80,13 +89,13 @@ ATTEMPTS = (
         lambda problem: isinstance(problem.equation, SparseEquation) and problem.entrywise, _as_asked(doubling.solve)
     ),
     # A QBD, in norm alone: 14M³ in the fewest steps and calls, and less within a band.
-    Attempt(_suits_moebius, _as_asked(moebius.solve)),
+    Attempt(_suits_moebius, _by_moebius),
     # At most dM³, and mostly far less: only the residual needs every block.
     Attempt(_suits_quasi_newton, _as_asked(quasi_newton.solve)),
     # Cyclic reduction on a QBD of few phases: (dM)³, in a handful of calls.
     Attempt(
         lambda problem: problem.stochastic_shift and as_qbd.is_tiny(problem.equation),
-        lambda problem: as_qbd.with_the_shift(problem.equation, problem.options.tolerance, problem.report),
+        _grouped_with_the_shift,
     ),
     # Cyclic reduction on the first k blocks: k²M³, and k halves with each step. But k is a guess.
     Attempt(

@@ -11,7 +11,7 @@ from smp_gui.files.models.loading import Model
 from smp_gui.jobs.worker import Worker
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 from smp_gui.simulation.run import cores
 from smp_gui.solver.records import Report, ignore
 from smp_gui.studies.parameters import Setting

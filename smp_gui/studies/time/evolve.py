@@ -17,7 +17,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.events import EventModel
 from smp_gui.model.options import Options
 from smp_gui.model.spells import Spell
-from smp_gui.numerics.threads import with_scipy_on_one_core
+from smp_gui.numerics.thread_limits import with_scipy_on_one_core
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.paths import MeasurePath

@@ -10,7 +10,7 @@ from smp_gui.files.models.loading import Model
 from smp_gui.jobs.regimes import QueueRegimes
 from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.options import Options
-from smp_gui.numerics.threads import with_scipy_on_one_core
+from smp_gui.numerics.thread_limits import with_scipy_on_one_core
 from smp_gui.queueing.queue import Queue
 from smp_gui.queueing.station import Station
 from smp_gui.results.transient import HittingTime

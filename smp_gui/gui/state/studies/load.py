@@ -5,7 +5,7 @@ from PySide6.QtCore import Slot
 from smp_gui.gui.state.controller import RunController
 from smp_gui.gui.state.inspector import Inspector
 from smp_gui.gui.state.studies.study import Study
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 from smp_gui.results.result import Result
 from smp_gui.studies.points import Point
 from smp_gui.studies.sizing.outlook import has_traffic_curve, traffic_curve

@@ -6,7 +6,7 @@ from smp_gui.errors import SmpError
 from smp_gui.gui.state.controller import RunController
 from smp_gui.gui.state.inspector import Inspector
 from smp_gui.gui.state.studies.study import Study, apart_from_servers
-from smp_gui.numerics.threads import on_one_core
+from smp_gui.numerics.thread_limits import on_one_core
 from smp_gui.studies.sizing.growth import Growth, factors_of, servers_by_growth
 from smp_gui.studies.sizing.outlook import Outlook, outlook
 from smp_gui.studies.sizing.search import Sizing

@@ -13,8 +13,8 @@ from smp_gui.markov.elimination import sojourn
 from smp_gui.model.chain import Array
 from smp_gui.numerics.products import SUBNORMAL, product
 from smp_gui.numerics.series import norm, resolvent
-from smp_gui.solver.equation import Equation, FirstPassage
-from smp_gui.solver.methods.cyclic.reduction import ENTRY_SETTLED, Stepper, reduce
+from smp_gui.solver.equation import Equation, FirstPassage, Solver
+from smp_gui.solver.methods.cyclic.reduction import ENTRY_SETTLED
 from smp_gui.solver.methods.doubling_iterates import Pencil
 from smp_gui.solver.methods.iteration import DIVERGED, MOST_DOUBLINGS
 from smp_gui.solver.reblocking import reblocked
@@ -65,10 +65,12 @@ def break_even(equation: Equation, by_substitution: bool) -> int:
     return max(work // (_COEFFICIENT * size**3 + _COEFFICIENT_ENTRIES * size**2), _SHORTEST // size**2)
 
 
-def with_the_shift(equation: Equation, tolerance: float, report: Report) -> FirstPassage:
-    """For a tiny QBD, where the steps that the shift saves count for more than their size."""
+def by_any_method(equation: Equation, solver: Solver) -> FirstPassage:
+    """For a stochastic G and a tiny QBD, where the steps that a shift saves count for more than their size."""
+    if len(equation.blocks) == 3:
+        return solver(equation)
     size = equation.blocks.shape[1]
-    passage = reduce(Stepper(Equation(_grouped(equation)), shift=True), tolerance, report)
+    passage = solver(Equation(_grouped(equation)))
     g = passage.G[:size, -size:].copy()
     return replace(passage, G=g, residual=equation.residual(g))
 

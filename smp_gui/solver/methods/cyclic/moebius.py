@@ -12,6 +12,7 @@ A step of a small QBD is a dozen calls, and their count is its time.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import sqrt
 
 import numpy as np
@@ -28,8 +29,8 @@ from smp_gui.solver.records import Report, Step, ignore
 _BELOW_ROUNDING = 1e-22  # a row of the most phases drops under a hundredth of a rounding in such entries
 
 # All were found by trial.
-_WIDEST = 0.85  # of a: it saves over three steps. Nearer to 1, the roots near 0 and ∞ would lose digits
-_SLOW = 0.5  # phase changes for each change of level, above which the map saves no step
+_WIDEST = 0.88  # of a: it saves four steps. Nearer to 1, the roots near 0 and ∞ would lose digits
+_SLOW = 0.8  # phase changes for each change of level, above which the map saves no step
 _BANDED_PHASES = 320  # with fewer, a band saves less than the shift does
 
 
@@ -60,19 +61,28 @@ def _reduced(down: Array, level: Array, up: Array, shift: bool) -> Iterator[tupl
         level -= (level - down).dot(mean)[:, None]  # that is B·mean, and any rounding of the row sums with it
         down = down - down.dot(mean)[:, None]
     hat = level.copy()
+    probe = _probe(len(level))
     for _ in range(MOST_DOUBLINGS):
         stay = inverse(level, tiny)
         falls = multiply(stay, down)
         rises = multiply(stay, up)
         back = multiply(up, falls)
         hat -= back
-        yield hat, float(np.vdot(falls, falls) * np.vdot(rises, rises))
+        # The next step takes rises²·falls² of L̂. Their norms would overstate it where other phases rise than fall.
+        taken = rises.dot(rises.dot(falls.dot(falls.dot(probe))))
+        yield hat, sqrt(taken.dot(taken))
         level -= back
         level -= multiply(down, rises)
         down = multiply(down, falls)
         up = multiply(up, rises)
         if not shift:  # an error in the row sums would double with each step
             np.einsum("ii->i", level)[:] += down.dot(each) + up.dot(each) - level.dot(each)
+
+
+@lru_cache(16)
+def _probe(size: int) -> Array:
+    """A vector that has a part in every direction."""
+    return np.cos(np.arange(1, size + 1) ** 2)
 
 
 def _parameter(blocks: Array) -> float:
