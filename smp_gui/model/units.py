@@ -27,6 +27,7 @@ _QUANTITY = re.compile(r"(?P<amount>.*?(?:[\d.]|\S(?=\s)))?\s*(?P<per>/|per\s)?\
 _LONGEST = 80  # characters: no number is longer, and the pattern is slow on a long text
 # A time is written in the first unit whose limit, in seconds, it is below.
 _READABLE = {"µs": 1e-3, "ms": 1.0, "s": 120.0, "min": 7200.0, "h": float("inf")}
+_SHORTEST = 1e-10  # seconds: 0.0001 µs is the last that is written out
 
 
 def named(word: str) -> str:
@@ -91,8 +92,10 @@ def in_seconds(value: Any, dimension: int, what: str, place: Place = ()) -> Any:
 
 
 def readable(seconds: float) -> str:
-    """The unit in which a time reads best."""
-    return next(unit for unit, limit in _READABLE.items() if abs(seconds) < limit) if seconds else "s"
+    """The unit in which a time reads best. One below any unit has an exponent, and is clearest in seconds."""
+    if abs(seconds) < _SHORTEST:
+        return "s"
+    return next(unit for unit, limit in _READABLE.items() if abs(seconds) < limit)
 
 
 def time_text(time: Estimate, digits: int) -> str:

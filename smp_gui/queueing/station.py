@@ -48,6 +48,10 @@ class Feature(Flag):
     EXTRA_TIME = auto()
 
 
+class NotTaken(ModelError):
+    """The queue is sound, but has a feature that the question cannot take."""
+
+
 @dataclass(frozen=True, eq=False)
 class Station:
     """Where `arrivals` is a law, it is that of independent gaps. With `classes`, it and `service` only sum them up.
@@ -160,7 +164,7 @@ class Station:
         """Refuses by name any other feature. `taker`, such as "The simulation", begins the sentence."""
         for feature in FEATURES:
             if Feature[feature.flag] & self.features & ~taken:
-                raise ModelError(f"{taker} cannot take {feature.name}.", feature.place)
+                raise NotTaken(f"{taker} cannot take {feature.name}.", feature.place)
 
     @property
     def process(self) -> Arrivals | Law:

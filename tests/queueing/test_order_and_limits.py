@@ -87,3 +87,9 @@ def test_a_batch_that_grows_takes_its_toll_on_stability():
 def test_batches_that_grow_leave_as_fast_as_they_come():
     model = queue(2, 6, 0.25, batch={"most": 8, "extra_time": 0.2})
     assert smp_gui.evolve(model, [1], customers=3_000_000).throughput[0] == approx(6, rel=0.15)
+
+
+def test_a_linger_or_an_extra_time_without_effect_is_named():
+    found = smp_gui.solve(queue(2, 1, 1, batch={"most": 1, "linger": 0.5, "extra_time": 0.1}))
+    assert [it.split()[0] for it in found.warnings] == ["queue.batch.linger", "queue.batch.extra_time"]
+    assert found.mean_wait == approx(1 / 3, rel=1e-12)

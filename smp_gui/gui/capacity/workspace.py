@@ -26,11 +26,13 @@ from smp_gui.gui.widgets.controls import Note, button, column, panel, row
 from smp_gui.gui.widgets.pacing import Soon
 from smp_gui.gui.widgets.panes import Pages, Side, Veil, Workspace, section
 from smp_gui.model import units
+from smp_gui.model.caveats import Kind
 from smp_gui.queueing.queue import Queue
 from smp_gui.results.result import Result
 from smp_gui.results.selection import tooltips
 from smp_gui.results.touched import DELAYS, SCALARS
 
+_CHAIN = "This queue's chain and its convergence, in Matrices."
 _CHECK = "Run the queue customer by customer, or replay its trace, and draw that over the plots."
 _NO_QUEUE = (
     "This model is a chain, not a queue from this form. It is solved in Matrices, where Sweep finds its best size."
@@ -83,8 +85,7 @@ class CapacityWorkspace(Workspace):
         self.figures = Figures("The queue's measures")
         self.pages = self._pages()
         self.check = button("Check by simulation", _CHECK, self.start_check)
-        tip = "This queue's chain and its convergence, in Matrices."
-        self.chain = button("Show its chain", tip, self.chain_wanted.emit)
+        self.chain = button("Show its chain", _CHAIN, self.chain_wanted.emit)
         self.test = Note()
         footer = row(self.method.footer, self.check, self.chain, *self.log.buttons)
         overview = self.overview
@@ -105,7 +106,7 @@ class CapacityWorkspace(Workspace):
         self.compare = ComparePage(self.shared)
         self.over_time = OverTimePage(self.shared)
         self.sweep = SweepPage(self.shared)
-        self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS)
+        self.method = MethodPage(SCALARS - {"decay_rate"} | DELAYS, told=Kind.TWO_REGIMES)
         self.drift = RunPlot(drift_chart.drift)
         pages = [
             (self.overview, "Overview", "How long it takes, and what more servers would do."),
@@ -187,6 +188,10 @@ class CapacityWorkspace(Workspace):
         reason = self.shared.controller.check_obstacle()
         self.check.setEnabled(not reason)
         self.check.setToolTip(reason or _CHECK)
+        inspection = self.shared.inspector.inspection
+        has_none = inspection.valid and not inspection.picture
+        self.chain.setEnabled(not has_none)
+        self.chain.setToolTip(inspection.message if has_none else _CHAIN)
         for part in (self.check, self.chain):
             part.setVisible(not queue.is_replayed)
         self.log.show_queue(queue)

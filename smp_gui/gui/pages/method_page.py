@@ -12,35 +12,36 @@ from smp_gui.results.touched import EVERYTHING
 
 
 class MethodPage(QPlainTextEdit):
-    def __init__(self, keys: frozenset[str] = EVERYTHING) -> None:
-        """The footer leaves out approximations that touch none of the `keys`."""
+    def __init__(self, keys: frozenset[str] = EVERYTHING, told: Kind | None = None) -> None:
+        """The footer leaves out approximations that touch none of the `keys`, and a warning that is `told` above."""
         super().__init__(readOnly=True, tabChangesFocus=True)
         self._keys = keys
+        self._told = told
         described(self, "Method", "How the figures were found, and every approximation.")
         self.setFrameShape(QPlainTextEdit.Shape.NoFrame)
         self.document().setDocumentMargin(12)
         self.footer = Lines("What the figures rest on", 2)
 
     def show_run(self, run: Run | None, under_an_incident: bool = False) -> None:
-        gist, tone = _gist(run, self._keys) if run else ("", "")
+        gist, tone = _gist(run, self._keys, self._told) if run else ("", "")
         self.footer.say(f"Without the incident — {gist}" if gist and under_an_incident else gist, tone)
         text = "\n\n".join(filter(None, _paragraphs(run))) if run else ""
         if text != self.toPlainText():
             self.setPlainText(text)
 
 
-def _gist(run: Run, keys: frozenset[str]) -> tuple[str, str]:
+def _gist(run: Run, keys: frozenset[str], told: Kind | None) -> tuple[str, str]:
     """The sentence that matters most, and its tone."""
     result = run.result
     if run.error or not result:
         return run.error, "warning" if result else "error"
     if run.check:
         return run.check.verdict(), "good" if run.check.agrees else "warning"
-    return _caveats(result, keys)
+    return _caveats(result, keys, told)
 
 
-def _caveats(result: Result, keys: frozenset[str]) -> tuple[str, str]:
-    caveats = [caveat for caveat in result.caveats if caveat.touches & keys or not caveat.touches]
+def _caveats(result: Result, keys: frozenset[str], told: Kind | None) -> tuple[str, str]:
+    caveats = [it for it in result.caveats if (it.touches & keys or not it.touches) and it.kind is not told]
     if not (caveats or _replay(result)):
         return f"Exact up to rounding: {result.kind}, solved by {result.method} ({result.backend}).", ""
     only_simulated = {caveat.kind for caveat in caveats} <= {Kind.SIMULATED}

@@ -77,6 +77,7 @@ class AnswerPage(QWidget):
         result = run.result if run else None
         if self._last.differs(result, classical, in_seconds):
             self.table.show(comparison.HEADER, comparison.rows(result, classical, in_seconds) if result else [])
+            self.grid.setColumnHidden(comparison.HEADER.index("95% interval"), not (result and result.intervals))
         if result:
             self.headline.say(*_words(result, classical, targets, in_seconds))
         elif run and run.error:

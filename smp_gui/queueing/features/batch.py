@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from smp_gui.errors import ModelError
 from smp_gui.model import limits
+from smp_gui.model.caveats import Kind, warning
 from smp_gui.model.units import TIME
 from smp_gui.queueing.features.base import FeatureDefinition
 from smp_gui.queueing.field_reader import FieldReader
@@ -107,6 +108,10 @@ class BatchFeature(FeatureDefinition):
         if most < least:
             raise inside.error("most", f"is {most:,}, which is fewer than the {least:,} that a server waits for")
         times = {it.key: inside.positive(it.key, zero=True) for it in (_LINGER, _EXTRA_TIME) if inside.has(it.key)}
+        for key, is_idle in (("linger", least == most), ("extra_time", most == 1)):
+            if is_idle and times.get(key):
+                sentence = f"{inside.name(key)} has no effect, since every batch holds {most:,}."
+                reader.warnings.append(warning(Kind.NOT_APPLICABLE, sentence))
         return {"batch": Batch(least, most, **times)}
 
     def check(self, station: Station) -> None:

@@ -10,7 +10,7 @@ from smp_gui.model.chain import Array
 from smp_gui.model.spells import Spell
 from smp_gui.queueing.classes import CustomerClass
 from smp_gui.queueing.laws.timelines import Profile, Requests
-from smp_gui.queueing.station import Feature, Station
+from smp_gui.queueing.station import Feature, NotTaken, Station
 from smp_gui.simulation.streams.events import TAKES
 
 _TAKES = TAKES & ~(Feature.REPLICAS | Feature.LAST_COME | Feature.LINGER)  # a snapshot holds one line, oldest first
@@ -50,7 +50,7 @@ def require_simulable(spells: Spells) -> None:
     for _, station in spells:
         station.require_only(_TAKES, "Questions about time")
         if any(isinstance(group.arrivals, Requests) for group in station.groups):
-            raise ModelError(
+            raise NotTaken(
                 "Questions about time cannot take arrivals from a log of requests. Solve it, which gives its waits "
                 "over time; or give the traffic as a profile or a fitted law.",
                 ("arrivals",),

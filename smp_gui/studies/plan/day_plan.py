@@ -148,6 +148,7 @@ class Plan:
         return ""
 
     def _hours(self, hours: float, who: str) -> str:
+        hours = round(hours, 2) if hours >= 1 else float(f"{hours:.3g}")
         return f"{hours:,.6g} {who} hours" if self.in_seconds else f"{hours:,.6g} units of {who} time"
 
     def table(self) -> Table:

@@ -131,7 +131,7 @@ def _unmet(intervals: list[Interval], targets: list[Target], station: Station, i
     at_capacity = station.room is None and not station.routing and any(it.servers == station.capacity for it in unmet)
     causes = {
         "The capacity allows no more servers; raise it, or state a waiting_room instead.": at_capacity,
-        "They have too few customers to tell; make the intervals longer, or raise --customers.": not missed,
+        "They have too few customers to tell; make the intervals longer, or simulate more customers.": not missed,
         f"More {station.noun}s would not help.": True,
     }
     cause = next(cause for cause, applies in causes.items() if applies)

@@ -121,9 +121,8 @@ def blamed(error: SmpError, model: Model, changes: Sequence[Change]) -> SmpError
     used = words_in(" ".join(model.events[error.place[1]].formulas))
     own = levers_of(model).own
     suspects = (it for it in sorted(changes) if in_words(it.path) in used and it.value != own[it.path])
-    return next(
-        (ModelError(f"After this change, or a later one: {error}", ("changes", it.number)) for it in suspects), error
-    )
+    message = str(error) if str(error).startswith("After the change") else f"After this change, or a later one: {error}"
+    return next((ModelError(message, ("changes", it.number)) for it in suspects), error)
 
 
 def stated_end(model: Model, incident: Incident) -> float | None:

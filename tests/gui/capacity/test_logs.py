@@ -334,3 +334,11 @@ def test_another_list_of_a_json_file_can_be_picked(user, drop):
     user.pick(dialog.choices.boxes["records"], "web.calls")
     user.wait()
     assert "50 requests" in dialog.summary.text() and dialog.arrivals["records"] == "web.calls"
+
+
+def test_a_log_with_durations_is_not_served_in_the_batches_of_the_earlier_model(user, window, drop):
+    user.example("batched-writes")
+    user.click(drop(LOG).use)
+    user.wait()
+    assert window.document.queue.batch is None
+    assert user.figure("Mean wait") == approx(mean_wait(int(user.text("Servers"))), rel=1e-3)

@@ -93,3 +93,16 @@ def test_a_log_of_replicas_brings_its_pool_and_is_planned(user, window):
     user.wait()
     assert "replica hours meet the target" in page.note.text()
     assert page.servers.y_scale.label == "Replicas"
+
+
+def test_what_replicas_cannot_do_is_not_offered(user, window):
+    user.example("replicas")
+    capacity, page = window.capacity, window.capacity.over_time
+    user.go("Capacity", "Over time")
+    assert "cannot take replicas" in page.detail.text() and capacity.chain.isEnabled()
+    assert not (page.timeline.isVisible() or page.run.isEnabled() or page.changes.isEnabled())
+    user.pick(capacity.editor.pool.routing, "Least connections")
+    user.wait()
+    assert not capacity.chain.isEnabled() and "can only be simulated" in capacity.chain.toolTip()
+    user.example("lost-servers")
+    assert page.timeline.isVisible() and page.run.isEnabled() and page.changes.isEnabled()

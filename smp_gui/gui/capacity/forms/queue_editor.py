@@ -127,6 +127,8 @@ class QueueEditor(QWidget):
         is_new = not set(before.log_files) & set(log_files_of(dialog.arrivals))
         if is_new and before.log_files:  # it was that of the other log's servers
             before = before.changed(("slowdown",), None)
+        if is_new and dialog.has_durations:  # each is that of one request, and not of the earlier model's batch
+            before = before.changed(("batch",), None)
         service = dialog.service if dialog.has_durations else None
         queue = queue_with(before, dialog.arrivals, service, dialog.seen if is_new else None)
         if is_new:

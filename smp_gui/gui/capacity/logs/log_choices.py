@@ -110,6 +110,7 @@ class LogChoices(Card):
             self.reasons[key] = Lines(f"Reason for the {key.replace('_', ' ')}", 1, 0.9)
             for place, part in enumerate((QLabel(row.label), box, self.reasons[key])):
                 grid.addWidget(part, line, place)
+        grid.setColumnStretch(1, 1)
         grid.setColumnStretch(2, 1)
         grid.setColumnMinimumWidth(2, self.fontMetrics().horizontalAdvance("the only one with time stamps"))
         grid.setRowStretch(len(_ROWS) + 1, 1)

@@ -105,11 +105,12 @@ def layouts_chart(found: Layouts, key: str, document: Document) -> Chart:
     values = [result.estimate(key).value for result in results]
     unit = time_unit(target.value if target else min(values), document.in_seconds and is_time(key))
     per = units.factor(unit)
-    most = max(result.replicas or 1 for result in results)
+    counts = tuple(sorted({result.replicas or 1 for result in results}))
+    most = counts[-1]
     return replace(
         LAYOUTS,
         empty="",
-        x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _MANY, most <= _MANY),
+        x=Scale(f"Replicas, of {results[0].all_servers:,} servers in all", most > _MANY, most <= _MANY, ticks=counts),
         y=measure_scale(key, with_unit(target.words() if target else words(key), unit), values),
         curves=[*_curves(results, key, per, most, document.in_seconds), *_own(results, key, per, document)],
         marks=[Mark(f"target: {limit(target, document.in_seconds)}", y=target.value / per)] if target else [],

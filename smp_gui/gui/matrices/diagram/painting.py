@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
 from math import sqrt
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -16,6 +16,10 @@ _DIRECTIONS = ["up", "down", "same level"]
 _LABELLED_STEP = 3.2  # lines of text: in a smaller step, only the arrows that are lit carry their rates
 _FADED = 0.3
 _HEAD = 7  # pixels
+_CELL = 4  # pixels: the grid on which rates are kept apart
+_ALONG = (0.5, 0.3, 0.7)  # of its arrow: the places that a rate tries
+
+_Cell = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,14 @@ def paint(painter: QPainter, scene: Scene, geometry: Geometry, look: Look) -> No
         is_lit = index in scene.lit
         ink = look.tint(tint_of(arrow), _FADED if scene.lit and not is_lit else 1)
         paint_arrow(painter, curve, ink, (2.4 if is_lit else 1.3) * look.unit)
-        if is_lit or is_roomy:
-            labels.append((curve, f"{arrow.rate:.3g}", look.ink if is_lit else look.faint))
+        if is_lit:
+            labels.insert(0, (curve, f"{arrow.rate:.3g}", look.ink))
+        elif is_roomy:
+            labels.append((curve, f"{arrow.rate:.3g}", ink))
+    taken: set[_Cell] = set()
     for curve, text, ink in labels:
-        _paint_rate(painter, look, curve, text, ink)
+        if box := _free_place(curve, look.width(text) + 4, look.line, taken):
+            look.write(painter, box, Align.AlignHCenter, text, ink)
     _paint_legend(painter, scene, geometry, look)
 
 
@@ -115,10 +123,17 @@ def paint_arrow(painter: QPainter, curve: Curve, ink: QColor, width: float) -> N
     painter.drawPolygon(QPolygonF([curve.end, curve.end - way + across, curve.end - way - across]))
 
 
-def _paint_rate(painter: QPainter, look: Look, curve: Curve, text: str, ink: QColor) -> None:
-    box = QRectF(0, 0, look.width(text) + 4, look.line)
-    box.moveCenter(curve.at(0.5) + QPointF(curve.side.x() * box.width(), curve.side.y() * box.height()) / 2)
-    look.write(painter, box, Align.AlignHCenter, text, ink)
+def _free_place(curve: Curve, width: float, height: float, taken: set[_Cell]) -> QRectF | None:
+    """Beside the arrow, where no other rate stands yet; the place is then taken. A rate without one is left out."""
+    box = QRectF(0, 0, width, height)
+    for along in _ALONG:
+        box.moveCenter(curve.at(along) + QPointF(curve.side.x() * width, curve.side.y() * height) / 2)
+        across = range(round(box.left() / _CELL), round(box.right() / _CELL))
+        cells = set(product(across, range(round(box.top() / _CELL), round(box.bottom() / _CELL))))
+        if taken.isdisjoint(cells):
+            taken |= cells
+            return box
+    return None
 
 
 def _paint_legend(painter: QPainter, scene: Scene, geometry: Geometry, look: Look) -> None:

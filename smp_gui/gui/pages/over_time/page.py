@@ -28,6 +28,7 @@ from smp_gui.gui.widgets.panes import Fold, Side, Veil
 from smp_gui.model import units
 from smp_gui.model.caveats import Kind
 from smp_gui.model.work import Incident
+from smp_gui.queueing.station import NotTaken
 from smp_gui.results.transient import TimeResult
 from smp_gui.studies.time.clock import Clock
 from smp_gui.studies.time.incident import first_end, stated_end
@@ -161,9 +162,17 @@ class OverTimePage(QWidget):
         self._draw()
         self._show_verdict(fault)
         self.veil.cover(self._staleness(fault))
+        self._offer_questions(not isinstance(fault, NotTaken))
         self.export.setEnabled(bool(self.study.current))
         current = self.study.current
         self.basis.say(_basis(current.evolution) if current else "There is no result yet.")
+
+    def _offer_questions(self, is_taken: bool) -> None:
+        """The user's own changes stay open, since one of them may have brought in what is not taken."""
+        self.timeline.setVisible(is_taken)
+        self.changes.setEnabled(is_taken or bool(self.study.settings.incident))
+        for part in (self.run, self.question, self.until):
+            part.setEnabled(is_taken)
 
     def _end(self) -> float:
         """That of the last result stays while another is coming, so that the axis holds still."""

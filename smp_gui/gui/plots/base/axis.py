@@ -45,12 +45,14 @@ class PlotAxis(pg.AxisItem):
     def fitting(self, scale: Scale, span: Span, pixels: float, look: Look) -> list[Tick]:
         """The finest round ticks whose labels do not touch."""
         found: list[Tick] = []
+        own = [(at, f"{it:,}") for at, it in zip(scale.position(scale.ticks), scale.ticks) if span[0] <= at <= span[1]]
+        if len(own) > 1 and _are_apart(own, span, pixels, 2 * look.line):
+            return own
         for choice in self._log_choices(span) if scale.log else self._even_choices(span, scale.whole):
             if len(choice) < 2:
                 return choice or found[:1]
             found = choice
-            closest = min(after[0] - before[0] for before, after in pairwise(choice))
-            if closest / (span[1] - span[0]) * pixels >= self._room(choice, pixels, look):
+            if _are_apart(choice, span, pixels, self._room(choice, pixels, look)):
                 return found
         return found[:1]
 
@@ -98,6 +100,11 @@ class PlotAxis(pg.AxisItem):
             for box, _flags, _text in specs[2] if self._level else ():
                 box.moveRight(min(box.right(), self.width() + 2 * GAP))  # the last would be cut by the card's edge
             self.drawPicture(painter, *specs)
+
+
+def _are_apart(ticks: list[Tick], span: Span, pixels: float, room: float) -> bool:
+    closest = min(after[0] - before[0] for before, after in pairwise(ticks))
+    return closest / (span[1] - span[0]) * pixels >= room
 
 
 def _number(value: float, step: float, largest: float) -> str:

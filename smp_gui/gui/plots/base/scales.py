@@ -36,6 +36,8 @@ class Scale:
     whole: bool = False
     least: float | None = None
     probability: bool = False
+    ticks: tuple[int, ...] = ()
+    """In place of round ones, where they have room."""
 
     @property
     def text(self) -> str:
