@@ -31,7 +31,7 @@ _LAST_CHANGE = 1e-9  # in the logarithm of a sum; Newton's next change would be 
 _ROUGH = 0.01  # of the squared distance of the radius from 1, which is about what the next t leaves of it
 
 # All were found by trial.
-_FEW_PHASES = 24  # of a QBD: with no more, all the eigenvalues take less time than the Perron vectors
+_FEW_PHASES = 8  # of a QBD: with no more, the eigenvalues are quicker than the Perron vectors, and keep their digits
 _STEPS = 4  # of the power method between two looks
 _QUICK = 0.1  # what they must leave of the spread of the bounds
 
