@@ -21,7 +21,7 @@ from smp_gui.errors import SolverError
 from smp_gui.model.chain import Array
 from smp_gui.model.options import Options
 from smp_gui.numerics.products import is_banded, multiplier
-from smp_gui.numerics.series import UNDERFLOW, identity, inverse, ones
+from smp_gui.numerics.series import UNDERFLOW, inverse, ones
 from smp_gui.solver.equation import Equation, FirstPassage
 from smp_gui.solver.methods.iteration import DIVERGED, MOST_DOUBLINGS
 from smp_gui.solver.records import Report, Step, ignore
@@ -94,9 +94,12 @@ def _parameter(blocks: Array) -> float:
 
 
 def _mapped(blocks: Array, a: float) -> tuple[Array, Array, Array]:
-    """C, L and B."""
-    polynomial = blocks.copy()
-    polynomial[1] -= identity(blocks.shape[1])
+    """C, L and B. The diagonal of A₀ − I is rebuilt from its row, or a phase that seldom moves would lose digits."""
+    size = blocks.shape[1]
+    polynomial = blocks.reshape(3, -1).copy()
+    diagonal = polynomial[1, :: size + 1]
+    diagonal.fill(0)
+    diagonal -= ones(3).dot(polynomial).reshape(size, size).dot(ones(size))
     mix = np.array([[1, a, a * a], [-2 * a, -1 - a * a, -2 * a], [a * a, a, 1]])
-    mixed = mix.dot(polynomial.reshape(3, -1)).reshape(blocks.shape)
+    mixed = mix.dot(polynomial).reshape(blocks.shape)
     return mixed[0], mixed[1], mixed[2]

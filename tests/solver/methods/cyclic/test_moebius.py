@@ -52,6 +52,12 @@ def test_g_is_the_minimal_solution_on_either_side_of_saturation(seed, size, swit
     assert_allclose(smp_gui.first_passage(blocks), in_forty_digits(blocks), rtol=0, atol=1e-15 + 2e-15 / switching)
 
 
+def test_a_phase_that_seldom_moves_keeps_its_digits():
+    blocks = modulated(1, 3, 0.3, 0.9) * np.array([1, 1e-6, 1e-3])[:, None]
+    blocks[1] += np.diag(1 - blocks.sum(axis=(0, 2)))
+    assert_allclose(smp_gui.first_passage(blocks), in_forty_digits(blocks), rtol=0, atol=2e-15)
+
+
 def test_a_class_that_drifts_up_is_not_hidden_by_one_that_falls():
     blocks = np.array([np.diag([0.9, 0.4]), np.zeros((2, 2)), np.diag([0.1, 0.6])])
     assert_allclose(smp_gui.first_passage(blocks), np.diag([1, 2 / 3]), atol=1e-15)
