@@ -45,7 +45,7 @@ def paint(painter: QPainter, scene: Scene, geometry: Geometry, look: Look) -> No
     for node in geometry.nodes:
         _paint_state(painter, geometry, look, node, sqrt(max(scene.pi.get(node, 0), 0) / peak))
     is_roomy = min(geometry.step.x(), geometry.step.y()) >= _LABELLED_STEP * look.line
-    labels = []
+    labels: list[tuple[Curve, str, QColor]] = []
     for index, (arrow, curve) in enumerate(zip(scene.diagram.arrows, geometry.curves)):
         is_lit = index in scene.lit
         ink = look.tint(tint_of(arrow), _FADED if scene.lit and not is_lit else 1)
