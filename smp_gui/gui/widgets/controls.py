@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -21,6 +21,8 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QPushButton,
     QSpinBox,
+    QStyle,
+    QStyleOptionButton,
     QVBoxLayout,
     QWidget,
 )
@@ -66,8 +68,22 @@ def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
     return made
 
 
+class CheckBox(QCheckBox):
+    """The style draws its outline darker than the window, so on a dark palette an empty box would not be seen."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        palette = self.palette()
+        if palette.text().color().lightness() > palette.base().color().lightness():
+            self.initStyleOption(option := QStyleOptionButton())
+            box = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
+            with QPainter(self) as painter:
+                painter.setPen(palette.placeholderText().color())
+                painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
 def check_box(text: str, tip: str, checked: bool = False) -> QCheckBox:
-    made = described(QCheckBox(text), text, tip)
+    made = described(CheckBox(text), text, tip)
     made.setChecked(checked)
     return made
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal, Slot
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QSpinBox
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QSpinBox
 
 from smp_gui.errors import ModelError
 from smp_gui.gui.capacity.forms.quantity import UNSTATED, Quantities, Quantity
 from smp_gui.gui.capacity.forms.typed_values import ANY_LENGTH, as_text, as_value
-from smp_gui.gui.widgets.controls import choose, described, fill, mark_fault
+from smp_gui.gui.widgets.controls import CheckBox, choose, described, fill, mark_fault
 from smp_gui.gui.widgets.undo import leave_undo_to_the_document
 from smp_gui.model import units
 from smp_gui.model.fields import choice
@@ -123,7 +123,7 @@ class ChoiceEditor(QComboBox):
         self.edited.emit(self.currentData())
 
 
-class BooleanEditor(QCheckBox):
+class BooleanEditor(CheckBox):
     edited = Signal(object)
 
     def __init__(self, field: BooleanField, name: str) -> None:

@@ -97,6 +97,7 @@ class LogChoices(Card):
     def __init__(self) -> None:
         grid = QGridLayout()
         super().__init__(grid)
+        self._grid = grid
         self.boxes: dict[str, QComboBox] = {}
         self._shown: dict[str, str] = {}
         self.reasons: dict[str, Lines] = {}
@@ -110,7 +111,6 @@ class LogChoices(Card):
             self.reasons[key] = Lines(f"Reason for the {key.replace('_', ' ')}", 1, 0.9)
             for place, part in enumerate((QLabel(row.label), box, self.reasons[key])):
                 grid.addWidget(part, line, place)
-        grid.setColumnStretch(1, 1)
         grid.setColumnStretch(2, 1)
         grid.setColumnMinimumWidth(2, self.fontMetrics().horizontalAdvance("the only one with time stamps"))
         grid.setRowStretch(len(_ROWS) + 1, 1)
@@ -132,6 +132,12 @@ class LogChoices(Card):
             self.boxes[key].setEnabled(bool(key in seen.found or pick or seen.problem or row.automatic))
             mark_fault(self.boxes[key], faulty == row.place)
             self.reasons[key].say(seen.found.get(key, pick).why if pick else row.hint * (key in seen.found))
+        self._make_room_for_a_sum(stated.get(_ROWS["duration"].place, "") not in ("", *offered["duration"]))
+
+    def _make_room_for_a_sum(self, is_typed: bool) -> None:
+        """What was typed needs no reason beside it."""
+        self.reasons["duration"].setHidden(is_typed)
+        self._grid.addWidget(self.boxes["duration"], 1 + list(_ROWS).index("duration"), 1, 1, 1 + is_typed)
 
     def _pick(self, key: str, *_: object) -> None:
         """What was typed has no data. Picking what was found changes nothing, since stating it could."""
