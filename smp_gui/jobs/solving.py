@@ -33,6 +33,12 @@ from smp_gui.solver.records import Report, Step, ignore
 
 def run(model: Model, options: Options, report: Report = ignore, rough: bool = False) -> Result:
     """Each step is passed to `report` as it is finished. A `rough` fit has few phases, and takes a moment."""
+    if options.backend == "classical":
+        return on_free_cores(_run, model, options, report, rough)
+    return _run(model, options, report, rough)
+
+
+def _run(model: Model, options: Options, report: Report, rough: bool) -> Result:
     if isinstance(model, Queue) and model.is_replayed:
         if not (options.is_plain and options.simulation):
             raise ModelError(NO_CHAIN)

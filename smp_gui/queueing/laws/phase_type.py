@@ -5,6 +5,7 @@ import numpy as np
 from smp_gui.markov.elimination import sojourn
 from smp_gui.markov.matrix_exponential import MatrixExponential
 from smp_gui.model.chain import Array
+from smp_gui.numerics.thread_limits import on_free_cores
 from smp_gui.queueing.laws.base import Law
 
 
@@ -17,7 +18,7 @@ class PhaseType(Law):
         self.exits = exits
         self.rates = self.moves.sum(axis=1) + exits
         self.generator = self.moves - np.diag(self.rates)
-        times = sojourn(self.moves, exits)
+        times = on_free_cores(sojourn, self.moves, exits)  # a law is also made outside any solve
         self.mean = float(alpha @ times.sum(axis=1))
         self.cv = float(2 * (alpha @ times / self.mean) @ (times.sum(axis=1) / self.mean) - 1) ** 0.5
 
